@@ -1,0 +1,39 @@
+cmake_minimum_required(VERSION 3.22)
+project(Reprise VERSION 0.1.0 DESCRIPTION "Vulkan capture and replay" LANGUAGES CXX)
+
+option(REPRISE_TESTS "Build the tests, the demo program and the benchmarks" ON)
+option(REPRISE_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+# Assertions stay on: they guard our own mistakes, and cost nothing that the benchmarks can see.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_program(CCACHE ccache)
+if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+# Vulkan structures are written with designated initializers, which leave the other members zero on purpose.
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${REPRISE_WERROR}>:-Werror>)
+include_directories(${PROJECT_SOURCE_DIR})
+
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(Vulkan REQUIRED)
+find_package(fmt REQUIRED)
+pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
+
+if(REPRISE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
