@@ -1,0 +1,35 @@
+pkg_check_modules(window_systems REQUIRED IMPORTED_TARGET x11 xcb wayland-client)
+
+# The layer that makes lavapipe behave as other drivers do.
+add_library(reprise-quirks SHARED
+  quirks/capabilities.cpp
+  quirks/chain.cpp
+  quirks/memory_types.cpp
+  quirks/objects.cpp
+  quirks/presentation.cpp
+  quirks/quirks.cpp)
+target_link_libraries(reprise-quirks PRIVATE Vulkan::Headers Threads::Threads)
+set(quirks_folder ${CMAKE_CURRENT_BINARY_DIR}/quirks)
+file(GENERATE OUTPUT ${quirks_folder}/quirks.json INPUT ${CMAKE_CURRENT_SOURCE_DIR}/quirks/manifest.json.in)
+target_compile_definitions(reprise-quirks INTERFACE REPRISE_QUIRKS_FOLDER="${quirks_folder}")
+
+# What test programs are written with.
+add_library(reprise-kit STATIC
+  kit/check.cpp
+  kit/commands.cpp
+  kit/compute.cpp
+  kit/garbage.cpp
+  kit/gpu.cpp
+  kit/graphics.cpp
+  kit/resources.cpp
+  kit/screen.cpp
+  kit/window.cpp)
+target_link_libraries(reprise-kit PUBLIC reprise-quirks Vulkan::Vulkan Threads::Threads PRIVATE PkgConfig::window_systems)
+reprise_add_shaders(reprise-kit TARGET_ENV vulkan1.1
+  SOURCES kit/shaders/paint.frag kit/shaders/paint.vert kit/shaders/scale.comp)
+
+add_executable(reprise-scenario
+  scenarios/main.cpp
+  scenarios/presentation.cpp)
+target_link_libraries(reprise-scenario PRIVATE reprise-kit)
+set_target_properties(reprise-scenario PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -1,0 +1,104 @@
+#include "tests/programs/kit/resources.h"
+
+#include <algorithm>
+
+namespace reprise::kit {
+namespace {
+
+VkDeviceSize size_needed(const Gpu& gpu, const VkImageCreateInfo& image) {
+  const VkDeviceImageMemoryRequirements query{VK_STRUCTURE_TYPE_DEVICE_IMAGE_MEMORY_REQUIREMENTS, nullptr, &image};
+  VkMemoryRequirements2 requirements{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
+  vkGetDeviceImageMemoryRequirements(gpu, &query, &requirements);
+  return requirements.memoryRequirements.size;
+}
+
+}  // namespace
+
+Memory::Memory(const Gpu& gpu, VkDeviceSize size, uint32_t type, const void* chain) : gpu_(gpu), size_(size) {
+  const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, chain, size, type};
+  VkDeviceMemory memory = VK_NULL_HANDLE;
+  check(vkAllocateMemory(gpu, &info, nullptr, &memory));
+  memory_ = {gpu, memory, vkFreeMemory};
+}
+
+std::span<uint8_t> Memory::map(VkDeviceSize offset, VkDeviceSize size) const {
+  void* data = nullptr;
+  check(vkMapMemory(gpu_, memory_, offset, size, 0, &data));
+  return {static_cast<uint8_t*>(data), std::min(size, size_ - offset)};
+}
+
+void Memory::unmap() const {
+  vkUnmapMemory(gpu_, memory_);
+}
+
+void Memory::flush(VkDeviceSize offset, VkDeviceSize size) const {
+  const VkMappedMemoryRange range{VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, nullptr, memory_, offset, size};
+  check(vkFlushMappedMemoryRanges(gpu_, 1, &range));
+}
+
+void Memory::invalidate(VkDeviceSize offset, VkDeviceSize size) const {
+  const VkMappedMemoryRange range{VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, nullptr, memory_, offset, size};
+  check(vkInvalidateMappedMemoryRanges(gpu_, 1, &range));
+}
+
+Owned<VkBuffer> Memory::place_buffer(VkDeviceSize offset, VkDeviceSize size) const {
+  Owned<VkBuffer> buffer = gpu_.create(VkBufferCreateInfo{.size = size, .usage = kEveryBufferUse});
+
+  VkMemoryRequirements requirements{};
+  vkGetBufferMemoryRequirements(gpu_, buffer, &requirements);
+  require(offset % requirements.alignment == 0 && offset + requirements.size <= size_, "the buffer to fit");
+
+  check(vkBindBufferMemory(gpu_, buffer, memory_, offset));
+  return buffer;
+}
+
+Owned<VkImage> Memory::place_image(VkDeviceSize offset, const VkImageCreateInfo& info) const {
+  Owned<VkImage> image = gpu_.create(info);
+
+  VkMemoryRequirements requirements{};
+  vkGetImageMemoryRequirements(gpu_, image, &requirements);
+  require(offset % requirements.alignment == 0 && offset + requirements.size <= size_, "the image to fit");
+
+  check(vkBindImageMemory(gpu_, image, memory_, offset));
+  return image;
+}
+
+Buffer::Buffer(const Gpu& gpu, VkDeviceSize size)
+    : memory(gpu, std::max(size, kTrackedSize)),
+      handle(memory.place_buffer(0, size)),
+      bytes(memory.map().first(size)) {}
+
+Buffer::Buffer(const Gpu& gpu, ByteView contents) : Buffer(gpu, contents.size()) {
+  write(bytes, 0, contents);
+}
+
+VkImageCreateInfo color_image_info(VkExtent2D extent) {
+  return {
+      .sType = VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
+      .imageType = VK_IMAGE_TYPE_2D,
+      .format = kColorFormat,
+      .extent = {extent.width, extent.height, 1},
+      .mipLevels = 1,
+      .arrayLayers = 1,
+      .samples = VK_SAMPLE_COUNT_1_BIT,
+      .usage = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT | VK_IMAGE_USAGE_SAMPLED_BIT |
+               VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT,
+  };
+}
+
+Owned<VkImageView> create_view(const Gpu& gpu, VkImage image) {
+  return gpu.create(VkImageViewCreateInfo{
+      .image = image,
+      .viewType = VK_IMAGE_VIEW_TYPE_2D,
+      .format = kColorFormat,
+      .subresourceRange = kWholeImage,
+  });
+}
+
+Image::Image(const Gpu& gpu, VkExtent2D extent)
+    : extent(extent),
+      memory(gpu, size_needed(gpu, color_image_info(extent))),
+      handle(memory.place_image(0, color_image_info(extent))),
+      view(create_view(gpu, handle)) {}
+
+}  // namespace reprise::kit
