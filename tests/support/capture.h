@@ -1,0 +1,34 @@
+// A capture file, seen only through the `reprise` command.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "tests/support/programs.h"
+
+namespace reprise::support {
+
+using Json = nlohmann::json;
+
+class Capture {
+ public:
+  explicit Capture(std::string path) : path_(std::move(path)) {}
+
+  const std::string& path() const { return path_; }
+
+  Command record_command(const Arguments& program, const Arguments& options = {},
+                         const Environment& environment = {}) const;
+  Outcome record(const Arguments& program, const Arguments& options = {}, const Environment& environment = {}) const;
+  Outcome replay(const Arguments& options = {}, const Environment& environment = {}) const;
+
+  // The rest throw if the command fails, or prints anything that is not JSON.
+  Json info() const;
+  // An array of the lines.
+  Json dump(const Arguments& options = {}) const;
+  // The lines of `dump --all` for one command, such as "vkCmdDraw", or one other record, such as "MemoryWrite".
+  Json find(std::string_view name) const;
+
+ private:
+  std::string path_;
+};
+
+}  // namespace reprise::support

@@ -1,0 +1,15 @@
+// Displays for programs that open windows. Each function returns the variables that lead a program there, and starts
+// its server at the first call. The servers end with the test's process.
+#pragma once
+
+#include "tests/support/process.h"
+
+namespace reprise::support {
+
+// The user's X display, or an Xvfb of 1920x1080 if there is none.
+Environment x_display();
+
+// A Weston with no output device.
+Environment wayland_display();
+
+}  // namespace reprise::support

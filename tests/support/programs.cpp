@@ -1,0 +1,39 @@
+#include "tests/support/programs.h"
+
+#include <cstdlib>
+
+#include "tests/programs/quirks/quirks.h"
+
+namespace reprise::support {
+
+std::string reprise_path() {
+  const char* other = std::getenv("REPRISE_TEST_COMMAND");
+  return other != nullptr ? other : REPRISE_COMMAND;
+}
+
+Arguments reprise(const Arguments& arguments) {
+  return Arguments{reprise_path()} + arguments;
+}
+
+std::string capture_layer_folder() {
+  const std::string command = reprise_path();
+  return command.substr(0, command.rfind('/')) + "/../share/reprise/layer";
+}
+
+Arguments scenario(const std::string& name) {
+  return {REPRISE_SCENARIO_PROGRAM, name};
+}
+
+Arguments workload(const std::string& name) {
+  return {REPRISE_WORKLOAD_LAUNCHER, name};
+}
+
+Environment with_quirks(const std::string& names) {
+  return {
+      {"VK_ADD_LAYER_PATH", REPRISE_QUIRKS_FOLDER},
+      {"VK_INSTANCE_LAYERS", quirks::kLayerName},
+      {"REPRISE_TEST_QUIRKS", names},
+  };
+}
+
+}  // namespace reprise::support

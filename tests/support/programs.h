@@ -1,0 +1,34 @@
+// Where a test finds the `reprise` command, the layers and the programs to record.
+//
+// Link the CMake target reprise-test-support, which has `reprise` and `reprise-scenario` built first. Then:
+//
+//   const ScratchFolder scratch;
+//   const Capture capture(scratch / "triangle.rpr");
+//   capture.record(scenario("triangle"), {"--checksums"});
+//   EXPECT_EQ(capture.replay({"--verify"}).status, 0);
+#pragma once
+
+#include "tests/support/process.h"
+
+namespace reprise::support {
+
+inline constexpr const char* kCaptureLayer = "VK_LAYER_REPRISE_capture";
+inline constexpr const char* kValidationLayer = "VK_LAYER_KHRONOS_validation";
+
+// This build's command, unless REPRISE_TEST_COMMAND gives the path of another, such as an installed one.
+std::string reprise_path();
+Arguments reprise(const Arguments& arguments);
+
+// Holds the manifest of that command's layer.
+std::string capture_layer_folder();
+
+// A function of tests/programs/scenarios/.
+Arguments scenario(const std::string& name);
+
+// A real program of tests/workloads/run.
+Arguments workload(const std::string& name);
+
+// Puts the layer of tests/programs/quirks/ under any program. The names are separated by commas.
+Environment with_quirks(const std::string& names);
+
+}  // namespace reprise::support
