@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
 project(Reprise VERSION 0.1.0 DESCRIPTION "Vulkan capture and replay" LANGUAGES CXX)
 
-option(REPRISE_TESTS "Build the tests, the demo program and the benchmarks" ON)
+option(REPRISE_TESTS "Build the tests and the benchmarks" ON)
 option(REPRISE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -35,5 +35,5 @@ pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
 
 if(REPRISE_TESTS)
   enable_testing()
-  add_subdirectory(tests)
 endif()
+add_subdirectory(tests)

@@ -1,6 +1,4 @@
-find_package(GTest REQUIRED)
 find_program(GLSLANG_VALIDATOR glslangValidator REQUIRED)
-include(GoogleTest)
 
 # Compiles GLSL files into TARGET. `shaders/lit.frag` becomes the header "lit.frag.h", which defines the words
 # `lit_frag`. TARGET_ENV is the oldest Vulkan version that must load them.
@@ -21,5 +19,15 @@ function(reprise_add_shaders target)
   endforeach()
   target_include_directories(${target} SYSTEM PRIVATE ${directory})
 endfunction()
+
+# The demo program is always built, and needs none of the tests' packages.
+add_subdirectory(demo)
+if(NOT REPRISE_TESTS)
+  return()
+endif()
+
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
 add_subdirectory(programs)
 add_subdirectory(support)
