@@ -24,12 +24,32 @@ add_library(reprise-kit STATIC
   kit/resources.cpp
   kit/screen.cpp
   kit/window.cpp)
-target_link_libraries(reprise-kit PUBLIC reprise-quirks Vulkan::Vulkan Threads::Threads PRIVATE PkgConfig::window_systems)
+target_link_libraries(reprise-kit
+  PUBLIC reprise-quirks Vulkan::Vulkan Threads::Threads
+  PRIVATE PkgConfig::window_systems)
 reprise_add_shaders(reprise-kit TARGET_ENV vulkan1.1
   SOURCES kit/shaders/paint.frag kit/shaders/paint.vert kit/shaders/scale.comp)
 
 add_executable(reprise-scenario
+  scenarios/descriptors.cpp
+  scenarios/device_writes.cpp
+  scenarios/devices.cpp
+  scenarios/handles.cpp
+  scenarios/host_writes.cpp
   scenarios/main.cpp
-  scenarios/presentation.cpp)
+  scenarios/memory_kinds.cpp
+  scenarios/pipelines.cpp
+  scenarios/presentation.cpp
+  scenarios/processes.cpp
+  scenarios/queries.cpp
+  scenarios/recording.cpp
+  scenarios/waits.cpp)
+reprise_add_shaders(reprise-scenario TARGET_ENV vulkan1.2 SOURCES
+  scenarios/shaders/even_bytes.comp
+  scenarios/shaders/gather.comp
+  scenarios/shaders/inline_block.comp
+  scenarios/shaders/through_address.comp)
 target_link_libraries(reprise-scenario PRIVATE reprise-kit)
 set_target_properties(reprise-scenario PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+add_library(reprise-full-disk MODULE full_disk.cpp)

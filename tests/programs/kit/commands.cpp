@@ -67,6 +67,11 @@ void Commands::barrier() const {
                        0, nullptr);
 }
 
+void Commands::wait_for_host(VkEvent event) const {
+  const VkMemoryBarrier barrier{VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, VK_ACCESS_HOST_WRITE_BIT, kAnyAccess};
+  vkCmdWaitEvents(commands_, 1, &event, VK_PIPELINE_STAGE_HOST_BIT, kAllCommands, 1, &barrier, 0, nullptr, 0, nullptr);
+}
+
 void Commands::transition(VkImage image, VkImageLayout from, VkImageLayout to) const {
   const VkImageMemoryBarrier barrier{
       .sType = VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,

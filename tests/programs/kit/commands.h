@@ -38,6 +38,8 @@ class Commands {
 
   // Orders everything before with everything after.
   void barrier() const;
+  // Stops until the host sets the event, and makes what the host wrote before that visible.
+  void wait_for_host(VkEvent event) const;
   void transition(VkImage image, VkImageLayout from, VkImageLayout to = VK_IMAGE_LAYOUT_GENERAL) const;
   void copy(VkBuffer source, VkBuffer destination, const VkBufferCopy& region) const;
   void upload(VkBuffer source, VkImage destination, VkExtent2D extent) const;

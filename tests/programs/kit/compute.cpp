@@ -123,4 +123,18 @@ Bytes scaled(ByteView source, uint32_t addend, uint32_t factor) {
   return result;
 }
 
+void require_scales(const Gpu& gpu, const Kernel& kernel, const std::function<void(VkCommandBuffer)>& before_dispatch) {
+  constexpr uint32_t kAddend = 5;
+  const Buffer source(gpu, pattern(kScaleGroupSize, 1));
+  const Buffer result(gpu, kScaleGroupSize);
+
+  const Commands commands(gpu);
+  kernel.bind(commands, kernel.storage_set({source, result}), bytes_of(kAddend));
+  if (before_dispatch) before_dispatch(commands);
+  vkCmdDispatch(commands, 1, 1, 1);
+  commands.run();
+
+  require_bytes(result.bytes, scaled(source.bytes, kAddend));
+}
+
 }  // namespace reprise::kit

@@ -52,4 +52,8 @@ inline constexpr uint32_t kDefaultFactor = 3;
 KernelOptions scale_kernel();
 Bytes scaled(ByteView source, uint32_t addend, uint32_t factor = kDefaultFactor);
 
+// Runs a kernel of that kind on a new set and checks the result. `before_dispatch` may bind something else.
+void require_scales(const Gpu& gpu, const Kernel& kernel,
+                    const std::function<void(VkCommandBuffer)>& before_dispatch = {});
+
 }  // namespace reprise::kit

@@ -24,7 +24,7 @@ void* Garbage::address() {
   return page;
 }
 
-const void* fence_off(ByteView bytes) {
+void* fence_off(ByteView bytes) {
   return std::memcpy(map_guard_page(bytes.size()) - bytes.size(), bytes.data(), bytes.size());
 }
 

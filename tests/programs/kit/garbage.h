@@ -21,11 +21,11 @@ inline constexpr Garbage kGarbage;
 inline constexpr uint32_t kGarbageCount = 0x7fabcdef;
 
 // A copy whose last byte is the last readable one. It lives as long as the process.
-const void* fence_off(ByteView bytes);
+void* fence_off(ByteView bytes);
 
 template <typename T>
-const std::remove_extent_t<T>* fenced(const T& value) {
-  return static_cast<const std::remove_extent_t<T>*>(fence_off(bytes_of(value)));
+std::remove_extent_t<T>* fenced(const T& value) {
+  return static_cast<std::remove_extent_t<T>*>(fence_off(bytes_of(value)));
 }
 
 }  // namespace reprise::kit

@@ -71,6 +71,10 @@ Gpu::Gpu(std::shared_ptr<Instance> instance, const GpuOptions& options)
       .bufferDeviceAddress = options.device_addresses,
   };
 
+  uint32_t family_count = 0;
+  vkGetPhysicalDeviceQueueFamilyProperties(physical_device(), &family_count, nullptr);
+  require(queue_family_ < family_count, "the queue family to exist");
+
   const float priority = 1.0F;
   const VkDeviceQueueCreateInfo queue{
       .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
