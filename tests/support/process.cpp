@@ -169,6 +169,15 @@ void Process::wait_for_output(const std::string& text) const {
   wait_until([&] { return out().find(text) != std::string::npos; });
 }
 
+bool Process::children_print(const std::string& text) const {
+  const Clock::time_point deadline = Clock::now() + command_.timeout;
+  while (out().find(text) == std::string::npos) {
+    if (Clock::now() > deadline) return false;
+    std::this_thread::sleep_for(kPollInterval);
+  }
+  return true;
+}
+
 Outcome Process::finish() {
   const bool has_ended = ends_within(command_.timeout);
 

@@ -58,6 +58,9 @@ class Process {
   void wait_until(const std::function<bool()>& condition) const;
   void wait_for_output(const std::string& text) const;
 
+  // For a program that has been killed: whether the children that it left go on to print the text.
+  bool children_print(const std::string& text) const;
+
   Outcome finish();
 
  private:

@@ -36,4 +36,9 @@ Environment with_quirks(const std::string& names) {
   };
 }
 
+// Some loaders order layers by where they find them, not by their place in the list of names.
+Environment with_layers(const std::string& names) {
+  return {{"VK_ADD_LAYER_PATH", REPRISE_SYSTEM_LAYER_FOLDER}, {"VK_INSTANCE_LAYERS", names}};
+}
+
 }  // namespace reprise::support

@@ -31,4 +31,7 @@ Arguments workload(const std::string& name);
 // Puts the layer of tests/programs/quirks/ under any program. The names are separated by commas.
 Environment with_quirks(const std::string& names);
 
+// Puts layers of the system, separated by colons, between the program and the capture layer.
+Environment with_layers(const std::string& names);
+
 }  // namespace reprise::support
