@@ -31,3 +31,4 @@ include(GoogleTest)
 
 add_subdirectory(programs)
 add_subdirectory(support)
+add_subdirectory(bench)

@@ -1,0 +1,1 @@
+"""Measures Reprise beside GFXReconstruct. scripts/bench sets it up and runs it."""

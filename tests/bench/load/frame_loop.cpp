@@ -1,0 +1,60 @@
+#include "tests/bench/load/frame_loop.h"
+
+#include "tests/programs/kit/commands.h"
+
+namespace reprise::bench {
+namespace {
+
+kit::Memory allocate_for(const kit::Gpu& gpu, VkBuffer buffer) {
+  VkMemoryRequirements needs;
+  vkGetBufferMemoryRequirements(gpu, buffer, &needs);
+  VkPhysicalDeviceMemoryProperties memory;
+  vkGetPhysicalDeviceMemoryProperties(gpu.physical_device(), &memory);
+
+  constexpr VkMemoryPropertyFlags kWanted = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+  const auto suits = [&](uint32_t type) {
+    return (needs.memoryTypeBits & (1U << type)) != 0 && (memory.memoryTypes[type].propertyFlags & kWanted) == kWanted;
+  };
+
+  uint32_t type = 0;
+  while (type < memory.memoryTypeCount && !suits(type)) ++type;
+  kit::require(type < memory.memoryTypeCount, "a host-visible, coherent memory type");
+  return {gpu, needs.size, type};
+}
+
+}  // namespace
+
+void run_frames(const kit::Gpu& gpu, uint32_t frames, const std::function<void(VkCommandBuffer, uint32_t)>& record) {
+  const kit::Owned<VkCommandPool> pool = gpu.create(VkCommandPoolCreateInfo{.queueFamilyIndex = gpu.queue_family()});
+  VkCommandBuffer commands = kit::allocate_commands(gpu, pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
+  const kit::Owned<VkFence> owned_fence = gpu.create(VkFenceCreateInfo{});
+  VkFence fence = owned_fence;
+
+  const VkCommandBufferBeginInfo begin{
+      .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
+      .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT,
+  };
+  const VkSubmitInfo submit{
+      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
+      .commandBufferCount = 1,
+      .pCommandBuffers = &commands,
+  };
+
+  for (uint32_t frame = 0; frame < frames; ++frame) {
+    kit::check(vkBeginCommandBuffer(commands, &begin));
+    record(commands, frame);
+    kit::check(vkEndCommandBuffer(commands));
+
+    kit::check(vkQueueSubmit(gpu.queue(), 1, &submit, fence));
+    kit::check(vkWaitForFences(gpu, 1, &fence, VK_TRUE, UINT64_MAX));
+    kit::check(vkResetFences(gpu, 1, &fence));
+    kit::check(vkResetCommandPool(gpu, pool, 0));
+  }
+}
+
+HostBuffer::HostBuffer(const kit::Gpu& gpu, VkDeviceSize size, VkBufferUsageFlags usage)
+    : handle(gpu.create(VkBufferCreateInfo{.size = size, .usage = usage})), memory(allocate_for(gpu, handle)) {
+  kit::check(vkBindBufferMemory(gpu, handle, memory, 0));
+}
+
+}  // namespace reprise::bench

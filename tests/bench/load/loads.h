@@ -1,0 +1,26 @@
+// The loads that the benchmarks record. Each uses no window, and ends every frame with one submit and one wait.
+#pragma once
+
+#include <cstdint>
+
+#include "tests/programs/kit/gpu.h"
+
+namespace reprise::bench {
+
+// Records binds, push constants and scissors, and leaves the device nothing else to do.
+void run_commands(const kit::Gpu& gpu, uint32_t frames, uint32_t commands_per_frame);
+
+// Which 2 MiB of the mapping a frame rewrites: always the first, or those after the last frame's.
+enum class Window { kFixed, kMoving };
+
+enum class Contents {
+  // One byte value, another for each frame: every byte changes, and there is next to nothing to store.
+  kFill,
+  // The coordinates of points in motion: nearly every float changes in its low bytes only, and they barely compress.
+  kVertices,
+};
+
+// Keeps 256 MiB mapped, and rewrites 2 MiB of them for each frame.
+void run_mapping(const kit::Gpu& gpu, uint32_t frames, Window window, Contents contents);
+
+}  // namespace reprise::bench

@@ -1,0 +1,157 @@
+"""The five measurements. Within each, the contenders take turns, so that a drift of the machine falls on all alike."""
+
+import statistics
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from .processes import Command, peak_bytes, wall_seconds
+from .report import KILOBYTES, MEGABYTES, MILLISECONDS, NANOSECONDS, SECONDS, Result
+from .tools import Tools
+
+COMMANDS_PER_FRAME = 10_000
+
+# Lengths in frames. The moving window goes round its mapping four times.
+COMMAND_FRAMES = 500
+MAPPING_FRAMES = 512
+SHORT_CAPTURE_FRAMES = 100
+
+SIZE_TARGETS = {"kart": 0.8, "glmark": 0.8, "cube": 0.2}
+
+# "The same" memory, with room for what the allocator and the scheduler vary from run to run.
+MEMORY_TARGET = 1.1
+
+
+@dataclass(frozen=True)
+class Plan:
+    tools: Tools
+    runs: int
+    # Multiplies the length of every load.
+    scale: float
+    workloads: Sequence[str]
+
+    def frames(self, at_full_scale: int) -> int:
+        return max(1, round(at_full_scale * self.scale))
+
+    def repeat(self, title: str, run_once: Callable[[], Sequence[float]]) -> list[Sequence[float]]:
+        samples = []
+        for run in range(1, self.runs + 1):
+            print(f"{title}: run {run} of {self.runs}", file=sys.stderr, flush=True)
+            samples.append(run_once())
+        return samples
+
+    def medians(self, title: str, run_once: Callable[[], Sequence[float]]) -> list[float]:
+        """The median of each figure that a run returns."""
+        return [statistics.median(figure) for figure in zip(*self.repeat(title, run_once))]
+
+
+def _time_recorders(tools: Tools, program: Command, frames: int, calls: int) -> list[float]:
+    """The program's wall time bare, and what Reprise and the peer add to it, until their files are closed."""
+    bare = wall_seconds(program)
+
+    ours = wall_seconds(tools.recorded(program))
+    tools.require_capture(frames, calls)
+    tools.discard_captures()
+
+    peers = wall_seconds(tools.recorded_by_peer(program))
+    tools.require_peer_capture()
+    tools.discard_captures()
+    return [bare, ours - bare, peers - bare]
+
+
+def commands(plan: Plan) -> Iterator[Result]:
+    frames = plan.frames(COMMAND_FRAMES)
+    count = frames * COMMANDS_PER_FRAME
+    program = plan.tools.load("commands", frames, COMMANDS_PER_FRAME)
+
+    title = f"Time added to a command, over {count:,}"
+    bare, ours, peers = plan.medians(title, lambda: _time_recorders(plan.tools, program, frames, count))
+    yield Result(title, NANOSECONDS, ours / count, peers / count, "peer", 1 / 6, bare / count)
+
+
+def _mapping_result(plan: Plan, window: str, contents: str) -> Result:
+    frames = plan.frames(MAPPING_FRAMES)
+    program = plan.tools.load("mapping", frames, window, contents)
+
+    title = f"Time added to a frame, 2 of 256 MiB: {window} window, {contents}"
+    bare, ours, peers = plan.medians(title, lambda: _time_recorders(plan.tools, program, frames, frames))
+    return Result(title, MILLISECONDS, ours / frames, peers / frames, "peer", 1 / 4, bare / frames)
+
+
+def mapping(plan: Plan) -> Iterator[Result]:
+    for contents in ("fill", "vertices"):
+        for window in ("fixed", "moving"):
+            yield _mapping_result(plan, window, contents)
+
+
+def _size_result(plan: Plan, workload: str) -> Result:
+    tools = plan.tools
+
+    def record_with_both_layers() -> list[float]:
+        wall_seconds(tools.recorded(tools.recorded_by_peer(tools.workload(workload), "ZSTD")))
+        tools.require_capture()
+        tools.require_peer_capture()
+        sizes: list[float] = [tools.capture.stat().st_size, tools.peer_capture.stat().st_size]
+        tools.discard_captures()
+        return sizes
+
+    # A game draws more frames in some runs than in others, so the two sizes must come from the same run.
+    title = f"File size: {workload}"
+    by_ratio = sorted(plan.repeat(title, record_with_both_layers), key=lambda sizes: sizes[0] / sizes[1])
+    ours, peers = by_ratio[len(by_ratio) // 2]
+    unit = MEGABYTES if peers >= MEGABYTES.size else KILOBYTES
+    return Result(title, unit, ours, peers, "peer, zstd", SIZE_TARGETS[workload])
+
+
+def size(plan: Plan) -> Iterator[Result]:
+    for workload in plan.workloads:
+        yield _size_result(plan, workload)
+
+
+def replay(plan: Plan) -> Iterator[Result]:
+    tools = plan.tools
+    frames = plan.frames(COMMAND_FRAMES)
+    count = frames * COMMANDS_PER_FRAME
+    program = tools.load("commands", frames, COMMANDS_PER_FRAME)
+
+    wall_seconds(tools.recorded(program))
+    tools.require_capture(frames, count)
+    wall_seconds(tools.recorded_by_peer(program))
+    tools.require_peer_capture()
+
+    # The program's own time is mostly the driver's, which no replay can go below.
+    contenders = [program, tools.reprise("replay", tools.capture), tools.replayed_by_peer()]
+    title = f"Replay of {count:,} commands"
+    bare, ours, peers = plan.medians(title, lambda: [wall_seconds(command) for command in contenders])
+    tools.discard_captures()
+    yield Result(title, SECONDS, ours, peers, "peer", 1 / 2, bare)
+
+
+def _peaks(tools: Tools, frames: int) -> list[float]:
+    """Of record (with the program), replay and dump."""
+    record_peak = peak_bytes(tools.recorded(tools.load("commands", frames, COMMANDS_PER_FRAME)))
+    tools.require_capture(frames, frames * COMMANDS_PER_FRAME)
+    replay_peak = peak_bytes(tools.reprise("replay", tools.capture))
+    dump_peak = peak_bytes(tools.reprise("dump", tools.capture))
+    tools.discard_captures()
+    return [record_peak, replay_peak, dump_peak]
+
+
+def memory(plan: Plan) -> Iterator[Result]:
+    frames = plan.frames(SHORT_CAPTURE_FRAMES)
+    count = frames * COMMANDS_PER_FRAME
+
+    short = plan.medians(f"Peak memory, {count:,} commands", lambda: _peaks(plan.tools, frames))
+    long = plan.medians(f"Peak memory, {10 * count:,} commands", lambda: _peaks(plan.tools, 10 * frames))
+    for tool, long_peak, short_peak in zip(("record", "replay", "dump"), long, short):
+        title = f"Peak memory of {tool}, {10 * count:,} commands"
+        yield Result(title, MEGABYTES, long_peak, short_peak, "a tenth as long", MEMORY_TARGET)
+
+
+ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
+    "commands": commands,
+    "mapping": mapping,
+    "size": size,
+    "replay": replay,
+    "memory": memory,
+}

@@ -1,0 +1,76 @@
+"""The command lines of Reprise, of GFXReconstruct (the peer) and of the programs that they record."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from .processes import BenchError, Command, output_of
+
+WORKLOAD_LAUNCHER = Path(__file__).resolve().parent.parent / "workloads" / "run"
+
+
+@dataclass(frozen=True)
+class Tools:
+    build: Path
+    # Holds the captures. Each recording replaces the last one of its tool.
+    scratch: Path
+
+    @property
+    def capture(self) -> Path:
+        return self.scratch / "capture.rpr"
+
+    @property
+    def peer_capture(self) -> Path:
+        return self.scratch / "capture.gfxr"
+
+    def load(self, *arguments: str | int) -> Command:
+        return Command([self.build / "bin" / "reprise-load", *map(str, arguments)])
+
+    def workload(self, name: str) -> Command:
+        return Command([WORKLOAD_LAUNCHER, name], {"WORKLOAD_HOME": str(self.scratch / "home")})
+
+    def reprise(self, *arguments: str | Path) -> Command:
+        return Command([self.build / "bin" / "reprise", *arguments])
+
+    def recorded(self, program: Command) -> Command:
+        return Command(self.reprise("record", "-o", self.capture, "--", *program.words).words, program.environment)
+
+    def recorded_by_peer(self, program: Command, compression: str = "LZ4") -> Command:
+        """LZ4 is the peer's default, and faster than its zstd."""
+        settings = {
+            "VK_INSTANCE_LAYERS": "VK_LAYER_LUNARG_gfxreconstruct",
+            "GFXRECON_CAPTURE_FILE": str(self.peer_capture),
+            "GFXRECON_CAPTURE_FILE_TIMESTAMP": "false",
+            "GFXRECON_CAPTURE_COMPRESSION_TYPE": compression,
+        }
+        return Command(program.words, {**program.environment, **settings})
+
+    def replayed_by_peer(self) -> Command:
+        return Command(["gfxrecon-replay", self.peer_capture])
+
+    def discard_captures(self) -> None:
+        """Keeps the freeing of an old file out of the next recording's time, and its dirty pages off the disk."""
+        self.capture.unlink(missing_ok=True)
+        self.peer_capture.unlink(missing_ok=True)
+
+    def require_capture(self, frames: int = 1, calls: int = 1) -> None:
+        """A recording that fails lets the program go on, and would pass for a very fast one."""
+        info = json.loads(output_of(self.reprise("info", self.capture, "--json")))
+        if not info["complete"] or info["frames"] < frames or info["calls"] < calls:
+            found = {key: info[key] for key in ("complete", "frames", "calls")}
+            raise BenchError(f"expected a complete capture of at least {frames} frames and {calls} calls, not {found}")
+
+    def require_peer_capture(self) -> None:
+        if not self.peer_capture.exists() or self.peer_capture.stat().st_size == 0:
+            raise BenchError("GFXReconstruct recorded nothing; install the package gfxreconstruct")
+
+    def version(self) -> str:
+        return output_of(self.reprise("--version")).strip()
+
+    def peer_version(self) -> str:
+        text = output_of(Command(["gfxrecon-replay", "--version"]))
+        match = re.search(r"GFXReconstruct Version\s+([\d.]+)", text)
+        if not match:
+            raise BenchError(f"gfxrecon-replay --version names no version:\n{text}")
+        return f"GFXReconstruct {match[1]}"
