@@ -42,12 +42,14 @@ add_executable(reprise-scenario
   scenarios/presentation.cpp
   scenarios/processes.cpp
   scenarios/queries.cpp
+  scenarios/readbacks.cpp
   scenarios/recording.cpp
   scenarios/waits.cpp)
 reprise_add_shaders(reprise-scenario TARGET_ENV vulkan1.2 SOURCES
   scenarios/shaders/even_bytes.comp
   scenarios/shaders/gather.comp
   scenarios/shaders/inline_block.comp
+  scenarios/shaders/texel_store.comp
   scenarios/shaders/through_address.comp)
 target_link_libraries(reprise-scenario PRIVATE reprise-kit)
 set_target_properties(reprise-scenario PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

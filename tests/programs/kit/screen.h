@@ -33,6 +33,7 @@ class Screen {
 
   void resize(VkExtent2D extent);
 
+  VkSwapchainKHR swapchain() const { return swapchain_; }
   // Holds the triangle of the last frame drawn.
   VkBuffer vertices() const { return vertices_; }
 

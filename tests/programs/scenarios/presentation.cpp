@@ -86,6 +86,27 @@ REPRISE_SCENARIO(two_windows_in_one_present) {
   }
 }
 
+// Takes an image with a fence, and never presents it.
+REPRISE_SCENARIO(acquire_with_fence) {
+  const Gpu gpu(presenting_to(WindowSystem::kXcb));
+  Screen screen(gpu, WindowSystem::kXcb, [](VkSwapchainCreateInfoKHR& info) { info.minImageCount += 2; });
+  screen.show_frames(1);
+
+  const Owned<VkFence> fence = gpu.create(VkFenceCreateInfo{});
+  const VkAcquireNextImageInfoKHR info{
+      .sType = VK_STRUCTURE_TYPE_ACQUIRE_NEXT_IMAGE_INFO_KHR,
+      .swapchain = screen.swapchain(),
+      .timeout = UINT64_MAX,
+      .fence = fence,
+      .deviceMask = 1,
+  };
+  uint32_t image = 0;
+  check(vkAcquireNextImage2KHR(gpu, &info, &image));
+  check(vkWaitForFences(gpu, 1, fence.address(), VK_TRUE, UINT64_MAX));
+
+  screen.show_frames(3);
+}
+
 REPRISE_SCENARIO(ignored_swapchain_members) {
   const Gpu gpu(presenting_to(WindowSystem::kHeadless));
   Screen screen(gpu, WindowSystem::kHeadless, [](VkSwapchainCreateInfoKHR& info) {
