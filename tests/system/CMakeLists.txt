@@ -1,0 +1,31 @@
+find_package(PNG REQUIRED)
+
+add_executable(reprise-system-tests
+  arguments_test.cpp
+  bad_input_test.cpp
+  command_line_test.cpp
+  fixture.cpp
+  memory_test.cpp
+  ordering_test.cpp
+  picture.cpp
+  presentation_test.cpp
+  processes_test.cpp
+  scenarios_test.cpp
+  workloads_test.cpp)
+target_link_libraries(reprise-system-tests PRIVATE reprise-test-support GTest::gtest_main PNG::PNG)
+add_dependencies(reprise-system-tests reprise-demo reprise-full-disk)
+target_compile_definitions(reprise-system-tests PRIVATE
+  REPRISE_DEMO_PROGRAM="$<TARGET_FILE:reprise-demo>"
+  REPRISE_FULL_DISK_LIBRARY="$<TARGET_FILE:reprise-full-disk>"
+  REPRISE_VERSION="${PROJECT_VERSION}")
+
+# These tests spend their time in other processes, and take half as long to compile without optimization.
+target_compile_options(reprise-system-tests PRIVATE -O0)
+set_source_files_properties(picture.cpp PROPERTIES COMPILE_OPTIONS -O2)
+
+# `ctest -LE workload` leaves out the real programs, which take most of the time.
+set(workloads "Workloads.*:BesideGfxreconstruct.*")
+gtest_discover_tests(reprise-system-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+  TEST_FILTER "${workloads}" PROPERTIES LABELS workload COST 100)
+gtest_discover_tests(reprise-system-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60
+  TEST_FILTER "-${workloads}" PROPERTIES LABELS system)

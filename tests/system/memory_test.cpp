@@ -1,0 +1,249 @@
+// Every host write to mapped memory reaches the capture, and no device write passes for one.
+#include <fcntl.h>
+#include <linux/userfaultfd.h>
+#include <sys/ioctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "tests/system/fixture.h"
+
+namespace reprise::system_tests {
+namespace {
+
+// Linux 6.7 and later have it, unless a container forbids the system call.
+bool kernel_has_asynchronous_write_protection() {
+  constexpr uint64_t kWriteProtectAsync = 1 << 15;
+  const int descriptor = syscall(SYS_userfaultfd, O_CLOEXEC | UFFD_USER_MODE_ONLY);
+  uffdio_api handshake{.api = UFFD_API, .features = kWriteProtectAsync};
+  const bool accepted = ioctl(descriptor, UFFDIO_API, &handshake) == 0;
+  close(descriptor);
+  return accepted;
+}
+
+// Counts the byte that only the device writes in the scenarios of device_writes.cpp.
+size_t device_bytes_in(const Capture& capture) {
+  size_t count = 0;
+  for (const Json& write : capture.find("MemoryWrite")) {
+    const std::string hex = write.at("args").at("data");
+    for (size_t i = 0; i < hex.size(); i += 2) count += hex.compare(i, 2, "d5") == 0 ? 1 : 0;
+  }
+  return count;
+}
+
+size_t ambiguous_bytes(const Capture& capture) {
+  return capture.info().at("memory_writes").at("ambiguous_bytes");
+}
+
+using Trackers = SystemTest;
+
+TEST_F(Trackers, ComparingLeavesTheMappingAlone) {
+  EXPECT_EQ(record("report_write_protection", {"--tracker", "compare"}).out, "plain\n");
+}
+
+TEST_F(Trackers, TheKernelWatchesWhenAskedAndByDefault) {
+  if (!kernel_has_asynchronous_write_protection()) GTEST_SKIP() << "this system has no UFFD_FEATURE_WP_ASYNC";
+
+  EXPECT_EQ(record("report_write_protection", {"--tracker", "kernel"}).out, "watched\n");
+  EXPECT_EQ(record("report_write_protection").out, "watched\n");
+}
+
+REPRISE_UNDER_BOTH_TRACKERS(HostWrites);
+
+TEST_P(HostWrites, ProgramHasItsOwnFaultHandler) {
+  EXPECT_TRUE(replays_exactly("own_fault_handler"));
+}
+
+TEST_P(HostWrites, WriterBlocksEverySignal) {
+  EXPECT_TRUE(replays_exactly("write_with_signals_blocked"));
+}
+
+TEST_P(HostWrites, LayerInstallsNoSignalHandler) {
+  EXPECT_TRUE(replays_exactly("no_signal_handlers"));
+}
+
+TEST_P(HostWrites, SystemCallWritesIntoMapping) {
+  EXPECT_TRUE(replays_exactly("read_into_mapping"));
+}
+
+TEST_P(HostWrites, DebuggerNeverStops) {
+  const Arguments debugger{"gdb", "-nx", "-batch", "--readnever", "-iex", "set debuginfod enabled off",
+                           "-ex", "run", "--args"};
+  const Outcome outcome = capture.record(debugger + scenario("scattered_writes"), tracker_options());
+
+  EXPECT_TRUE(contains(outcome.out, "exited normally")) << outcome;
+  EXPECT_TRUE(lacks(outcome.out, "received signal"));
+  EXPECT_TRUE(verifies(capture));
+}
+
+TEST_P(HostWrites, ScatteredAcrossPages) {
+  EXPECT_TRUE(replays_exactly("scattered_writes"));
+}
+
+TEST_P(HostWrites, AtBothEndsOfAnAllocation) {
+  EXPECT_TRUE(replays_exactly("first_and_last_bytes"));
+}
+
+TEST_P(HostWrites, BusyPageRestsAndWakes) {
+  EXPECT_TRUE(replays_exactly("busy_page_rests_and_wakes"));
+}
+
+TEST_P(HostWrites, RemappingStoresOnlyWhatChanged) {
+  ASSERT_TRUE(replays_exactly("remapping"));
+
+  size_t stored = 0;
+  for (const Json& write : capture.find("MemoryWrite")) stored += written_size(write);
+  EXPECT_EQ(stored, 200 * 16);
+  EXPECT_EQ(capture.info().at("memory_writes").at("host_bytes"), 200 * 16);
+}
+
+TEST_P(HostWrites, SameBytesIntoRecycledMemory) {
+  EXPECT_TRUE(replays_exactly("recycled_memory"));
+}
+
+TEST_P(HostWrites, BeforeAnythingIsBound) {
+  EXPECT_TRUE(replays_exactly("write_before_binding"));
+}
+
+TEST_P(HostWrites, AfterSubmitAndBeforeSemaphoreSignal) {
+  EXPECT_TRUE(replays_exactly("write_before_signalling_semaphore"));
+}
+
+TEST_P(HostWrites, AfterSubmitAndBeforeSetEvent) {
+  EXPECT_TRUE(replays_exactly("write_before_setting_event"));
+}
+
+TEST_P(HostWrites, FromAnotherThreadDuringSubmits) {
+  EXPECT_TRUE(replays_exactly("writer_thread_during_submits"));
+}
+
+REPRISE_UNDER_BOTH_TRACKERS(MemoryKinds);
+
+TEST_P(MemoryKinds, NeverFlushed) {
+  EXPECT_TRUE(replays_exactly("never_flushed"));
+}
+
+TEST_P(MemoryKinds, NotCoherent) {
+  ASSERT_TRUE(replays_exactly("non_coherent_memory"));
+  EXPECT_TRUE(exited(capture.replay({"--verify"}, with_quirks("non-coherent-memory,strict-flushes")), 0));
+}
+
+TEST_P(MemoryKinds, ImportedHostPointer) {
+  EXPECT_TRUE(replays_exactly("imported_host_pointer"));
+}
+
+TEST_P(MemoryKinds, ImportedFileDescriptor) {
+  EXPECT_TRUE(replays_exactly("imported_file_descriptor"));
+}
+
+TEST_P(MemoryKinds, AliasedBuffersStayTogether) {
+  EXPECT_TRUE(replays_exactly("aliased_buffers"));
+}
+
+TEST_P(MemoryKinds, ImageAndBufferTakeTurns) {
+  EXPECT_TRUE(replays_exactly("image_then_buffer_in_same_memory"));
+}
+
+TEST_P(MemoryKinds, LinearImageWithPaddedRows) {
+  EXPECT_TRUE(replays_exactly("linear_image"));
+}
+
+REPRISE_UNDER_BOTH_TRACKERS(DeviceWrites);
+
+TEST_P(DeviceWrites, SurviveHostWritesInTheSamePage) {
+  ASSERT_TRUE(replays_exactly("device_results_survive"));
+  EXPECT_EQ(device_bytes_in(capture), 0);
+}
+
+// A capture that stored the results would paper over the fault, and verify.
+TEST_P(DeviceWrites, AreComputedAgainByReplay) {
+  record("device_results_survive", {"--tracker", GetParam()});
+
+  const Outcome replay = capture.replay({"--verify"}, with_quirks("faulty-fill"));
+  EXPECT_TRUE(exited(replay, 1));
+  EXPECT_TRUE(contains(replay.out, "readback 1"));
+}
+
+TEST_P(DeviceWrites, HostRestoresTheOldBytes) {
+  ASSERT_TRUE(replays_exactly("host_restores_what_device_changed"));
+  EXPECT_EQ(device_bytes_in(capture), 0);
+}
+
+TEST_P(DeviceWrites, HalfDoneWhenWritesAreCollected) {
+  ASSERT_TRUE(replays_exactly("device_writes_in_flight"));
+  EXPECT_EQ(device_bytes_in(capture), 0);
+}
+
+TEST_P(DeviceWrites, WhileUnmapped) {
+  ASSERT_TRUE(replays_exactly("device_writes_while_unmapped"));
+  EXPECT_EQ(device_bytes_in(capture), 0);
+}
+
+TEST_P(DeviceWrites, ThroughADynamicOffset) {
+  EXPECT_TRUE(replays_exactly("dynamic_offset"));
+}
+
+TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesInTurn) {
+  EXPECT_TRUE(replays_exactly("neighbouring_bytes_in_turn"));
+}
+
+TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesAtOnce) {
+  ASSERT_TRUE(replays_exactly("neighbouring_bytes_at_once"));
+
+  EXPECT_GT(ambiguous_bytes(capture), 0);
+  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, "ambiguous"));
+}
+
+TEST_P(DeviceWrites, RingIsBoundWholeAndFilledAhead) {
+  EXPECT_TRUE(replays_exactly("ring_bound_whole"));
+}
+
+REPRISE_UNDER_BOTH_TRACKERS(Readbacks);
+
+TEST_P(Readbacks, WaitForLaterWorkOnTheSameBytes) {
+  EXPECT_TRUE(replays_exactly("later_work_overwrites_results"));
+}
+
+TEST_P(Readbacks, FollowEveryKindOfWait) {
+  ASSERT_TRUE(replays_exactly("resubmitted_command_buffer"));
+
+  EXPECT_EQ(capture.find("Readback").size(), 4);
+  EXPECT_EQ(ambiguous_bytes(capture), 0);
+}
+
+TEST_P(Readbacks, IncludeBytesThatNobodyWrote) {
+  EXPECT_TRUE(replays_exactly("results_among_undefined_bytes"));
+}
+
+TEST_P(Readbacks, HostWritesBetweenTheRowsOfACopy) {
+  EXPECT_TRUE(replays_exactly("image_rows_with_gaps"));
+}
+
+TEST_P(Readbacks, OfATexelBufferAfterAnIndirectDispatch) {
+  EXPECT_TRUE(replays_exactly("indirect_store_to_texel_buffer"));
+}
+
+TEST_P(Readbacks, OfALinearAttachment) {
+  EXPECT_TRUE(replays_exactly("render_to_mapped_linear_image"));
+}
+
+TEST_P(Readbacks, AfterTheBufferIsDestroyed) {
+  ASSERT_TRUE(replays_exactly("map_after_buffer_is_destroyed"));
+  EXPECT_EQ(device_bytes_in(capture), 0);
+}
+
+REPRISE_UNDER_BOTH_TRACKERS(DeviceAddresses);
+
+TEST_P(DeviceAddresses, ReplayStopsWhenAFetchedOneDiffers) {
+  record("device_address_in_push_constant", {"--tracker", GetParam()});
+
+  const Outcome replay = capture.replay({"--verify"});
+  EXPECT_TRUE(exited(replay, 2));
+  EXPECT_TRUE(says_once(replay, "address"));
+}
+
+TEST_P(DeviceAddresses, OneThatIsNeverFetchedMayDiffer) {
+  EXPECT_TRUE(replays_exactly("device_address_never_fetched"));
+}
+
+}  // namespace
+}  // namespace reprise::system_tests

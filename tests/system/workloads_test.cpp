@@ -1,0 +1,145 @@
+// Real programs and the demo, end to end.
+#include <algorithm>
+#include <csignal>
+
+#include "tests/system/fixture.h"
+#include "tests/system/picture.h"
+
+namespace reprise::system_tests {
+namespace {
+
+constexpr std::chrono::seconds kPatience{600};
+
+// The parameter is a name that tests/workloads/run knows.
+class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::string> {
+ protected:
+  Outcome record_workload(const Environment& environment = {}) const {
+    const Environment home{{"WORKLOAD_HOME", scratch / "home"}};
+    Command command = capture.record_command(workload(GetParam()), {"--checksums"}, x_display() + home + environment);
+    command.folder = scratch.path();
+    command.timeout = kPatience;
+    return run(command);
+  }
+
+  int expected_status() const { return GetParam() == "d3d12" || GetParam() == "arena" ? 128 + SIGKILL : 0; }
+
+  Outcome replay(const Arguments& options) const {
+    return run({.arguments = reprise({"replay", capture.path()}) + options, .timeout = kPatience});
+  }
+};
+
+std::string workload_name(const testing::TestParamInfo<std::string>& workload) {
+  return workload.param;
+}
+
+using Workloads = WorkloadTest;
+INSTANTIATE_TEST_SUITE_P(, Workloads, testing::Values("cube", "kart", "d3d12", "video", "glmark", "arena"),
+                         workload_name);
+
+TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
+  ASSERT_TRUE(exited(record_workload(), expected_status()));
+
+  const Json info = capture.info();
+  EXPECT_EQ(info.at("complete"), true);
+  EXPECT_EQ(info.at("losses"), Json::array());
+  EXPECT_GE(info.at("frames"), 10);
+
+  const Outcome verification = replay({"--verify", "--hashes"});
+  EXPECT_TRUE(exited(verification, 0));
+  EXPECT_TRUE(contains(verification.out, GetParam() == "video" ? "readback 10 " : "frame 10 "));
+}
+
+// The validation layer stands above the capture layer, so it judges the program's own calls in the very run that is
+// replayed.
+TEST_P(Workloads, ReplayAddsNoValidationError) {
+  const Outcome live = record_workload(with_layers(kValidationLayer) + Environment{{"WORKLOAD_SIZE", "320x240"}});
+  ASSERT_TRUE(exited(live, expected_status()));
+
+  const Outcome replayed = replay({"--validate", "--hashes"});
+  const std::vector<std::string> own = validation_errors(live);
+  std::vector<std::string> added = validation_errors(replayed);
+  EXPECT_TRUE(exited(replayed, added.empty() ? 0 : 1));
+
+  std::erase_if(added, [&](const std::string& name) { return std::binary_search(own.begin(), own.end(), name); });
+  EXPECT_EQ(added, Arguments{});
+}
+
+using BesideGfxreconstruct = WorkloadTest;
+INSTANTIATE_TEST_SUITE_P(, BesideGfxreconstruct, testing::Values("cube", "kart", "d3d12", "glmark"), workload_name);
+
+TEST_P(BesideGfxreconstruct, BothReplaysGiveTheSamePixels) {
+  const std::string peer_file = scratch / "peer.gfxr";
+  const Environment peer{
+      {"GFXRECON_CAPTURE_FILE", peer_file},
+      {"GFXRECON_CAPTURE_FILE_TIMESTAMP", "false"},
+      {"GFXRECON_CAPTURE_FILE_FLUSH", "true"},
+      {"WORKLOAD_SIZE", "320x240"},
+  };
+  ASSERT_TRUE(exited(record_workload(with_layers("VK_LAYER_LUNARG_gfxreconstruct") + peer), expected_status()));
+
+  // When a program is killed, the peer may lack the frame that was being presented.
+  const uint64_t frames = std::min<uint64_t>(capture.info().at("frames").get<uint64_t>() - 1, 300);
+  ASSERT_GE(frames, 10);
+  const std::string range = "1-" + std::to_string(frames);
+  const std::string folder = scratch.make_folder("shots");
+
+  ASSERT_TRUE(exited(replay({"--screenshots", range, "--out", folder}), 0));
+  const Outcome peer_replay = run({
+      .arguments = {"gfxrecon-replay", "--screenshots", range, "--screenshot-dir", folder, peer_file},
+      .environment = x_display(),
+      .timeout = kPatience,
+  });
+
+  size_t frames_with_a_picture = 0;
+  for (uint64_t frame = 1; frame <= frames; ++frame) {
+    const Picture ours = Picture::read_png(folder + "/" + screenshot_name(frame));
+    const Picture theirs = Picture::read_bmp(folder + "/screenshot_frame_" + std::to_string(frame) + ".bmp");
+    ASSERT_TRUE(ours == theirs) << "frame " << frame << peer_replay;
+    frames_with_a_picture += ours.is_one_color() ? 0 : 1;
+  }
+  EXPECT_GT(frames_with_a_picture, frames / 2);
+}
+
+Arguments demo(const Arguments& options = {}) {
+  return Arguments{REPRISE_DEMO_PROGRAM, "--frames", "8", "--size", "320x180"} + options;
+}
+
+REPRISE_UNDER_BOTH_TRACKERS(Demo);
+
+TEST_P(Demo, InAWindow) {
+  ASSERT_TRUE(exited(capture.record(demo(), tracker_options(), x_display()), 0));
+
+  EXPECT_EQ(capture.info().at("frames"), 8);
+  EXPECT_TRUE(verifies(capture));
+}
+
+TEST_P(Demo, Offscreen) {
+  ASSERT_TRUE(exited(capture.record(demo({"--offscreen"}), tracker_options()), 0));
+  EXPECT_TRUE(verifies(capture));
+}
+
+using Synchronization = SystemTest;
+
+Environment synchronization_validation() {
+  return {{"VK_LAYER_ENABLES",
+           "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT:"
+           "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT"}};
+}
+
+TEST_F(Synchronization, ReplayOfTheDemoAddsNoHazard) {
+  ASSERT_TRUE(exited(capture.record(demo(), {"--checksums"}, x_display()), 0));
+
+  EXPECT_TRUE(exited(capture.replay({"--validate", "--verify"}, synchronization_validation()), 0));
+  EXPECT_TRUE(exited(capture.replay({"--validate", "--window"}, synchronization_validation() + x_display()), 0));
+}
+
+TEST_F(Synchronization, ReplayShowsAHazardThatTheProgramHas) {
+  record("missing_barrier");
+
+  const Outcome replay = capture.replay({"--validate"}, synchronization_validation());
+  EXPECT_TRUE(exited(replay, 1));
+  EXPECT_EQ(validation_errors(replay), Arguments{"SYNC-HAZARD-READ-AFTER-WRITE"});
+}
+
+}  // namespace
+}  // namespace reprise::system_tests
