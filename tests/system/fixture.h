@@ -61,9 +61,9 @@ class TrackerTest : public SystemTest, public testing::WithParamInterface<std::s
   AssertionResult replays_exactly(const std::string& name, const Environment& environment = {}) const;
 };
 
-#define REPRISE_UNDER_BOTH_TRACKERS(Suite)                                \
-  using Suite = TrackerTest;                                              \
-  INSTANTIATE_TEST_SUITE_P(, Suite, testing::Values("kernel", "compare"), \
-                           [](const auto& tracker) { return tracker.param; })
+// Declares a suite whose tests each run twice.
+#define REPRISE_UNDER_BOTH_TRACKERS(Suite)                                          \
+  using Suite = TrackerTest; /* NOLINT(bugprone-macro-parentheses): it is a name */ \
+  INSTANTIATE_TEST_SUITE_P(, Suite, testing::Values("kernel", "compare"), [](const auto& info) { return info.param; })
 
 }  // namespace reprise::system_tests
