@@ -1,0 +1,220 @@
+#include "format/codec/encoder.h"
+
+#include <algorithm>
+
+namespace reprise::format {
+namespace {
+
+constexpr size_t kOffsetSize = sizeof(uint32_t);
+
+bool is_copied_whole(const Member& member) {
+  switch (member.kind) {
+    case Kind::kStruct: return member.structure->form == Form::kBytes;
+    case Kind::kEnum:
+    case Kind::kFlags:
+    case Kind::kHandle:
+    case Kind::kAnyHandle: return false;
+    default: return true;
+  }
+}
+
+bool is_loader_link(VkStructureType type) {
+  return type == VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO || type == VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO;
+}
+
+}  // namespace
+
+Bytes Encoder::encode(const RecordType& type, const void* args) {
+  call_ = {&type, args, program_};
+  lacks_outputs_ = type.lacks_outputs(args);
+  if (usage_) usage_->begin(type);
+  return encode(*type.structure, args);
+}
+
+Bytes Encoder::encode(const Struct& type, const void* object) {
+  out_.clear();
+  in_output_ = false;
+  if (type.form == Form::kTable) {
+    add_table(type, object, nullptr);
+    out_.add_zeros(0, 8);
+  } else {
+    put_struct(type, object, nullptr, out_.add_zeros(type.wire_size, 8));
+  }
+  return out_.bytes();
+}
+
+bool Encoder::is_read(const Member& member, const Scope& owner) const {
+  return !member.is_read || !program_ || member.is_read(owner);
+}
+
+size_t Encoder::add_table(const Struct& type, const void* object, const Scope* parent, Chain chain) {
+  const size_t vtable = out_.add_zeros(type.wire_size, 8);
+  const size_t table = vtable + type.table_start;
+  out_.set(vtable, static_cast<uint16_t>(sizeof(uint16_t) * (2 + type.members.size())));
+  out_.set(vtable + sizeof(uint16_t), static_cast<uint16_t>(type.wire_size - type.table_start));
+  out_.set<int32_t>(table, type.table_start);
+
+  const Scope scope{object, &type, parent, &call_};
+  size_t entry = vtable + sizeof(uint16_t);
+  for (const Member& member : type.members) {
+    entry += sizeof(uint16_t);
+    if (!parent) in_output_ = member.has(Member::kOutput);
+    if ((in_output_ && lacks_outputs_) || !is_read(member, scope)) continue;
+    if (member.shape == Shape::kChain && chain == Chain::kOwners) continue;
+    if (add_member(member, scope, table + member.wire_offset)) out_.set(entry, member.wire_offset);
+  }
+  return table;
+}
+
+// Returns whether the field is present.
+inline bool Encoder::add_member(const Member& member, const Scope& owner, size_t field) {
+  const std::byte* source = static_cast<const std::byte*>(owner.object) + member.offset;
+  if (!member.is_in_place()) source = load<const std::byte*>(source);
+  if (!source) return false;
+
+  const auto* text = reinterpret_cast<const char*>(source);
+  switch (member.shape) {
+    case Shape::kValue:
+    case Shape::kPointer:
+      if (member.holds_tables()) {
+        out_.link(field, add_table(*member.structure, source, &owner));
+      } else {
+        put_element(member, owner, source, field);
+      }
+      break;
+    case Shape::kFixedArray: {
+      const uint64_t used = member.length ? member.length(owner.object) : member.count;
+      add_array(member, owner, source, std::min<uint64_t>(used, member.count), field);
+      break;
+    }
+    case Shape::kArray: add_array(member, owner, source, member.length(owner.object), field); break;
+    case Shape::kString: add_string(text, std::strlen(text), field); break;
+    case Shape::kFixedString: add_string(text, strnlen(text, member.count - 1), field); break;
+    case Shape::kStringArray: {
+      const uint64_t length = member.length(owner.object);
+      out_.begin_vector(field, length, kOffsetSize);
+      const size_t offsets = out_.add_zeros(length * kOffsetSize, 1);
+      for (uint64_t i = 0; i < length; ++i) {
+        const char* entry = load<const char*>(source + i * sizeof(char*));
+        add_string(entry, std::strlen(entry), offsets + i * kOffsetSize);
+      }
+      break;
+    }
+    case Shape::kChain: return add_chain(source, owner, field);
+  }
+  return true;
+}
+
+void Encoder::add_array(const Member& member, const Scope& owner, const std::byte* first, uint64_t length,
+                        size_t field) {
+  const auto* siblings = static_cast<const std::byte*>(owner.object);
+  const size_t stride = member.is_strided() ? load<uint32_t>(siblings + member.sibling_offset) : member.size;
+
+  if (member.holds_tables()) {
+    out_.begin_vector(field, length, kOffsetSize);
+    const size_t offsets = out_.add_zeros(length * kOffsetSize, 1);
+    for (uint64_t i = 0; i < length; ++i) {
+      out_.link(offsets + i * kOffsetSize, add_table(*member.structure, first + i * stride, &owner));
+    }
+    return;
+  }
+
+  out_.begin_vector(field, length, member.wire_alignment());
+  if (stride == member.size && is_copied_whole(member)) {
+    out_.append({first, length * member.size});
+    return;
+  }
+  const size_t position = out_.add_zeros(length * member.size, 1);
+  for (uint64_t i = 0; i < length; ++i) put_element(member, owner, first + i * stride, position + i * member.size);
+}
+
+void Encoder::add_string(const char* text, size_t size, size_t field) {
+  out_.begin_vector(field, size, 1);
+  out_.append(std::as_bytes(std::span(text, size)));
+  out_.add_zeros(1, 1);
+}
+
+bool Encoder::add_chain(const void* chain, const Scope& owner, size_t field) {
+  const auto* first = static_cast<const VkBaseInStructure*>(chain);
+  size_t length = 0;
+  for (const VkBaseInStructure* link = first; link; link = link->pNext) {
+    if (find_chained(link->sType)) {
+      ++length;
+    } else if (usage_ && !is_loader_link(link->sType)) {
+      usage_->note_unknown(link->sType);
+    }
+  }
+  if (length == 0) return false;
+
+  out_.begin_vector(field, length, kOffsetSize);
+  size_t entry = out_.add_zeros(length * kOffsetSize, 1);
+  for (const VkBaseInStructure* link = first; link; link = link->pNext) {
+    const Struct* type = find_chained(link->sType);
+    if (!type) continue;
+    if (usage_) usage_->note_chained(*type);
+
+    // The table Link: sType, then a tag and a value for each union.
+    const size_t tag_id = 1 + 2 * type->link_union;
+    SmallTable table(out_, tag_id + 2, 3);
+    out_.link(entry, table.position());
+    out_.set(table.add(0), link->sType);
+    out_.set(table.add(tag_id), type->link_tag);
+    const size_t value = table.add(tag_id + 1);
+    out_.link(value, add_table(*type, link, &owner, Chain::kOwners));
+    entry += kOffsetSize;
+  }
+  return true;
+}
+
+void Encoder::put_struct(const Struct& type, const void* object, const Scope* parent, size_t position) {
+  if (type.form == Form::kBytes) {
+    std::memcpy(out_.at(position), object, type.size);
+    return;
+  }
+
+  // Member by member, which leaves padding and ignored members zero.
+  const Scope scope{object, &type, parent, &call_};
+  for (const Member& member : type.members) {
+    if (!is_read(member, scope)) continue;
+    const size_t end = member.offset + member.size * std::max<size_t>(member.count, 1);
+    for (size_t offset = member.offset; offset < end; offset += member.size) {
+      put_element(member, scope, static_cast<const std::byte*>(object) + offset, position + offset);
+    }
+  }
+}
+
+inline void Encoder::put_element(const Member& member, const Scope& owner, const std::byte* source, size_t position) {
+  switch (member.kind) {
+    case Kind::kStruct: put_struct(*member.structure, source, &owner, position); return;
+    case Kind::kHandle:
+    case Kind::kAnyHandle: {
+      const auto handle = load<uint64_t>(source);
+      if (handle == 0 || !program_) break;
+      const VkObjectType type = member.kind == Kind::kHandle ? member.object_type : member.object_type_in(owner.object);
+      out_.set(position, program_->identify(type, handle, handle_use(member, in_output_)));
+      return;
+    }
+    case Kind::kEnum:
+      if (usage_) usage_->note_value(*member.enumeration, load<int32_t>(source));
+      break;
+    case Kind::kFlags:
+      if (usage_ && member.enumeration) {
+        usage_->note_flags(*member.enumeration, member.size == 8 ? load<uint64_t>(source) : load<uint32_t>(source));
+      }
+      break;
+    default: break;
+  }
+  copy_small(out_.at(position), source, member.size);
+}
+
+void set_outcome(const RecordType& type, std::span<std::byte> encoded, VkResult result, uint32_t duration) {
+  std::byte* fields = encoded.data() + type.structure->table_start;
+  for (const Member& member : type.structure->members) {
+    if (type.result_offset != 0 && member.offset == type.result_offset) store(fields + member.wire_offset, result);
+    if (type.times_offset != 0 && member.offset == type.times_offset + sizeof(uint64_t)) {
+      store(fields + member.wire_offset, duration);
+    }
+  }
+}
+
+}  // namespace reprise::format

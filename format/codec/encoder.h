@@ -1,0 +1,61 @@
+#pragma once
+
+#include "format/api/ignored_members.h"
+#include "format/codec/record.h"
+#include "format/codec/usage.h"
+#include "format/codec/wire_buffer.h"
+
+namespace reprise::format {
+
+// What an encoder must ask about a running program.
+class Program : public Facts {
+ public:
+  // `handle` is not null.
+  virtual ObjectId identify(VkObjectType type, uint64_t handle, HandleUse use) = 0;
+
+ protected:
+  ~Program() = default;
+};
+
+// Turns a record into FlatBuffers bytes that can be copied to any multiple of 8 in a chunk. A plain record is a struct.
+// Any other starts with its vtable, has its table at `table_start`, and is followed by all that it points to.
+class Encoder {
+ public:
+  // For records whose handles hold ids already, and whose pointers are all valid.
+  Encoder() = default;
+  // For the calls of a running program.
+  Encoder(Program& program, Usage& usage) : program_(&program), usage_(&usage) {}
+
+  // The bytes last until the next use of this encoder.
+  Bytes encode(const RecordType& type, const void* args);
+  Bytes encode(const Struct& type, const void* object);
+
+  template <class Args>
+  Bytes encode(const Args& args) {
+    return encode(record_type(Args::kId), &args);
+  }
+
+ private:
+  enum class Chain { kOwn, kOwners };  // a chained structure's pNext is part of its owner's list
+
+  size_t add_table(const Struct& type, const void* object, const Scope* parent, Chain chain = Chain::kOwn);
+  bool add_member(const Member& member, const Scope& owner, size_t field);
+  void add_array(const Member& member, const Scope& owner, const std::byte* first, uint64_t length, size_t field);
+  void add_string(const char* text, size_t size, size_t field);
+  bool add_chain(const void* chain, const Scope& owner, size_t field);
+  void put_struct(const Struct& type, const void* object, const Scope* parent, size_t position);
+  void put_element(const Member& member, const Scope& owner, const std::byte* source, size_t position);
+  bool is_read(const Member& member, const Scope& owner) const;
+
+  Program* program_ = nullptr;
+  Usage* usage_ = nullptr;
+  WireBuffer out_;
+  Scope::Call call_{};
+  bool lacks_outputs_ = false;
+  bool in_output_ = false;
+};
+
+// Changes the result and the duration of an encoded call, where it has them.
+void set_outcome(const RecordType& type, std::span<std::byte> encoded, VkResult result, uint32_t duration);
+
+}  // namespace reprise::format

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "format/api/tables.h"
+
+namespace reprise::format {
+
+enum class HandleUse : uint8_t { kInput, kOutput, kDestroyed };
+
+inline HandleUse handle_use(const Member& member, bool in_output) {
+  if (in_output) return HandleUse::kOutput;
+  return member.has(Member::kDestroyed) ? HandleUse::kDestroyed : HandleUse::kInput;
+}
+
+// One handle of a decoded call that is not null. `place` holds the id until a replay puts its own handle there.
+struct HandleSlot {
+  uint64_t* place;
+  ObjectId id;
+  VkObjectType type;
+  HandleUse use;
+};
+
+// A decoded call or event. It points into the memory of whatever decoded it.
+struct Record {
+  const RecordType* type = nullptr;
+  void* args = nullptr;
+  std::span<const HandleSlot> handles;  // in the order of the parameters
+  CallIndex call = CallIndex::kNone;    // of an event: the last call before it
+  uint64_t frame = 0;
+  uint32_t thread = 0;
+  bool ends_frame = false;
+
+  RecordId id() const { return type->id; }
+  VkResult result() const { return type->result(args); }
+
+  // Null for a record of another kind.
+  template <class Args>
+  Args* get_if() const {
+    return type->id == Args::kId ? static_cast<Args*>(args) : nullptr;
+  }
+};
+
+// Picks a function by a record's kind. Each takes the argument structure of its kind, and `Extra`.
+template <class Owner, class... Extra>
+class Handlers {
+ public:
+  using Handler = void (*)(Owner&, void* args, Extra...);
+
+  template <auto... kMethods>
+  static constexpr Handlers of() {
+    Handlers handlers;
+    (handlers.template add<kMethods>(kMethods), ...);
+    return handlers;
+  }
+
+  bool has(RecordId id) const { return handlers_[static_cast<size_t>(id)] != nullptr; }
+
+  // Returns whether there is a handler.
+  bool operator()(Owner& owner, const Record& record, Extra... extra) const {
+    const Handler handler = handlers_[static_cast<size_t>(record.id())];
+    if (handler) handler(owner, record.args, extra...);
+    return handler != nullptr;
+  }
+
+ private:
+  template <auto kFunction, class Args>
+  constexpr void add(void (*)(Owner&, Args&, Extra...)) {
+    handlers_[static_cast<size_t>(Args::kId)] = [](Owner& owner, void* args, Extra... extra) {
+      kFunction(owner, *static_cast<Args*>(args), extra...);
+    };
+  }
+
+  Handler handlers_[kRecordIdCount]{};
+};
+
+}  // namespace reprise::format

@@ -1,0 +1,35 @@
+#include "format/codec/usage.h"
+
+namespace reprise::format {
+
+Usage::Usage() : seen_structs_(kStructCount), seen_bits_(kEnumCount) {}
+
+void Usage::note_unknown(VkStructureType type) {
+  if (seen_values_.emplace(&kStructureTypeEnum, type).second) unknown_.push_back({type, call_});
+}
+
+void Usage::add_value(const Enum& enumeration, int32_t value) {
+  if (value >= 0 && value < 64) seen_bits_[enumeration.index] |= uint64_t{1} << value;
+  if (&enumeration != &kResultEnum && seen_values_.emplace(&enumeration, value).second) add_named(enumeration, value);
+}
+
+void Usage::add_flags(const Enum& bits, uint64_t mask) {
+  uint64_t& seen = seen_bits_[bits.index];
+  for (uint64_t fresh = mask & ~seen; fresh != 0; fresh &= fresh - 1) {
+    add_named(bits, static_cast<int64_t>(fresh & -fresh));
+  }
+  seen |= mask;
+}
+
+void Usage::add_named(const Enum& enumeration, int64_t value) {
+  const EnumValue* named = enumeration.find(value);
+  if (!named) return;
+
+  if (&enumeration == &kFormatEnum) {
+    if (value != 0) requirements_.push_back({RequirementKind::kFormat, named->name, value, VK_TRUE, named->providers});
+  } else if (*named->providers != '\0') {
+    requirements_.push_back({RequirementKind::kValue, named->name, value, VK_TRUE, named->providers});
+  }
+}
+
+}  // namespace reprise::format

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <memory>
+
+#include "format/file/chunk.h"
+#include "format/file/input.h"
+
+namespace reprise::format {
+
+// A capture file, open for reading from any thread. A RecordStream reads its records.
+class Capture {
+ public:
+  // Throws Error for a file that is missing, foreign, damaged or too new. One that is cut opens up to its last chunk.
+  explicit Capture(const std::filesystem::path& path);
+
+  // Fit to print.
+  const std::string& name() const { return input_.name(); }
+  uint64_t size() const { return input_.size(); }
+  uint32_t format_version() const { return first_chunk_->format_version(); }
+  // Whether the recorder finished it.
+  bool is_complete() const { return is_complete_; }
+
+  const Header& header() const { return *header_; }
+  uint64_t calls() const { return index_->calls; }
+  uint64_t frames() const { return index_->frames; }
+  std::span<const ChunkEntry> chunks() const { return elements(index_->chunks, index_->chunk_count); }
+  std::span<const Requirement> requirements() const {
+    return elements(index_->requirements, index_->requirement_count);
+  }
+
+  std::shared_ptr<const Chunk> load(const ChunkEntry& entry) const;
+
+  // The message for a fault in the chunk that starts at `offset`.
+  Error damaged(uint64_t offset, const Malformed& fault) const;
+
+ private:
+  void read_header();
+  bool read_index();
+  void scan();
+  void decode_index(WireBuffer bytes);
+  void refuse_unknown() const;
+
+  Input input_;
+  Arena arena_;
+  std::shared_ptr<const Chunk> first_chunk_;
+  const Header* header_ = nullptr;
+  WireBuffer index_bytes_;
+  const Index* index_ = nullptr;
+  bool is_complete_ = false;
+};
+
+}  // namespace reprise::format

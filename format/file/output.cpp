@@ -1,0 +1,87 @@
+#include "format/file/output.h"
+
+#include <fcntl.h>
+
+#include <cerrno>
+
+#include "format/error.h"
+#include "format/text/escape.h"
+
+namespace reprise::format {
+namespace {
+
+namespace fs = std::filesystem;
+
+Descriptor create(const fs::path& path) {
+  return Descriptor(open(path.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+}
+
+[[noreturn]] void cannot_write(const fs::path& path, int number) {
+  const bool is_full = number == ENOSPC || number == EDQUOT || number == EFBIG;
+  throw Error("cannot write '{}': {}; {}", printable(path.string()), system_message(number),
+              is_full ? "free some space, or record to another disk with -o"
+                      : "name a file in a folder that you can write to with -o or REPRISE_OUTPUT");
+}
+
+}  // namespace
+
+Output::Output(fs::path path, fs::path provisional, Descriptor file)
+    : path_(std::move(path)), provisional_(std::move(provisional)), file_(std::move(file)) {}
+
+Output::~Output() {
+  if (file_ && !provisional_.empty()) unlink(provisional_.c_str());
+}
+
+Output Output::replacing(const fs::path& path) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(path, ignored);
+  if (fs::exists(status) && !fs::is_regular_file(status)) {
+    Descriptor device(open(path.c_str(), O_WRONLY | O_CLOEXEC));
+    if (!device) cannot_write(path, errno);
+    return {path, {}, std::move(device)};
+  }
+  if (fs::exists(status) && access(path.c_str(), W_OK) != 0) cannot_write(path, errno);
+
+  const fs::path target = fs::exists(status) && fs::is_symlink(path, ignored) ? fs::canonical(path, ignored) : path;
+  for (int attempt = 0;; ++attempt) {
+    const fs::path provisional = target.parent_path() / fmt::format(".reprise-{}-{}", getpid(), attempt);
+    if (Descriptor file = create(provisional)) return {target, provisional, std::move(file)};
+    if (errno != EEXIST) cannot_write(path, errno);
+  }
+}
+
+Output Output::fresh(const fs::path& path, uint32_t process_id) {
+  if (Descriptor file = create(path)) return {path, path, std::move(file)};
+  if (errno != EEXIST) cannot_write(path, errno);
+
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored) ? beside(path, process_id) : replacing(path);
+}
+
+Output Output::beside(const fs::path& path, uint32_t process_id) {
+  // A process keeps its id across exec, so one id may need several names.
+  for (int attempt = 1;; ++attempt) {
+    const std::string repeat = attempt == 1 ? "" : fmt::format("-{}", attempt);
+    fs::path named = path;
+    named.replace_extension(fmt::format(".{}{}{}", process_id, repeat, path.extension().string()));
+    if (Descriptor file = create(named)) return {named, named, std::move(file)};
+    if (errno != EEXIST) cannot_write(named, errno);
+  }
+}
+
+void Output::write(Bytes bytes) {
+  while (!bytes.empty()) {
+    const ssize_t written = ::write(file_.get(), bytes.data(), bytes.size());
+    if (written < 0 && errno == EINTR) continue;
+    if (written < 0) cannot_write(path_, errno);
+    bytes = bytes.subspan(written);
+    size_ += written;
+  }
+}
+
+void Output::keep() {
+  if (!provisional_.empty() && rename(provisional_.c_str(), path_.c_str()) != 0) cannot_write(path_, errno);
+  provisional_.clear();
+}
+
+}  // namespace reprise::format

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+
+#include "format/codec/wire_buffer.h"
+#include "format/file/descriptor.h"
+
+namespace reprise::format {
+
+// A capture file being written. Until `keep`, it has replaced nothing, and its destructor leaves nothing behind.
+class Output {
+ public:
+  // Will take the place of whatever is at `path`.
+  static Output replacing(const std::filesystem::path& path);
+  // Takes `path` if that is free, and otherwise a name like it with the process id.
+  static Output fresh(const std::filesystem::path& path, uint32_t process_id);
+  // Takes a name like `path` with the process id.
+  static Output beside(const std::filesystem::path& path, uint32_t process_id);
+
+  Output(Output&& other) noexcept = default;
+  ~Output();
+
+  void write(Bytes bytes);
+  void keep();
+
+  const std::filesystem::path& path() const { return path_; }
+  uint64_t size() const { return size_; }
+
+ private:
+  Output(std::filesystem::path path, std::filesystem::path provisional, Descriptor file);
+
+  std::filesystem::path path_;
+  std::filesystem::path provisional_;  // where the bytes are before `keep`; empty after it, and for a device
+  Descriptor file_;
+  uint64_t size_ = 0;
+};
+
+}  // namespace reprise::format

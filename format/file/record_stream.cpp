@@ -1,0 +1,128 @@
+#include "format/file/record_stream.h"
+
+#include <algorithm>
+
+#include "format/file/payload_builder.h"
+
+namespace reprise::format {
+namespace {
+
+// Few enough that a batch is still in the cache when it is used.
+constexpr size_t kBatchRecords = 1024;
+constexpr size_t kBatchChunks = 4;
+
+}  // namespace
+
+RecordStream::RecordStream(const Capture& capture, Purpose purpose, Payloads payloads)
+    : capture_(capture), purpose_(purpose), payloads_(payloads) {}
+
+void RecordStream::seek(uint64_t frame) {
+  const std::span<const ChunkEntry> chunks = capture_.chunks();
+  for (size_t i = next_chunk_; i < chunks.size() && chunks[i].first_frame < frame; ++i) next_chunk_ = i;
+}
+
+bool RecordStream::read(Batch& batch) {
+  batch.records.clear();
+  batch.chunks.clear();
+  batch.arena.reset();
+
+  try {
+    while (position_ == order_.size()) {
+      if (!open_next_chunk()) return false;
+    }
+
+    batch.chunks.push_back(chunk_);
+    Decoder decoder(batch.arena, purpose_);
+    while (position_ < order_.size() && batch.records.size() < kBatchRecords && batch.chunks.size() < kBatchChunks) {
+      batch.records.push_back(decode_next(decoder));
+      if (auto* write = batch.records.back().get_if<MemoryWrite>()) complete_memory_write(*write, batch);
+    }
+    return true;
+  } catch (const Malformed& fault) {
+    throw capture_.damaged(capture_.chunks()[next_chunk_ - 1].offset, fault);
+  }
+}
+
+bool RecordStream::open_next_chunk() {
+  chunk_.reset();
+  order_ = {};
+  position_ = done_in_run_ = 0;
+  cache_.remove_if([](const CachedPayloads& cached) { return !cached.is_revisited; });
+
+  const std::span<const ChunkEntry> chunks = capture_.chunks();
+  while (next_chunk_ < chunks.size() && chunks[next_chunk_].kind != ChunkKind::kRecords) ++next_chunk_;
+  if (next_chunk_ == chunks.size()) return false;
+
+  chunk_ = capture_.load(chunks[next_chunk_++]);
+  sequence_arena_.reset();
+  const Sequence& sequence = chunk_->read_sequence(sequence_arena_);
+  order_ = elements(sequence.order, sequence.record_count);
+  threads_ = elements(sequence.threads, sequence.thread_run_count);
+  frame_ends_ = elements(sequence.frame_ends, sequence.frame_end_count);
+  last_call_ = sequence.first_call - 1;
+  frame_ = sequence.first_frame;
+  columns_.assign(kRecordIdCount, {});
+  return true;
+}
+
+inline Record RecordStream::decode_next(Decoder& decoder) {
+  const RecordType* type = find_record_type(order_[position_]);
+  if (!type) throw Malformed("it holds a record of the unknown kind {}", order_[position_]);
+
+  Column& column = columns_[order_[position_]];
+  if (column.next == 0) column.records = chunk_->column(*type);
+  Record record = decoder.decode(*type, chunk_->wire(), chunk_->position_in(column.records, *type, column.next++));
+
+  while (done_in_run_ == threads_.front().records) {
+    threads_ = threads_.subspan(1);
+    done_in_run_ = 0;
+  }
+  ++done_in_run_;
+  record.thread = threads_.front().thread;
+
+  last_call_ += type->is_call() ? 1 : 0;
+  record.call = CallIndex{last_call_};
+  record.frame = frame_;
+  record.ends_frame = !frame_ends_.empty() && frame_ends_.front() == position_;
+  if (record.ends_frame) {
+    frame_ends_ = frame_ends_.subspan(1);
+    ++frame_;
+  }
+  ++position_;
+  return record;
+}
+
+void RecordStream::complete_memory_write(MemoryWrite& write, Batch& batch) {
+  uint64_t size = 0;
+  for (const Run& run : elements(write.runs, write.run_count)) size += run.size;
+  if (write.origin == Origin::kAmbiguous) size *= 2;
+  if (size != write.data_size || (!write.data && size != write.payload.size)) {
+    throw Malformed("a memory write's runs and data disagree");
+  }
+  if (write.data || size == 0 || payloads_ == Payloads::kSkip) return;
+
+  const std::shared_ptr<const Chunk>& chunk = payload_chunk(write.payload.chunk);
+  write.data = chunk->payload(write.payload).data();
+  if (std::find(batch.chunks.begin(), batch.chunks.end(), chunk) == batch.chunks.end()) batch.chunks.push_back(chunk);
+}
+
+// A payload chunk is dropped with the records that follow it. Only one that later records come back to stays.
+const std::shared_ptr<const Chunk>& RecordStream::payload_chunk(uint32_t number) {
+  const auto found =
+      std::find_if(cache_.begin(), cache_.end(), [&](const auto& cached) { return cached.number == number; });
+  if (found != cache_.end()) {
+    cache_.splice(cache_.begin(), cache_, found);
+    return found->chunk;
+  }
+
+  const size_t open_chunk = next_chunk_ - 1;
+  if (number >= open_chunk) throw Malformed("a payload is not in an earlier chunk");
+  cache_.push_front({number, capture_.load(capture_.chunks()[number]), number + 1 != open_chunk});
+
+  size_t bytes = 0;
+  for (const CachedPayloads& cached : cache_) bytes += cached.chunk->size();
+  for (; bytes > kPayloadReach && cache_.size() > 1; cache_.pop_back()) bytes -= cache_.back().chunk->size();
+  return cache_.front().chunk;
+}
+
+}  // namespace reprise::format

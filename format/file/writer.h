@@ -1,0 +1,52 @@
+#pragma once
+
+#include "format/codec/decoder.h"
+#include "format/file/chunk_builder.h"
+#include "format/file/compressor.h"
+#include "format/file/index_builder.h"
+#include "format/file/payload_builder.h"
+
+namespace reprise::format {
+
+// Writes a capture. Every function throws Error when the disk fails; the chunks written by then stay readable.
+class Writer {
+ public:
+  // `header` is an encoded Header. The output is kept once that is on the disk.
+  Writer(Output output, Bytes header);
+
+  void add(const RecordType& type, Bytes encoded, uint32_t thread);
+
+  template <class Args>
+  void add(const Args& args, uint32_t thread = 0) {
+    add(record_type(Args::kId), Encoder().encode(args), thread);
+  }
+
+  // The last call that was added ends a frame.
+  void end_frame() { records_.end_frame(); }
+
+  // Ends the current chunk early.
+  void flush();
+  // Writes the index, which makes the capture complete.
+  void finish();
+
+  const Output& output() const { return output_; }
+  uint64_t calls() const { return records_.calls(); }
+  uint64_t frames() const { return records_.frames(); }
+
+ private:
+  void add_memory_write(const RecordType& type, Bytes encoded, uint32_t thread);
+  void* decode(const RecordType& type, Bytes encoded);
+
+  Output output_;
+  Compressor compressor_;
+  ChunkBuilder records_;
+  PayloadBuilder payloads_;
+  IndexBuilder index_;
+  uint32_t chunk_count_ = 0;
+
+  Arena arena_;
+  Decoder decoder_{arena_, Purpose::kInspect};
+  Encoder encoder_;
+};
+
+}  // namespace reprise::format

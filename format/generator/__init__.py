@@ -1,0 +1,1 @@
+"""Turns the Vulkan registry into Reprise's API tables and FlatBuffers schema."""

@@ -1,0 +1,113 @@
+#include "format/spool/drain.h"
+
+#include "format/file/writer.h"
+#include "format/spool/merger.h"
+#include "format/text/escape.h"
+#include "format/text/quantities.h"
+
+namespace reprise::format {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::chrono::milliseconds kIdleWait(10);
+// A monitor may poll a physical device for days and never make a device.
+constexpr size_t kMostEarlyBytes = 32 << 20;
+
+// Holds records back until the header comes, and then writes them.
+class Destination final : public Merger::Sink {
+ public:
+  explicit Destination(const DrainJob& job) : job_(job) {}
+
+  void add(const RecordType& type, Bytes encoded, uint32_t thread, bool ends_frame) override {
+    if (writer_) {
+      writer_->add(type, encoded, thread);
+      if (ends_frame) writer_->end_frame();
+    } else if (type.id == RecordId::Header) {
+      open(encoded);
+    } else {
+      if (early_bytes_.size() > kMostEarlyBytes) throw Error("the program made 32 MiB of calls and still no device");
+      early_.push_back({&type, early_bytes_.append(encoded), encoded.size(), thread});
+      early_bytes_.add_zeros(0, 8);
+    }
+  }
+
+  void flush() {
+    if (writer_) writer_->flush();
+  }
+
+  std::optional<Recorded> finish(const Control& control) {
+    if (!writer_) return std::nullopt;
+
+    std::vector<InterruptedCall> interrupted;
+    for (const Lane& lane : control.lanes) {
+      const RecordType* type = find_record_type(lane.current_call.load());
+      if (type && type->is_call()) interrupted.push_back({lane.thread.load(), type->name()});
+    }
+    if (control.is_cut_short) writer_->add(Loss{"recording stopped before the program did"});
+    writer_->add(Ending{control.is_orderly.load(), static_cast<uint32_t>(interrupted.size()), interrupted.data()});
+    writer_->finish();
+    return Recorded{writer_->output().path(), writer_->calls(), writer_->frames(), writer_->output().size()};
+  }
+
+ private:
+  struct Early {
+    const RecordType* type;
+    size_t position;
+    size_t size;
+    uint32_t thread;
+  };
+
+  void open(Bytes header) {
+    writer_.emplace(job_.open_output(), header);
+    for (const Early& early : early_) {
+      writer_->add(*early.type, early_bytes_.bytes().subspan(early.position, early.size), early.thread);
+    }
+    early_ = {};
+    early_bytes_ = {};
+  }
+
+  const DrainJob& job_;
+  std::optional<Writer> writer_;
+  std::vector<Early> early_;
+  WireBuffer early_bytes_;
+};
+
+std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& job) {
+  Destination destination(job);
+  Merger merger(segment, destination);
+
+  Clock::time_point last_flush = Clock::now();
+  while (true) {
+    const uint32_t doorbell = segment.control().doorbell.load();
+    const bool was_busy = merger.drain();
+    if (job.has_ended()) break;
+
+    if (Clock::now() - last_flush > job.flush_interval) {
+      destination.flush();
+      last_flush = Clock::now();
+    }
+    if (!was_busy) segment.wait_for_doorbell(doorbell, kIdleWait);
+  }
+
+  merger.finish();
+  return destination.finish(segment.control());
+}
+
+}  // namespace
+
+std::string describe(const Recorded& recorded) {
+  return fmt::format("recorded {} and {} to '{}' ({})", count_of(recorded.frames, "frame"),
+                     count_of(recorded.calls, "call"), printable(recorded.path.string()), size_text(recorded.bytes));
+}
+
+std::optional<Recorded> drain(const Segment& segment, const DrainJob& job) {
+  struct Abandon {
+    ~Abandon() { control.is_abandoned.store(true); }
+    Control& control;
+  } const abandon{segment.control()};
+
+  return drain_until_end(segment, job);
+}
+
+}  // namespace reprise::format

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "format/codec/wire_buffer.h"
+#include "format/records.h"
+#include "format/spool/segment.h"
+
+namespace reprise::format {
+
+// Thrown to a writer when the reader has stopped. The reader has said why.
+struct SpoolAbandoned {};
+
+// One thread's end of the spool.
+class LaneWriter {
+ public:
+  enum class Reader { kThisProcess, kAnotherProcess };
+
+  // Claims a lane and a thread number.
+  LaneWriter(const Segment& segment, Reader reader);
+  LaneWriter(const LaneWriter&) = delete;
+  ~LaneWriter() { lane_->thread.store(0, std::memory_order_release); }
+
+  // Gives the record the next place in the capture. Blocks while the lane is full, so a slow disk slows the program.
+  void publish(RecordId record, Bytes encoded, uint8_t flags = 0) {
+    if (encoded.size() > kLargestEntry) encoded = publish_fragments(encoded);
+    write(record, encoded, flags);
+  }
+
+  void enter(RecordId call) { lane_->current_call.store(static_cast<uint32_t>(call), std::memory_order_relaxed); }
+  void leave() { lane_->current_call.store(0, std::memory_order_release); }
+
+ private:
+  void write(RecordId record, Bytes bytes, uint8_t flags) {
+    const size_t size = round_up(sizeof(EntryHeader) + bytes.size(), sizeof(EntryHeader));
+    if (size > room_) make_room(size);
+
+    std::byte* entry = ring_ + head_ % kLaneSize;
+    std::memcpy(entry + sizeof(EntryHeader), bytes.data(), bytes.size());
+
+    // The place is taken last, so that the reader seldom has to wait for it.
+    const bool has_place = (flags & (EntryHeader::kFragment | EntryHeader::kCompletion)) == 0;
+    const uint64_t place = has_place ? segment_.control().next_place.fetch_add(1) : 0;
+    store(entry,
+          EntryHeader{place, static_cast<uint16_t>(record), thread_, static_cast<uint32_t>(bytes.size()), flags});
+    head_ += size;
+    room_ -= size;
+    lane_->head.store(head_, std::memory_order_release);
+  }
+
+  Bytes publish_fragments(Bytes encoded);
+  void make_room(size_t size);
+  void wait_for_room(size_t size);
+
+  const Segment& segment_;
+  Reader reader_;
+  Lane* lane_ = nullptr;
+  std::byte* ring_ = nullptr;
+  uint32_t thread_;
+  uint64_t head_ = 0;
+  size_t room_ = 0;  // what can be written before the reader is next woken
+};
+
+}  // namespace reprise::format

@@ -1,0 +1,192 @@
+#include "format/spool/merger.h"
+
+#include <algorithm>
+
+#include "format/codec/encoder.h"
+
+namespace reprise::format {
+namespace {
+
+constexpr std::chrono::milliseconds kPatience(200);
+constexpr size_t kReleaseStep = kLaneSize / 8;
+
+size_t stride_of(const EntryHeader& header) {
+  return round_up(sizeof(EntryHeader) + header.size, sizeof(EntryHeader));
+}
+
+[[noreturn]] void corrupt() {
+  throw Error("the program wrote over the recorder's buffers; look for a wild write in it");
+}
+
+const RecordType& type_of(const EntryHeader& header) {
+  const RecordType* type = find_record_type(header.record);
+  if (!type) corrupt();
+  return *type;
+}
+
+}  // namespace
+
+bool Merger::drain() {
+  const uint64_t start = next_place_;
+  for (int turns = 0; turns < 256 && (!held_ || settle_held()); ++turns) {
+    const std::optional<size_t> lane = earliest_lane();
+    if (!lane || next_placed(*lane)->place != next_place_) break;
+    drain_lane(*lane);
+  }
+  return next_place_ != start;
+}
+
+void Merger::finish() {
+  while (true) {
+    if (drain()) continue;
+    if (held_ && settle_held()) continue;
+
+    // A call that never returned is kept only if later calls may depend on it: it may be the one that crashed.
+    const std::optional<size_t> lane = earliest_lane();
+    if (!lane) return;
+    if (held_) pass_on_held();
+
+    // A place that was taken and never filled belongs to a call that did not return.
+    next_place_ = next_placed(*lane)->place;
+  }
+}
+
+// The first entry that is neither padding nor a fragment, or null.
+inline const EntryHeader* Merger::front(LaneReader& reader) {
+  while (true) {
+    if (reader.tail == reader.head) reader.head = reader.lane->head.load(std::memory_order_acquire);
+    if (reader.tail == reader.head) return nullptr;
+
+    const auto* header = reinterpret_cast<const EntryHeader*>(reader.ring + reader.tail % kLaneSize);
+    const size_t stride = stride_of(*header);
+    if (stride > kLaneSize - reader.tail % kLaneSize || stride > reader.head - reader.tail) corrupt();
+    if ((header->flags & (EntryHeader::kPadding | EntryHeader::kFragment)) == 0) return header;
+
+    if (header->flags & EntryHeader::kFragment) {
+      reader.fragments.append({reinterpret_cast<const std::byte*>(header + 1), header->size});
+    }
+    reader.tail += stride;
+    release(reader);
+  }
+}
+
+// The first entry that has a place. Null also while the held call's completion is in the way.
+inline const EntryHeader* Merger::next_placed(size_t lane) {
+  LaneReader& reader = readers_[lane];
+  while (const EntryHeader* header = front(reader)) {
+    if ((header->flags & EntryHeader::kCompletion) == 0) return header;
+    if (held_ && held_->lane == lane) break;
+    report_late(reader);
+  }
+  return nullptr;
+}
+
+// Takes what `front` found. The bytes last until the next `front` or `release` on this lane.
+inline Merger::Entry Merger::take(LaneReader& reader) {
+  const std::byte* first = reader.ring + reader.tail % kLaneSize;
+  Entry entry{load<EntryHeader>(first), {}};
+  entry.bytes = {first + sizeof(EntryHeader), entry.header.size};
+  reader.tail += stride_of(entry.header);
+
+  if (!reader.fragments.empty()) {
+    reader.fragments.append(entry.bytes);
+    entry.bytes = reader.fragments.bytes();
+    reader.fragments.clear();
+  }
+  return entry;
+}
+
+void Merger::release(LaneReader& reader) {
+  reader.lane->tail.store(reader.tail, std::memory_order_release);
+}
+
+std::optional<size_t> Merger::earliest_lane() {
+  Control& control = segment_.control();
+  while (readers_.size() < std::min<size_t>(control.lanes_used.load(), kLaneCount)) {
+    readers_.push_back({.lane = &control.lanes[readers_.size()], .ring = segment_.ring(readers_.size())});
+  }
+
+  std::optional<size_t> earliest;
+  uint64_t least = UINT64_MAX;
+  for (size_t lane = 0; lane < readers_.size(); ++lane) {
+    const EntryHeader* header = next_placed(lane);
+    if (!header || header->place >= least) continue;
+    least = header->place;
+    earliest = lane;
+    if (least == next_place_) break;
+  }
+  return earliest;
+}
+
+void Merger::drain_lane(size_t lane) {
+  LaneReader& reader = readers_[lane];
+  const uint64_t start = reader.tail;
+  for (const EntryHeader* header = next_placed(lane); header && header->place == next_place_;
+       header = next_placed(lane)) {
+    const Entry entry = take(reader);
+    ++next_place_;
+    if (entry.header.flags & EntryHeader::kProvisional) {
+      held_ = {lane, entry.header, {}, std::chrono::steady_clock::now()};
+      held_->bytes.append(entry.bytes);
+      break;
+    }
+    pass_on(entry.header, entry.bytes);
+    if (reader.tail - start >= kReleaseStep) break;
+  }
+  release(reader);
+}
+
+// Returns false while the held call is still worth waiting for.
+bool Merger::settle_held() {
+  LaneReader& reader = readers_[held_->lane];
+  const EntryHeader* next = front(reader);
+  if (next && (next->flags & EntryHeader::kCompletion)) {
+    pass_on(held_->header, take(reader).bytes);
+    release(reader);
+    held_.reset();
+    return true;
+  }
+
+  // The call may be blocked on another thread, which must not block on its lane in turn.
+  if (!earliest_lane()) return false;
+  const bool is_crowded = std::any_of(readers_.begin(), readers_.end(), [](const LaneReader& other) {
+    return other.lane->head.load(std::memory_order_relaxed) - other.tail > kLaneSize / 2;
+  });
+  if (!is_crowded && std::chrono::steady_clock::now() - held_->since < kPatience) return false;
+
+  pass_on_held();
+  return true;
+}
+
+void Merger::pass_on_held() {
+  pass_on(held_->header, held_->bytes.bytes());
+  readers_[held_->lane].late_calls.push_back(calls_);
+  held_.reset();
+}
+
+inline void Merger::pass_on(const EntryHeader& header, Bytes bytes) {
+  const RecordType& type = type_of(header);
+  const Struct& stored = *type.structure;
+  const bool fits = stored.form == Form::kTable ? bytes.size() >= stored.wire_size && bytes.size() % 8 == 0
+                                                : bytes.size() == stored.wire_size;
+  if (!fits) corrupt();
+
+  calls_ += type.is_call() ? 1 : 0;
+  sink_.add(type, bytes, header.thread, (header.flags & EntryHeader::kEndsFrame) != 0);
+}
+
+void Merger::report_late(LaneReader& reader) {
+  if (reader.late_calls.empty()) corrupt();
+
+  const Entry entry = take(reader);
+  Arena arena;
+  const VkResult result = Decoder(arena, Purpose::kInspect).decode(type_of(entry.header), entry.bytes).result();
+  if (result != VK_SUCCESS) {
+    const LateResult late{reader.late_calls.back(), result};
+    sink_.add(record_type(LateResult::kId), Encoder().encode(late), entry.header.thread, false);
+  }
+  reader.late_calls.pop_back();
+  release(reader);
+}
+
+}  // namespace reprise::format

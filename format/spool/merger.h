@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "format/api/tables.h"
+#include "format/codec/decoder.h"
+#include "format/spool/segment.h"
+
+namespace reprise::format {
+
+// The reading end of the spool: puts the lanes' records into one order.
+class Merger {
+ public:
+  class Sink {
+   public:
+    virtual void add(const RecordType& type, Bytes encoded, uint32_t thread, bool ends_frame) = 0;
+
+   protected:
+    ~Sink() = default;
+  };
+
+  Merger(const Segment& segment, Sink& sink) : segment_(segment), sink_(sink) {}
+
+  // Passes on some of what is ready, and returns whether there was any.
+  bool drain();
+  // Passes on the rest, once the program can write no more.
+  void finish();
+
+ private:
+  struct Entry {
+    EntryHeader header;
+    Bytes bytes;
+  };
+
+  struct LaneReader {
+    Lane* lane;
+    const std::byte* ring;
+    uint64_t tail = 0;
+    uint64_t head = 0;                 // as last seen
+    WireBuffer fragments;              // of the entry at `tail`
+    std::vector<uint64_t> late_calls;  // passed on before they returned
+  };
+
+  // A provisional call whose turn has come. It is worth a short wait to store its real result and duration.
+  struct Held {
+    size_t lane;
+    EntryHeader header;
+    WireBuffer bytes;
+    std::chrono::steady_clock::time_point since;
+  };
+
+  const EntryHeader* front(LaneReader& reader);
+  const EntryHeader* next_placed(size_t lane);
+  Entry take(LaneReader& reader);
+  void release(LaneReader& reader);
+  std::optional<size_t> earliest_lane();
+  void drain_lane(size_t lane);
+  bool settle_held();
+  void pass_on_held();
+  void pass_on(const EntryHeader& header, Bytes bytes);
+  void report_late(LaneReader& reader);
+
+  const Segment& segment_;
+  Sink& sink_;
+  std::vector<LaneReader> readers_;
+  uint64_t next_place_ = 0;
+  uint64_t calls_ = 0;
+  std::optional<Held> held_;
+};
+
+}  // namespace reprise::format
