@@ -1,0 +1,142 @@
+#include "state/descriptors.h"
+
+#include "state/updates.h"
+
+namespace reprise::state {
+namespace {
+
+// Far more than any device allows, and few enough that a bad index cannot take all memory.
+constexpr uint64_t kMostDescriptors = 1 << 25;
+
+bool is_dynamic(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+}
+
+void create_set_layout(Model& model, args::vkCreateDescriptorSetLayout& call) {
+  auto layout = std::make_shared<SetLayout>();
+  for (const auto& binding : elements(call.pCreateInfo->pBindings, call.pCreateInfo->bindingCount)) {
+    const bool is_inline = binding.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+    if (binding.descriptorCount == 0) continue;
+    layout->bindings.push_back({binding.binding, binding.descriptorType, is_inline ? 0 : binding.descriptorCount,
+                                binding.pImmutableSamplers != nullptr});
+  }
+
+  std::sort(layout->bindings.begin(), layout->bindings.end(),
+            [](const auto& left, const auto& right) { return left.number < right.number; });
+  for (SetLayout::Binding& binding : layout->bindings) {
+    binding.first_descriptor = layout->descriptor_count;
+    binding.first_dynamic_offset = layout->dynamic_offset_count;
+    layout->descriptor_count += binding.count;
+    layout->dynamic_offset_count += is_dynamic(binding.type) ? binding.count : 0;
+  }
+  model.created<DescriptorSetLayout>(call.pSetLayout).layout = std::move(layout);
+}
+
+std::shared_ptr<const SetLayout> layout_of(const Model& model, VkDescriptorSetLayout decoded) {
+  const auto* found = model.find<DescriptorSetLayout>(decoded);
+  return found ? found->layout : nullptr;
+}
+
+void create_pipeline_layout(Model& model, args::vkCreatePipelineLayout& call) {
+  PipelineLayout& layout = model.created<PipelineLayout>(call.pPipelineLayout);
+  for (VkDescriptorSetLayout set : elements(call.pCreateInfo->pSetLayouts, call.pCreateInfo->setLayoutCount)) {
+    layout.sets.push_back(layout_of(model, set));
+  }
+}
+
+void create_template(Model& model, args::vkCreateDescriptorUpdateTemplate& call) {
+  const VkDescriptorUpdateTemplateCreateInfo& info = *call.pCreateInfo;
+  const auto entries = elements(info.pDescriptorUpdateEntries, info.descriptorUpdateEntryCount);
+  UpdateTemplate& update = model.created<UpdateTemplate>(call.pDescriptorUpdateTemplate);
+  update.entries.assign(entries.begin(), entries.end());
+  update.bind_point = info.pipelineBindPoint;
+}
+
+void allocate_sets(Model& model, args::vkAllocateDescriptorSets& call) {
+  const auto layouts = elements(call.pAllocateInfo->pSetLayouts, call.pAllocateInfo->descriptorSetCount);
+  for (size_t i = 0; call.pDescriptorSets && i < layouts.size(); ++i) {
+    model.created<DescriptorSet>(&call.pDescriptorSets[i]).descriptors = DescriptorArray(layout_of(model, layouts[i]));
+  }
+}
+
+void write_sets(Model& model, std::span<const VkWriteDescriptorSet> writes) {
+  for (const VkWriteDescriptorSet& write : writes) {
+    if (auto* set = model.find<DescriptorSet>(write.dstSet)) set->descriptors.write(write);
+  }
+}
+
+void update_sets(Model& model, args::vkUpdateDescriptorSets& call) {
+  write_sets(model, elements(call.pDescriptorWrites, call.descriptorWriteCount));
+  for (const VkCopyDescriptorSet& copy : elements(call.pDescriptorCopies, call.descriptorCopyCount)) {
+    const auto* source = model.find<DescriptorSet>(copy.srcSet);
+    auto* target = model.find<DescriptorSet>(copy.dstSet);
+    if (source && target) target->descriptors.copy(source->descriptors, copy);
+  }
+}
+
+void update_with_template(Model& model, args::vkUpdateDescriptorSetWithTemplate& call) {
+  write_sets(model, elements(call.pDescriptorWrites, call.descriptorWriteCount));
+}
+
+}  // namespace
+
+Descriptor descriptor_of(const VkWriteDescriptorSet& write, size_t index) {
+  if (write.pBufferInfo) {
+    const VkDescriptorBufferInfo& info = write.pBufferInfo[index];
+    return {write.descriptorType, id_of(info.buffer), Range::of(info.offset, info.range)};
+  }
+  if (write.pImageInfo) return {write.descriptorType, id_of(write.pImageInfo[index].imageView)};
+  if (write.pTexelBufferView) return {write.descriptorType, id_of(write.pTexelBufferView[index])};
+  return {write.descriptorType};
+}
+
+bool is_writable(VkDescriptorType type) {
+  return type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC ||
+         type == VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER || type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE;
+}
+
+const SetLayout::Binding* SetLayout::find(uint32_t number) const {
+  const auto found =
+      std::partition_point(bindings.begin(), bindings.end(), [&](const Binding& own) { return own.number < number; });
+  return found != bindings.end() && found->number == number ? &*found : nullptr;
+}
+
+std::span<const Descriptor> DescriptorArray::of(const SetLayout::Binding& binding) const {
+  const Range range = Range::of(binding.first_descriptor, binding.count) & Range{0, descriptors_.size()};
+  return range.empty() ? std::span<const Descriptor>() : std::span(descriptors_).subspan(range.begin, range.size());
+}
+
+// Bindings lie end to end, so an update that runs past one goes on in the next, as "consecutive binding updates" asks.
+Range DescriptorArray::locate(uint32_t binding, uint32_t element, uint32_t count) const {
+  const SetLayout::Binding* found = layout_ ? layout_->find(binding) : nullptr;
+  if (!found || found->count == 0) return {};
+  return Range::of(found->first_descriptor + element, count) &
+         Range{0, std::min(layout_->descriptor_count, kMostDescriptors)};
+}
+
+std::span<Descriptor> DescriptorArray::grow_to(Range range) {
+  if (range.empty()) return {};
+  if (descriptors_.empty()) descriptors_.reserve(std::min<uint64_t>(layout_->descriptor_count, 32));
+  if (descriptors_.size() < range.end) descriptors_.resize(range.end);
+  return std::span(descriptors_).subspan(range.begin, range.size());
+}
+
+void DescriptorArray::write(const VkWriteDescriptorSet& decoded) {
+  const std::span<Descriptor> targets =
+      grow_to(locate(decoded.dstBinding, decoded.dstArrayElement, decoded.descriptorCount));
+  for (size_t i = 0; i < targets.size(); ++i) targets[i] = descriptor_of(decoded, i);
+}
+
+void DescriptorArray::copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded) {
+  const Range from = source.locate(decoded.srcBinding, decoded.srcArrayElement, decoded.descriptorCount);
+  const std::span<Descriptor> targets =
+      grow_to(locate(decoded.dstBinding, decoded.dstArrayElement, static_cast<uint32_t>(from.size())));
+  for (size_t i = 0; i < targets.size(); ++i) {
+    targets[i] = from.begin + i < source.descriptors_.size() ? source.descriptors_[from.begin + i] : Descriptor{};
+  }
+}
+
+constinit const Updates kDescriptorUpdates = Updates::of<create_set_layout, create_pipeline_layout, create_template,
+                                                         allocate_sets, update_sets, update_with_template>();
+
+}  // namespace reprise::state

@@ -1,0 +1,84 @@
+// Descriptor sets, and the layouts and templates that describe them.
+#pragma once
+
+#include "state/object.h"
+#include "state/range_set.h"
+
+namespace reprise::state {
+
+// Shared, because sets and pipeline layouts outlive the VkDescriptorSetLayout that they were made with.
+struct SetLayout {
+  struct Binding {
+    uint32_t number;
+    VkDescriptorType type;
+    uint32_t count;  // 0 for an inline uniform block, which names no object
+    bool has_immutable_samplers;
+    uint64_t first_descriptor;
+    uint32_t first_dynamic_offset;
+  };
+
+  const Binding* find(uint32_t number) const;
+
+  std::vector<Binding> bindings;  // sorted by number
+  uint64_t descriptor_count = 0;
+  uint32_t dynamic_offset_count = 0;
+};
+
+struct Descriptor {
+  VkDescriptorType type = VK_DESCRIPTOR_TYPE_MAX_ENUM;  // as last written, since a binding may be mutable
+  ObjectId object{};                                    // a buffer, a buffer view or an image view
+  Range range;                                          // of a buffer
+};
+
+// One element of a decoded write.
+Descriptor descriptor_of(const VkWriteDescriptorSet& write, size_t index);
+// Whether a shader can write through it.
+bool is_writable(VkDescriptorType type);
+
+// The descriptors of a set.
+class DescriptorArray {
+ public:
+  DescriptorArray() = default;
+  explicit DescriptorArray(std::shared_ptr<const SetLayout> layout) : layout_(std::move(layout)) {}
+
+  const SetLayout* layout() const { return layout_.get(); }
+  // It stops at the last one that was written.
+  std::span<const Descriptor> of(const SetLayout::Binding& binding) const;
+
+  void write(const VkWriteDescriptorSet& decoded);
+  void copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded);
+
+ private:
+  Range locate(uint32_t binding, uint32_t element, uint32_t count) const;
+  std::span<Descriptor> grow_to(Range range);
+
+  std::shared_ptr<const SetLayout> layout_;
+  std::vector<Descriptor> descriptors_;
+};
+
+struct DescriptorSetLayout : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_DESCRIPTOR_SET_LAYOUT;
+  std::shared_ptr<const SetLayout> layout;
+};
+
+struct DescriptorSet : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_DESCRIPTOR_SET;
+  DescriptorArray descriptors;
+};
+
+struct PipelineLayout : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_PIPELINE_LAYOUT;
+
+  // Null for a set that it lacks.
+  const SetLayout* set(uint32_t index) const { return index < sets.size() ? sets[index].get() : nullptr; }
+
+  std::vector<std::shared_ptr<const SetLayout>> sets;
+};
+
+struct UpdateTemplate : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_DESCRIPTOR_UPDATE_TEMPLATE;
+  std::vector<VkDescriptorUpdateTemplateEntry> entries;
+  VkPipelineBindPoint bind_point{};
+};
+
+}  // namespace reprise::state

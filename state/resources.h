@@ -1,0 +1,72 @@
+// Memory, and the buffers and images that are bound to it.
+#pragma once
+
+#include <unordered_set>
+
+#include "state/object.h"
+#include "state/range_set.h"
+
+namespace reprise::state {
+
+struct Resource;
+
+struct Memory : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_DEVICE_MEMORY;
+  ~Memory() override;
+
+  // The size of a flush or an invalidate, for a driver that has the whole allocation mapped.
+  uint64_t resolve_size(const VkMappedMemoryRange& range) const;
+
+  uint64_t size = 0;
+  VkMemoryPropertyFlags properties = 0;  // on the recording device
+  bool is_host_pointer = false;          // the program imported it, and so always has it mapped
+  Range mapped;                          // by the program
+  std::unordered_set<Resource*> resources;
+
+  // What optimal images have been bound to since the model's user last emptied this.
+  RangeSet newly_opaque;
+  uint64_t binding_changes = 0;  // counts binds and unbinds
+};
+
+struct Binding {
+  Memory* memory;
+  Range range;  // in the memory
+  uint64_t resource_offset;
+};
+
+struct Resource : Object {
+  ~Resource() override;
+
+  void bind(Memory& memory, Range range, uint64_t resource_offset);
+
+  // A buffer or a linear image: the host can make sense of its bytes.
+  bool is_linear = true;
+  VkMemoryRequirements requirements{};
+  std::vector<Binding> bindings;  // several for a sparse resource or a disjoint image
+};
+
+struct Buffer : Resource {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_BUFFER;
+  uint64_t size = 0;
+  VkBufferUsageFlags usage = 0;
+};
+
+struct Image : Resource {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_IMAGE;
+  VkFormat format{};
+  VkExtent3D extent{};
+  uint32_t layers = 1;
+};
+
+struct BufferView : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_BUFFER_VIEW;
+  ObjectId buffer{};
+  Range range;
+};
+
+struct ImageView : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_IMAGE_VIEW;
+  ObjectId image{};
+};
+
+}  // namespace reprise::state
