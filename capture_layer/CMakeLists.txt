@@ -1,0 +1,36 @@
+# The parts that need no loader, which the unit tests link too.
+add_library(reprise-layer-parts STATIC
+  handle_map.cpp
+  memory/page_tracker.cpp
+  memory/shadow.cpp
+  memory/write_protection.cpp)
+target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
+
+add_library(reprise-layer MODULE
+  call.cpp
+  entry_points.cpp
+  hooks/device.cpp
+  hooks/instance.cpp
+  hooks/memory.cpp
+  hooks/queues.cpp
+  hooks/resources.cpp
+  hooks/shaders.cpp
+  hooks/swapchain.cpp
+  hooks/templates.cpp
+  link.cpp
+  memory/cached_types.cpp
+  memory/watch.cpp
+  memory/watches.cpp
+  recorder.cpp
+  settings.cpp
+  thread_log.cpp)
+target_link_libraries(reprise-layer PRIVATE reprise-layer-parts)
+target_compile_definitions(reprise-layer PRIVATE REPRISE_VERSION="${PROJECT_VERSION}")
+# nodelete: one capture spans all of a program's instances, and the loader unloads a layer with each.
+target_link_options(reprise-layer PRIVATE
+  LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:-z,nodelete LINKER:--no-undefined)
+set_target_properties(reprise-layer PROPERTIES
+  OUTPUT_NAME VkLayer_reprise_capture
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/reprise)
+
+configure_file(manifest.json.in ${PROJECT_BINARY_DIR}/share/reprise/layer/VkLayer_reprise_capture.json @ONLY)

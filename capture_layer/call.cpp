@@ -1,0 +1,78 @@
+#include "capture_layer/call.h"
+
+namespace reprise::layer {
+
+using format::RecordType;
+
+Call::Call(const RecordType& type, void* args, Link& link)
+    : type_(type), args_(args), link_(link), log_(link.recorder ? link.recorder->log() : nullptr) {
+  if (!log_) return;
+  log_->enter(type.id, link.device_id);
+  if (type.times_offset != 0) type.times(args).start = log_->recorder().now();
+}
+
+Call::~Call() {
+  if (log_) log_->leave();
+}
+
+void Call::forward() {
+  type_.invoke(link_.next[type_.id], args_);
+  if (!log_) return;
+
+  // A debug callback may have called Vulkan on another device.
+  log_->enter(type_.id, link_.device_id);
+  if (type_.times_offset != 0) {
+    format::Times& times = type_.times(args_);
+    times.duration = static_cast<uint32_t>(std::min<uint64_t>(log_->recorder().now() - times.start, UINT32_MAX));
+  }
+}
+
+void Call::record() {
+  record([](ThreadLog&) {});
+}
+
+void Call::retire() {
+  locked([&](ThreadLog& log) { log.model().end_lives(note()); });
+}
+
+void Call::publish_outcome(uint8_t flags) {
+  unlocked([&](ThreadLog& log) { log.publish_outcome(args_, flags); });
+}
+
+void Call::forward_and_record() {
+  if (state::Model::ends_lives(type_)) {
+    retire();
+    forward();
+    publish_outcome();
+  } else {
+    forward();
+    record();
+  }
+}
+
+void intercept(const RecordType& type, void* args) {
+  const auto* dispatchable = format::load<const void*>(args);
+  if (!dispatchable) return;  // destroying nothing
+
+  Link& link = link_of(dispatchable);
+  if (type.has(RecordType::kRecording) && !kTemplateHooks.has(type.id)) {
+    ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
+    if (log) log->enter(type.id, link.device_id);
+    type.invoke(link.next[type.id], args);
+    if (!log) return;
+
+    link.recorder->guard([&] { log->add_command(type, args); });
+    log->leave();
+    return;
+  }
+
+  Call call(type, args, link);
+  const format::Record raw{.type = &type, .args = args};
+  for (const Hooks* hooks : {&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
+                             &kShaderHooks, &kDeviceHooks, &kInstanceHooks}) {
+    if ((*hooks)(call, raw)) return;
+  }
+  call.forward_and_record();
+}
+
+}  // namespace reprise::layer

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "capture_layer/thread_log.h"
+
+namespace reprise::layer {
+
+// It has no link to be dispatched through, so it does not pass `intercept`.
+void create_instance(format::args::vkCreateInstance& args);
+
+// Adds the Header, unless the capture has it. That is what makes a file appear.
+void add_header(ThreadLog& log);
+
+}  // namespace reprise::layer

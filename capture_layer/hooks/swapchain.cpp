@@ -1,0 +1,120 @@
+// Presenting, and the checksums of presented images.
+#include "state/swapchain.h"
+
+#include "capture_layer/call.h"
+#include "format/file/layout.h"
+#include "state/resources.h"
+
+namespace reprise::layer {
+namespace {
+
+namespace args = format::args;
+using format::EntryHeader;
+
+// Marks a swapchain whose images can be copied.
+struct Readable : state::Companion {};
+
+bool can_copy_from(const DeviceLink& link, const VkSwapchainCreateInfoKHR& info) {
+  VkSurfaceCapabilitiesKHR capabilities{};
+  link.instance->next.vkGetPhysicalDeviceSurfaceCapabilitiesKHR(link.physical_device, info.surface, &capabilities);
+  return (capabilities.supportedUsageFlags & VK_IMAGE_USAGE_TRANSFER_SRC_BIT) &&
+         (info.flags & VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR) == 0;
+}
+
+void create_swapchain(Call& call, args::vkCreateSwapchainKHR& args) {
+  VkSwapchainCreateInfoKHR info = *args.pCreateInfo;
+  const bool is_readable =
+      call.log() && call.log()->recorder().settings().checksums && can_copy_from(call.device(), info);
+  if (is_readable) info.imageUsage |= VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
+
+  args.result = call.next().vkCreateSwapchainKHR(args.device, &info, args.pAllocator, args.pSwapchain);
+  call.record([&](ThreadLog& log) {
+    if (is_readable) log.find<state::Swapchain>(*args.pSwapchain)->companion = std::make_unique<Readable>();
+  });
+}
+
+struct Copies {
+  uint32_t family = 0;
+  std::vector<std::optional<state::ImageReader::Source>> sources;  // one for each swapchain of the present
+};
+
+bool can_copy_on(const state::Queue& queue) {
+  constexpr VkQueueFlags kCopying = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT | VK_QUEUE_TRANSFER_BIT;
+  const auto& families = queue.device->physical().queue_families;
+  // Waiting behind work that this thread may have yet to release would hang the program.
+  return !queue.is_blocked() && queue.family < families.size() && (families[queue.family].queueFlags & kCopying);
+}
+
+Copies plan_copies(ThreadLog& log, const args::vkQueuePresentKHR& args) {
+  const VkPresentInfoKHR& info = *args.pPresentInfo;
+  const auto* queue = log.find<state::Queue>(args.queue);
+  if (!queue || !log.recorder().settings().checksums) return {};
+
+  Copies copies{queue->family, {}};
+  copies.sources.resize(info.swapchainCount);
+  for (uint32_t i = 0; i < info.swapchainCount; ++i) {
+    const auto* swapchain = log.find<state::Swapchain>(info.pSwapchains[i]);
+    const bool is_known = swapchain && swapchain->companion && info.pImageIndices[i] < swapchain->images.size();
+    if (is_known && can_copy_on(*queue)) {
+      copies.sources[i] =
+          swapchain->source(log.model().find(swapchain->images[info.pImageIndices[i]])->handle_as<VkImage>());
+    } else {
+      log.add_loss("the checksums of frames that could not be copied when they were presented");
+    }
+  }
+  return copies;
+}
+
+// The program's own synchronization of the queue makes its reader this thread's.
+state::ImageReader& reader_of(DeviceLink& link, VkQueue queue) {
+  const auto adopt = [&link](VkCommandBuffer buffer) { link.set_loader_data(link.device, buffer); };
+  const std::lock_guard lock(link.mutex);
+  return link.image_readers.try_emplace(queue, state::ImageReader::Target{&link.next, link.device, link.memory, adopt})
+      .first->second;
+}
+
+// The first copy takes over the semaphores of `info`, and has finished by the time that the image is presented.
+std::vector<format::Checksum> take_checksums(DeviceLink& link, VkQueue queue, const Copies& copies,
+                                             VkPresentInfoKHR& info) {
+  std::vector<format::Checksum> checksums(copies.sources.size());
+  for (size_t i = 0; i < checksums.size(); ++i) {
+    if (!copies.sources[i]) continue;
+
+    const auto waits = elements(info.pWaitSemaphores, info.waitSemaphoreCount);
+    checksums[i] = {format::checksum_of(reader_of(link, queue).read(queue, copies.family, *copies.sources[i], waits)),
+                    VK_TRUE};
+    info.waitSemaphoreCount = 0;
+  }
+  return checksums;
+}
+
+void present(Call& call, args::vkQueuePresentKHR& args) {
+  const VkPresentInfoKHR* given = args.pPresentInfo;
+  VkPresentInfoKHR forwarded = *given;
+
+  Copies copies;
+  std::vector<format::Checksum> checksums;
+  call.locked([&](ThreadLog& log) { copies = plan_copies(log, args); });
+  call.unlocked([&](ThreadLog&) { checksums = take_checksums(call.device(), args.queue, copies, forwarded); });
+  args.checksumCount = static_cast<uint32_t>(checksums.size());
+  args.pChecksums = checksums.data();
+
+  for (VkResult& result : elements(given->pResults, given->swapchainCount)) result = VK_SUCCESS;
+  call.locked([&](ThreadLog& log) {
+    call.note();
+    const bool ends_frame = log.recorder().settings().frame_end == format::FrameEnd::kPresent;
+    log.publish(EntryHeader::kProvisional | (ends_frame ? EntryHeader::kEndsFrame : 0));
+  });
+
+  args.pPresentInfo = &forwarded;
+  call.forward();
+  args.pPresentInfo = given;
+  if (given->pResults) call.unlocked([&](ThreadLog& log) { log.renew(&args); });
+  call.publish_outcome(EntryHeader::kCompletion);
+}
+
+}  // namespace
+
+constinit const Hooks kSwapchainHooks = Hooks::of<create_swapchain, present>();
+
+}  // namespace reprise::layer

@@ -1,0 +1,56 @@
+// The layer's place in the loader's chain, for each instance and device. It works whether or not recording does.
+#pragma once
+
+#include <vulkan/vk_layer.h>
+
+#include <map>
+#include <mutex>
+#include <unordered_map>
+
+#include "format/api/dispatch_table.h"
+#include "state/image_reader.h"
+
+namespace reprise::layer {
+
+class Recorder;
+
+struct Link {
+  virtual ~Link() = default;
+
+  format::DispatchTable next;
+  format::Enabled enabled;
+  Recorder* recorder = nullptr;          // null if recording never started
+  ObjectId device_id = ObjectId::kNone;  // none for an instance
+};
+
+struct InstanceLink : Link {
+  VkInstance instance = VK_NULL_HANDLE;
+  PFN_vkGetInstanceProcAddr get_function = nullptr;
+  PFN_GetPhysicalDeviceProcAddr get_physical_device_function = nullptr;
+};
+
+struct DeviceLink : Link {
+  VkDevice device = VK_NULL_HANDLE;
+  VkPhysicalDevice physical_device = VK_NULL_HANDLE;
+  const InstanceLink* instance = nullptr;
+  PFN_vkGetDeviceProcAddr get_function = nullptr;
+  PFN_vkSetDeviceLoaderData set_loader_data = nullptr;
+
+  VkPhysicalDeviceMemoryProperties memory{};
+  uint64_t atom_size = 1;
+  std::vector<uint32_t> memory_type_to_use;  // by the type that the program asks for
+  bool has_addresses = false;
+  bool replays_addresses = false;  // the layer turned bufferDeviceAddressCaptureReplay on
+
+  std::mutex mutex;  // for what follows; never held across a call that can block
+  // The layer maps each host-visible allocation once, and hands out parts of that.
+  std::unordered_map<VkDeviceMemory, std::byte*> mappings;
+  std::map<VkQueue, state::ImageReader> image_readers;
+};
+
+// These take any dispatchable handle of the instance or device. Finding takes no lock.
+Link& link_of(const void* dispatchable);
+void add_link(const void* dispatchable, std::unique_ptr<Link> link);
+std::unique_ptr<Link> remove_link(const void* dispatchable);
+
+}  // namespace reprise::layer

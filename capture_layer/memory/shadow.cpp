@@ -1,0 +1,251 @@
+#include "capture_layer/memory/shadow.h"
+
+#include <immintrin.h>
+#include <sys/mman.h>
+
+#include <array>
+#include <bit>
+#include <new>
+
+namespace reprise::layer {
+namespace {
+
+using format::Origin;
+using state::Range;
+using state::RangeSet;
+
+constexpr size_t kBlockSize = 4096;
+constexpr size_t kLineSize = 64;
+constexpr size_t kVectorSize = 16;
+// A block with more runs than this is bridged.
+constexpr int kMostSparseRuns = 16;
+// Two runs that are bridged may each end or start just short of a whole unchanged vector.
+constexpr uint32_t kBridgedSlack = 2 * (kVectorSize - 1);
+constexpr size_t kLargestWrite = 256 << 10;
+
+// One bit for each byte of a block.
+using ByteMask = std::array<uint64_t, kBlockSize / kLineSize>;
+
+// Both blocks are readable for kBlockSize bytes. Only the first `size` count.
+void find_changes(const std::byte* left, const std::byte* right, size_t size, ByteMask& mask) {
+  mask.fill(0);
+  for (size_t line = 0; line * kLineSize < size; ++line) {
+    uint64_t equal = 0;
+    for (size_t part = 0; part < kLineSize; part += kVectorSize) {
+      const __m128i a = _mm_loadu_si128(reinterpret_cast<const __m128i*>(left + line * kLineSize + part));
+      const __m128i b = _mm_loadu_si128(reinterpret_cast<const __m128i*>(right + line * kLineSize + part));
+      equal |= static_cast<uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(a, b))) << part;
+    }
+    mask[line] = ~equal;
+  }
+  if (size % kLineSize != 0) mask[size / kLineSize] &= (uint64_t{1} << size % kLineSize) - 1;
+}
+
+bool is_dense(const ByteMask& mask) {
+  int runs = 0;
+  uint64_t carry = 0;
+  for (const uint64_t word : mask) {
+    for (uint64_t starts = word & ~(word << 1 | carry); starts != 0; starts &= starts - 1) {
+      if (++runs > kMostSparseRuns) return true;
+    }
+    carry = word >> 63;
+  }
+  return false;
+}
+
+// Builds MemoryWrite records from changed ranges that come in rising order.
+class WriteBuilder {
+ public:
+  WriteBuilder(const std::byte* shadow, Origin origin, const Shadow::Emit& emit)
+      : shadow_(shadow), origin_(origin), emit_(emit) {}
+
+  // Joins the run before if at most `slack` bytes lie between. The shadow must still hold the old bytes.
+  void add(Range range, uint32_t slack) {
+    const uint64_t gap = range.begin - end_;
+    if (!runs_.empty() && gap <= slack) {
+      runs_.back().size += static_cast<uint32_t>(range.end - end_);
+      slack_ = std::max(slack_, slack);
+      size_ += gap;
+    } else {
+      if (runs_.empty()) offset_ = end_ = range.begin;
+      runs_.push_back({static_cast<uint32_t>(range.begin - end_), static_cast<uint32_t>(range.size())});
+    }
+    end_ = range.end;
+    size_ += range.size();
+    if (origin_ == Origin::kAmbiguous) old_bytes_.append({shadow_ + range.begin, range.size()});
+  }
+
+  void allow_slack(uint32_t slack) { slack_ = std::max(slack_, slack); }
+
+  // Between blocks, with the shadow up to date.
+  void flush_before(uint64_t next) {
+    if (size_ + runs_.size() * sizeof(format::Run) >= kLargestWrite || next - end_ > UINT32_MAX - kBlockSize) flush();
+  }
+
+  void flush() {
+    if (runs_.empty()) return;
+
+    format::Bytes data(shadow_ + offset_, size_);
+    if (runs_.size() > 1 || origin_ == Origin::kAmbiguous) data = gather();
+    format::MemoryWrite write{
+        .offset = offset_,
+        .origin = origin_,
+        .slack = slack_,
+        .run_count = static_cast<uint32_t>(runs_.size()),
+        .runs = runs_.data(),
+        .data_size = static_cast<uint32_t>(data.size()),
+        .data = data.data(),
+    };
+    emit_(write);
+
+    runs_.clear();
+    old_bytes_.clear();
+    size_ = slack_ = 0;
+  }
+
+ private:
+  format::Bytes gather() {
+    data_.clear();
+    uint64_t position = offset_;
+    for (const format::Run& run : runs_) {
+      data_.append({shadow_ + position + run.skip, run.size});
+      position += run.skip + run.size;
+    }
+    data_.append(old_bytes_.bytes());
+    return data_.bytes();
+  }
+
+  const std::byte* shadow_;
+  Origin origin_;
+  const Shadow::Emit& emit_;
+  std::vector<format::Run> runs_;
+  format::WireBuffer data_;
+  format::WireBuffer old_bytes_;
+  uint64_t offset_ = 0;
+  uint64_t end_ = 0;
+  uint64_t size_ = 0;
+  uint32_t slack_ = 0;
+};
+
+void add_exact(WriteBuilder& builder, const ByteMask& mask, uint64_t offset) {
+  for (uint64_t word : mask) {
+    while (word != 0) {
+      const int first = std::countr_zero(word);
+      const int length = std::countr_one(word >> first);
+      builder.add(Range::of(offset + first, length), 0);
+      word = first + length == 64 ? 0 : word >> (first + length) << (first + length);
+    }
+    offset += kLineSize;
+  }
+}
+
+void add_bridged(WriteBuilder& builder, const ByteMask& mask, uint64_t offset, bool may_join) {
+  builder.allow_slack(kBridgedSlack);
+  for (const uint64_t word : mask) {
+    for (size_t part = 0; part < kLineSize; part += kVectorSize, offset += kVectorSize) {
+      const auto bits = static_cast<uint16_t>(word >> part);
+      if (bits == 0) continue;
+      builder.add({offset + std::countr_zero(bits), offset + std::bit_width(bits)}, may_join ? kBridgedSlack : 0);
+      may_join = true;
+    }
+  }
+}
+
+void add_lines(WriteBuilder& builder, const ByteMask& mask, Range block) {
+  builder.allow_slack(2 * (kLineSize - 1));
+  for (size_t line = 0; line < mask.size(); ++line) {
+    if (mask[line] != 0) builder.add(Range::of(block.begin + line * kLineSize, kLineSize) & block, 0);
+  }
+}
+
+// Ordinary loads from write-combined memory fetch it anew for each access. These fetch a line at a time.
+[[gnu::target("sse4.1")]] void stream_copy(std::byte* target, const std::byte* source, size_t size) {
+  const size_t head = std::min(size, -reinterpret_cast<uintptr_t>(source) % kVectorSize);
+  std::memcpy(target, source, head);
+
+  size_t done = head;
+  for (; size - done >= kVectorSize; done += kVectorSize) {
+    const __m128i loaded = _mm_stream_load_si128(reinterpret_cast<__m128i*>(const_cast<std::byte*>(source + done)));
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(target + done), loaded);
+  }
+  std::memcpy(target + done, source + done, size - done);
+}
+
+}  // namespace
+
+Shadow::Shadow(const std::byte* memory, uint64_t size, bool is_cached)
+    : memory_(memory), size_(size), is_cached_(is_cached) {
+  void* copy =
+      mmap(nullptr, size + kBlockSize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (copy == MAP_FAILED) throw std::bad_alloc();
+  madvise(copy, size + kBlockSize, MADV_DONTFORK);
+  copy_ = static_cast<std::byte*>(copy);
+}
+
+Shadow::~Shadow() {
+  munmap(copy_, size_ + kBlockSize);
+}
+
+void Shadow::read(std::byte* target, Range range) const {
+  if (is_cached_ || !__builtin_cpu_supports("sse4.1")) {
+    std::memcpy(target, memory_ + range.begin, range.size());
+  } else {
+    _mm_mfence();  // streaming loads are weakly ordered
+    stream_copy(target, memory_ + range.begin, range.size());
+  }
+}
+
+RangeSet Shadow::collect(const RangeSet& ranges, Origin origin, Precision precision, const Emit& emit) {
+  RangeSet changed;
+  WriteBuilder builder(copy_, origin, emit);
+  alignas(kLineSize) std::byte fresh[kBlockSize];
+  ByteMask mask;
+
+  for (const Range range : ranges) {
+    for (Range block{range.begin, range.begin}; block.end < range.end;) {
+      block = {block.end, std::min(range.end, (block.end / kBlockSize + 1) * kBlockSize)};
+      std::byte* known = copy_ + block.begin;
+      if (is_cached_ && std::memcmp(memory_ + block.begin, known, block.size()) == 0) continue;
+
+      read(fresh, block);
+      if (!is_cached_ && std::memcmp(fresh, known, block.size()) == 0) continue;
+
+      builder.flush_before(block.begin);
+      find_changes(fresh, known, block.size(), mask);
+      if (precision == Precision::kLines) {
+        add_lines(builder, mask, block);
+      } else if (precision == Precision::kBridged && is_dense(mask)) {
+        // A bridge must not cross bytes that were not asked for.
+        add_bridged(builder, mask, block.begin, block.begin - range.begin >= kBridgedSlack);
+      } else {
+        add_exact(builder, mask, block.begin);
+      }
+      std::memcpy(known, fresh, block.size());
+      changed.add(block);
+    }
+  }
+  builder.flush();
+  return changed;
+}
+
+void Shadow::emit_baseline(const RangeSet& ranges, const Emit& emit) {
+  refresh(ranges);
+  for (const Range range : ranges) {
+    for (uint64_t offset = range.begin; offset < range.end; offset += kLargestWrite) {
+      const format::Run run{0, static_cast<uint32_t>(std::min<uint64_t>(kLargestWrite, range.end - offset))};
+      format::MemoryWrite write{.offset = offset,
+                                .origin = Origin::kBaseline,
+                                .run_count = 1,
+                                .runs = &run,
+                                .data_size = run.size,
+                                .data = copy_ + offset};
+      emit(write);
+    }
+  }
+}
+
+void Shadow::refresh(const RangeSet& ranges) {
+  for (const Range range : ranges) read(copy_ + range.begin, range);
+}
+
+}  // namespace reprise::layer

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <mutex>
+#include <set>
+#include <thread>
+
+#include "capture_layer/handle_map.h"
+#include "capture_layer/settings.h"
+#include "format/spool/lane_writer.h"
+#include "state/model.h"
+
+namespace reprise::layer {
+
+class ThreadLog;
+
+// Prints one line for the user.
+void report(std::string_view message);
+
+// The recording of one process: all its threads, instances and devices. It is never destroyed, because a program may
+// call Vulkan from its own destructors.
+class Recorder {
+ public:
+  // Starts it if need be. Null when it could not start, which has been reported.
+  static Recorder* get();
+
+  // This thread's log, or null once recording has stopped.
+  ThreadLog* log() {
+    if (!is_on_.load(std::memory_order_relaxed)) return nullptr;
+    return current_.recorder == this ? current_.log : start_log();
+  }
+
+  // Runs `work`, and stops recording if it throws. The program goes on.
+  template <class Work>
+  void guard(Work work) {
+    try {
+      work();
+    } catch (const std::exception& error) {
+      stop(error.what());
+    } catch (const format::SpoolAbandoned&) {
+      is_on_ = false;
+    }
+  }
+
+  const Settings& settings() const { return settings_; }
+  // Microseconds since the recording started.
+  uint64_t now() const;
+  uint64_t start_time() const { return start_time_; }
+
+  // Guards what follows, except for lookups in `handles`. It is never held across a call that can block.
+  std::mutex mutex;
+  HandleMap handles;
+  state::Model model;
+  uint64_t last_id = 0;
+  bool has_header = false;
+  std::set<std::string> said;  // the losses and SPIR-V requirements that the capture has
+
+ private:
+  struct Current {
+    Recorder* recorder;
+    ThreadLog* log;
+  };
+
+  explicit Recorder(Settings settings);
+
+  void drain_here();
+  ThreadLog* start_log();
+  void stop(std::string_view reason);
+  static void end_thread(void* log);
+  static void forget_in_child();
+  [[gnu::destructor]] static void end_process();
+
+  static constinit thread_local Current current_;
+
+  const Settings settings_;
+  const std::chrono::steady_clock::time_point start_;
+  const uint64_t start_time_;
+  format::Segment segment_;
+  format::LaneWriter::Reader reader_ = format::LaneWriter::Reader::kAnotherProcess;
+  std::atomic<bool> is_on_ = true;
+  std::atomic<bool> is_ending_ = false;
+  std::thread drainer_;
+};
+
+}  // namespace reprise::layer

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "format/records.h"
+
+namespace reprise::layer {
+
+// How host writes are found. With `kAuto`, an allocation that the kernel cannot watch is compared without a word.
+enum class Tracker { kAuto, kKernel, kCompare };
+
+// The REPRISE_* variables. docs/recording.md lists them.
+struct Settings {
+  // Throws Error for a value that means nothing.
+  static Settings from_environment();
+
+  std::filesystem::path output;  // absolute, since the program may change its folder
+  std::string recorder_socket;   // empty when the layer is used alone
+  bool checksums = false;
+  format::FrameEnd frame_end = format::FrameEnd::kPresent;
+  Tracker tracker = Tracker::kAuto;
+};
+
+}  // namespace reprise::layer

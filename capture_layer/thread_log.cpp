@@ -1,0 +1,133 @@
+#include "capture_layer/thread_log.h"
+
+#include "state/command_buffer.h"
+#include "state/pipelines.h"
+
+namespace reprise::layer {
+namespace {
+
+using format::HandleUse;
+using format::RecordType;
+
+bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
+  const state::SetLayout::Binding* binding = layout ? layout->find(number) : nullptr;
+  return binding && binding->has_immutable_samplers;
+}
+
+}  // namespace
+
+inline void ThreadLog::encode(const RecordType& type, const void* args) {
+  noted_type_ = &type;
+  noted_args_ = args;
+  noted_ = call_encoder_.encode(type, args);
+  if (usage_.has_news()) add_first_uses();
+}
+
+// The model reads what the file will hold: ids for handles, and no ignored garbage.
+inline format::Record ThreadLog::decode() {
+  scratch_.reset();
+  return decoder_.decode(*noted_type_, noted_);
+}
+
+void ThreadLog::add_command(const RecordType& type, const void* args) {
+  encode(type, args);
+  publish();
+
+  const bool runs_shaders = type.has(RecordType::kRunsShaders);
+  if (!runs_shaders && !state::CommandBuffer::notes(type)) return;
+
+  // The program's own synchronization makes the command buffer this thread's.
+  auto* buffer = find<state::CommandBuffer>(format::load<VkCommandBuffer>(args));
+  if (buffer && runs_shaders) buffer->record_shaders(type);
+  if (buffer && !runs_shaders) buffer->record(decode());
+}
+
+format::Record ThreadLog::note(const RecordType& type, const void* args) {
+  created_.clear();
+  encode(type, args);
+  const format::Record record = decode();
+  model().apply(record);
+
+  for (const Created& created : created_) {
+    state::Object* object = model().find(created.id);
+    if (!object) continue;
+    object->handle = created.key.handle;
+    recorder_.handles.insert(*object);
+  }
+  return record;
+}
+
+void ThreadLog::publish_outcome(void* args, uint8_t flags) {
+  const RecordType& type = *noted_type_;
+  const std::span bytes(const_cast<std::byte*>(noted_.data()), noted_.size());
+  format::set_outcome(type, bytes, type.result(args), type.times_offset ? type.times(args).duration : 0);
+  publish(flags);
+}
+
+void ThreadLog::add_first_uses() {
+  for (const format::Requirement& requirement : usage_.take_requirements()) add_event(requirement);
+  for (const auto& [type, call] : usage_.take_unknown()) {
+    const std::string what = fmt::format("{} chained the structure {}, which is hidden or unknown", call->name(),
+                                         format::name_of(format::kStructureTypeEnum, type));
+    add_event(format::Loss{what.c_str()});
+  }
+}
+
+void ThreadLog::add_loss(const std::string& what) {
+  if (!recorder_.said.insert(what).second) return;
+  add_event(format::Loss{what.c_str()});
+  report("the capture is missing something: " + what);
+}
+
+ObjectId ThreadLog::identify(VkObjectType type, uint64_t handle, HandleUse use) {
+  const HandleMap::Key key = HandleMap::Key::of(device_, type, handle);
+  if (use == HandleUse::kOutput) return identify_output(key, type);
+
+  const HandleMap& handles = recorder_.handles;
+  const state::Object* object = use == HandleUse::kInput ? handles.find(key) : handles.find_to_destroy(key);
+  return object ? object->id : handles.recall(key);
+}
+
+ObjectId ThreadLog::identify_output(HandleMap::Key key, VkObjectType type) {
+  if (noted_type_->has(RecordType::kQuery)) {
+    for (const Created& created : created_) {
+      if (created.key == key) return created.id;
+    }
+
+    // A new swapchain may reuse the values of the one that it retired.
+    const state::Object* known = recorder_.handles.find(key);
+    const bool is_elsewhere =
+        known && type == VK_OBJECT_TYPE_IMAGE &&
+        known->parent->handle !=
+            bits_of(static_cast<const format::args::vkGetSwapchainImagesKHR*>(noted_args_)->swapchain);
+    if (known && !is_elsewhere) return known->id;
+  }
+  return created_.emplace_back(Created{ObjectId{++recorder_.last_id}, key}).id;
+}
+
+bool ThreadLog::is_secondary(VkCommandBuffer buffer) const {
+  const auto* found = find<state::CommandBuffer>(buffer);
+  return found && found->is_secondary;
+}
+
+bool ThreadLog::clears_attachments(VkRenderPass pass) const {
+  const auto* found = find<state::RenderPass>(pass);
+  return found && found->clears;
+}
+
+format::Facts::SubpassUse ThreadLog::subpass_use(VkRenderPass pass, uint32_t subpass) const {
+  const auto* found = find<state::RenderPass>(pass);
+  return found && subpass < found->subpasses.size() ? found->subpasses[subpass] : SubpassUse{};
+}
+
+bool ThreadLog::has_immutable_sampler(VkDescriptorSet set, uint32_t binding) const {
+  const auto* found = find<state::DescriptorSet>(set);
+  return found && has_immutable_sampler_at(found->descriptors.layout(), binding);
+}
+
+bool ThreadLog::has_immutable_sampler(VkPipelineLayout layout, uint32_t set, uint32_t binding) const {
+  const auto* found = find<state::PipelineLayout>(layout);
+  return found && has_immutable_sampler_at(found->set(set), binding);
+}
+
+}  // namespace reprise::layer

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "capture_layer/recorder.h"
+#include "format/codec/decoder.h"
+#include "format/codec/encoder.h"
+
+namespace reprise::layer {
+
+// One thread's way into the capture. A call is first noted, which encodes it and updates the model, and then published.
+// Events that are added in between come before it in the file.
+class ThreadLog final : private format::Program {
+ public:
+  ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader)
+      : recorder_(recorder), lane_(segment, reader) {}
+
+  Recorder& recorder() const { return recorder_; }
+  state::Model& model() const { return recorder_.model; }
+
+  // Brackets each call, so that the one a program dies in can be named. Handles are now those of `device`.
+  void enter(format::RecordId call, ObjectId device) {
+    lane_.enter(call);
+    device_ = device;
+  }
+  void leave() { lane_.leave(); }
+
+  // Null for a handle that is not live. Needs no lock.
+  template <class T, class Handle>
+  T* find(Handle* handle) const {
+    return static_cast<T*>(recorder_.handles.find(HandleMap::Key::of(device_, T::kType, bits_of(handle))));
+  }
+
+  // Notes and publishes a vkCmd* call. Needs no lock.
+  void add_command(const format::RecordType& type, const void* args);
+
+  // These need the recorder's lock. What `note` returns has ids for handles, and lasts until the next call.
+  format::Record note(const format::RecordType& type, const void* args);
+  void add_loss(const std::string& what);
+
+  // These need none. Each takes EntryHeader flags.
+  void publish(uint8_t flags = 0) { lane_.publish(noted_type_->id, noted_, flags); }
+  // Publishes the noted call again or for the first time, with the outcome that `args` now holds.
+  void publish_outcome(void* args, uint8_t flags);
+  // Encodes the noted call again, for one that has outputs among its inputs.
+  void renew(const void* args) { noted_ = call_encoder_.encode(*noted_type_, args); }
+
+  template <class Event>
+  void add_event(const Event& event) {
+    lane_.publish(Event::kId, event_encoder_.encode(event));
+  }
+
+  // Memory that lasts until the call has been noted.
+  format::Arena& scratch() { return scratch_; }
+
+ private:
+  struct Created {
+    ObjectId id;
+    HandleMap::Key key;
+  };
+
+  void encode(const format::RecordType& type, const void* args);
+  void add_first_uses();
+  format::Record decode();
+  ObjectId identify_output(HandleMap::Key key, VkObjectType type);
+
+  ObjectId identify(VkObjectType type, uint64_t handle, format::HandleUse use) override;
+  bool is_secondary(VkCommandBuffer buffer) const override;
+  bool clears_attachments(VkRenderPass pass) const override;
+  SubpassUse subpass_use(VkRenderPass pass, uint32_t subpass) const override;
+  bool has_immutable_sampler(VkDescriptorSet set, uint32_t binding) const override;
+  bool has_immutable_sampler(VkPipelineLayout layout, uint32_t set, uint32_t binding) const override;
+
+  Recorder& recorder_;
+  format::LaneWriter lane_;
+  format::Usage usage_;
+  format::Encoder call_encoder_{*this, usage_};
+  format::Encoder event_encoder_;
+  format::Arena scratch_;
+  format::Decoder decoder_{scratch_, format::Purpose::kInspect};
+
+  ObjectId device_{};
+  const format::RecordType* noted_type_ = nullptr;
+  const void* noted_args_ = nullptr;
+  format::Bytes noted_;
+  std::vector<Created> created_;  // by the noted call
+};
+
+}  // namespace reprise::layer
