@@ -33,6 +33,12 @@ find_package(Vulkan REQUIRED)
 find_package(fmt REQUIRED)
 pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
 
+add_subdirectory(format)
+add_subdirectory(state)
+add_subdirectory(capture_layer)
+add_subdirectory(replayer)
+add_subdirectory(cli)
+
 if(REPRISE_TESTS)
   enable_testing()
 endif()

@@ -1,0 +1,85 @@
+#include "cli/console.h"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <cerrno>
+#include <cstdio>
+
+#include "format/file/capture.h"
+#include "format/text/escape.h"
+#include "format/text/quantities.h"
+
+namespace reprise::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr size_t kBarWidth = 30;
+
+std::atomic<bool> is_bar_shown = false;
+
+void erase_bar() {
+  if (is_bar_shown.exchange(false)) std::fputs("\r\033[K", stderr);
+}
+
+[[noreturn]] void cannot_print() {
+  throw Error("cannot write the results: {}; send them somewhere with space", system_message(errno));
+}
+
+}  // namespace
+
+void say(std::string_view message) {
+  erase_bar();
+  std::fputs(fmt::format("reprise: {}\n", message).c_str(), stderr);
+}
+
+void print(std::string_view text) {
+  static const bool is_terminal = isatty(STDOUT_FILENO) != 0;
+  if (is_terminal) erase_bar();
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) cannot_print();
+}
+
+void flush_results() {
+  if (std::fflush(stdout) != 0) cannot_print();
+}
+
+void warn_if_incomplete(const format::Capture& capture) {
+  if (capture.is_complete()) return;
+  say(fmt::format(
+      "'{}' is incomplete: it was cut, or its recorder did not finish; using its first {} ({}). Copy or record it "
+      "again for the rest",
+      capture.name(), format::count_of(capture.calls(), "call"), format::count_of(capture.frames(), "frame")));
+}
+
+void make_folder(const std::filesystem::path& path, const char* option) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (!error && access(path.c_str(), W_OK) != 0) error.assign(errno, std::generic_category());
+  if (error) {
+    throw Error("cannot write in '{}': {}; name another folder with {}", format::printable(path.string()),
+                error.message(), option);
+  }
+}
+
+Progress::Progress(const char* activity, uint64_t total)
+    : activity_(activity),
+      total_(total),
+      is_terminal_(isatty(STDERR_FILENO) != 0),
+      next_draw_(Clock::now() + std::chrono::milliseconds(400)) {}
+
+Progress::~Progress() {
+  erase_bar();
+}
+
+void Progress::update(uint64_t done) {
+  if (!is_terminal_ || total_ == 0 || Clock::now() < next_draw_) return;
+  next_draw_ = Clock::now() + std::chrono::milliseconds(100);
+
+  const double share = std::min(1.0, static_cast<double>(done) / static_cast<double>(total_));
+  const std::string filled(static_cast<size_t>(share * kBarWidth), '#');
+  std::fputs(fmt::format("\r{} [{:.<{}}] {:3.0f}%", activity_, filled, kBarWidth, 100 * share).c_str(), stderr);
+  is_bar_shown = true;
+}
+
+}  // namespace reprise::cli

@@ -1,0 +1,150 @@
+// The command line. This is the only file that includes CLI11, which is slow to compile.
+#include <CLI/CLI.hpp>
+
+#include "cli/console.h"
+#include "cli/subcommands.h"
+#include "format/api/vulkan.h"
+#include "format/file/layout.h"
+#include "format/text/escape.h"
+#include "format/text/quantities.h"
+
+namespace reprise::cli {
+namespace {
+
+constexpr const char* kDriverHelp = "'system', or the path of a driver's manifest";
+
+CLI::App* add_record(CLI::App& app, RecordOptions& options) {
+  CLI::App* command = app.add_subcommand("record", "Run a program and record its Vulkan calls");
+  command->add_option("-o,--output", options.output, "The capture to write (default: PROGRAM.rpr)")
+      ->type_name("FILE")
+      ->envname("REPRISE_OUTPUT");
+  command->add_option("--driver", options.driver, kDriverHelp)->type_name("D")->envname("REPRISE_DRIVER");
+  command
+      ->add_flag("--checksums", options.checksums, "Store a checksum of each frame and readback, for 'replay --verify'")
+      ->envname("REPRISE_CHECKSUMS");
+  command
+      ->add_option("--frame-on", options.frame_on,
+                   "What ends a frame (default: present, or submit without a swapchain)")
+      ->check(CLI::IsMember({"present", "submit"}))
+      ->envname("REPRISE_FRAME_ON");
+  command->add_option("--tracker", options.tracker, "How writes to mapped memory are found (default: auto)")
+      ->check(CLI::IsMember({"auto", "kernel", "compare"}))
+      ->envname("REPRISE_TRACKER");
+  command->footer(
+      "The program and its arguments follow '--'.\n\nExample:\n  reprise record --checksums -o cube.rpr -- vkcube --c "
+      "300");
+  command->allow_extras();
+  return command;
+}
+
+CLI::App* add_replay(CLI::App& app, ReplayOptions& options) {
+  CLI::App* command = app.add_subcommand("replay", "Run a capture again, without the program");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_option("--driver", options.driver, kDriverHelp)->type_name("D");
+  command->add_option("--gpu", options.gpu, "Which device, from 0 (default: the one most like the recorded one)")
+      ->type_name("N");
+  command->add_flag("--verify", options.verify, "Compare each frame and readback with its recorded checksum");
+  command->add_flag("--hashes", options.hashes, "Print a hash of each frame and readback");
+  CLI::Option* screenshots =
+      command->add_option("--screenshots", options.screenshots, "Write these frames as PNG files")
+          ->type_name("all|A-B");
+  command->add_option("--out", options.out, "The folder for screenshots (default: the current one)")
+      ->type_name("DIR")
+      ->needs(screenshots);
+  command->add_flag("--window", options.window, "Show the frames in a window");
+  command->add_option("--loop", options.loops, "Replay this many times")
+      ->type_name("N")
+      ->check(CLI::Range(1U, UINT32_MAX).description(""));
+  command->add_flag("--validate", options.validate, "Replay under the Khronos validation layer");
+  command->footer(
+      "Examples:\n  reprise replay cube.rpr --verify\n  reprise replay cube.rpr --screenshots 10-12 --out frames");
+  return command;
+}
+
+CLI::App* add_info(CLI::App& app, InfoOptions& options) {
+  CLI::App* command = app.add_subcommand("info", "Say what a capture holds");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_flag("--json", options.json, "Print one JSON object");
+  command->footer("Example:\n  reprise info cube.rpr");
+  return command;
+}
+
+CLI::App* add_dump(CLI::App& app, DumpOptions& options) {
+  CLI::App* command = app.add_subcommand("dump", "Print each call as a line of JSON");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_option("--frames", options.frames, "Only the calls of these frames")->type_name("A-B");
+  command->add_option("--shaders", options.shaders, "Also write each shader's SPIR-V to this folder")->type_name("DIR");
+  command->add_flag("--all", options.all,
+                    "Also print memory writes, readbacks and the other records that are not calls");
+  command->footer("Example:\n  reprise dump cube.rpr --frames 2-2 | grep vkCmdDraw");
+  return command;
+}
+
+int run(std::span<char*> arguments) {
+  CLI::App app("Reprise records a Vulkan program and replays it bit for bit.", "reprise");
+  app.set_version_flag("--version",
+                       fmt::format("reprise {} (capture format {}, Vulkan {})", REPRISE_VERSION, format::kFormatVersion,
+                                   format::version_text(VK_HEADER_VERSION_COMPLETE)));
+  app.require_subcommand(0, 1);
+
+  RecordOptions record_options;
+  ReplayOptions replay_options;
+  InfoOptions info_options;
+  DumpOptions dump_options;
+  const CLI::App* record_command = add_record(app, record_options);
+  const CLI::App* replay_command = add_replay(app, replay_options);
+  const CLI::App* info_command = add_info(app, info_options);
+  const CLI::App* dump_command = add_dump(app, dump_options);
+  app.footer(
+      "Example:\n  reprise record --checksums -o cube.rpr -- vkcube --c 300\n  reprise replay cube.rpr --verify");
+
+  // The program's arguments are its own: CLI11 would take those that look like subcommands or lists.
+  if (arguments.size() > 1 && std::string_view(arguments[1]) == "record") {
+    const auto separator = std::find(arguments.begin(), arguments.end(), std::string_view("--"));
+    if (separator != arguments.end()) record_options.command.assign(separator + 1, arguments.end());
+    arguments = {arguments.begin(), separator};
+  }
+
+  try {
+    app.parse(static_cast<int>(arguments.size()), arguments.data());
+  } catch (const CLI::Success& request) {
+    return app.exit(request);
+  } catch (const CLI::ParseError& error) {
+    const std::vector<CLI::App*> chosen = app.get_subcommands();
+    throw Error("{}; see 'reprise {}--help'", format::printable(error.what()),
+                chosen.empty() ? "" : chosen.front()->get_name() + " ");
+  }
+
+  if (*record_command) {
+    const std::vector<std::string> extras = record_command->remaining();
+    if (!extras.empty() && extras.front().starts_with('-')) {
+      throw Error("record has no option {}; see 'reprise record --help'", format::printable(extras.front()));
+    }
+    if (!extras.empty() || record_options.command.empty()) {
+      throw Error("name the program after '--', as in 'reprise record -o cube.rpr -- vkcube'");
+    }
+    return record(record_options);
+  }
+  if (*replay_command) return replay(replay_options);
+  if (*info_command) return info(info_options);
+  if (*dump_command) return dump(dump_options);
+
+  std::fputs(app.help().c_str(), stderr);
+  return kCannot;
+}
+
+}  // namespace
+}  // namespace reprise::cli
+
+int main(int count, char** arguments) {
+  try {
+    const int status = reprise::cli::run({arguments, static_cast<size_t>(count)});
+    reprise::cli::flush_results();
+    return status;
+  } catch (const std::bad_alloc&) {
+    reprise::cli::say("out of memory; close other programs, or raise the limit (ulimit -v)");
+  } catch (const std::exception& error) {
+    reprise::cli::say(error.what());
+  }
+  return reprise::cli::kCannot;
+}

@@ -1,0 +1,176 @@
+#include <poll.h>
+
+#include <cstdlib>
+#include <list>
+
+#include "cli/child.h"
+#include "cli/console.h"
+#include "cli/subcommands.h"
+#include "format/spool/drain.h"
+#include "format/spool/handoff.h"
+#include "format/text/escape.h"
+#include "format/thread.h"
+#include "replayer/replay.h"
+
+namespace reprise::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using Clock = std::chrono::steady_clock;
+
+constexpr std::string_view kLayerName = "VK_LAYER_REPRISE_capture";
+constexpr std::chrono::seconds kFlushInterval(5);
+// How long a process that a launcher left behind gets to start using Vulkan.
+constexpr std::chrono::seconds kOrphanGrace(5);
+
+fs::path find_layer_folder() {
+  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise/layer";
+  if (!fs::exists(folder / "VkLayer_reprise_capture.json")) {
+    throw Error("the capture layer is not in '{}'; build or install Reprise again", format::printable(folder.string()));
+  }
+  return folder;
+}
+
+void append_to_list(const char* variable, std::string_view entry) {
+  const std::string_view list = format::or_empty(std::getenv(variable));
+  if (fmt::format(":{}:", list).find(fmt::format(":{}:", entry)) != std::string::npos) return;
+  setenv(variable, fmt::format("{}{}{}", list, list.empty() ? "" : ":", entry).c_str(), 1);
+}
+
+void prepare_environment(const RecordOptions& options, const fs::path& output, const format::Listener& listener) {
+  replayer::select_driver(options.driver);
+  // The loader ignores the second variable when the first is set.
+  append_to_list(std::getenv("VK_LAYER_PATH") ? "VK_LAYER_PATH" : "VK_ADD_LAYER_PATH", find_layer_folder().string());
+  append_to_list("VK_INSTANCE_LAYERS", kLayerName);
+
+  setenv(format::kRecorderVariable, listener.name().c_str(), 1);
+  setenv("REPRISE_OUTPUT", output.c_str(), 1);
+  setenv("REPRISE_CHECKSUMS", options.checksums ? "1" : "0", 1);
+  setenv("REPRISE_FRAME_ON", options.frame_on.c_str(), 1);
+  setenv("REPRISE_TRACKER", options.tracker.c_str(), 1);
+}
+
+// The recordings of the program and of every process that it starts, each drained by a thread.
+class Recordings {
+ public:
+  explicit Recordings(fs::path output) : output_(std::move(output)) {}
+
+  ~Recordings() {
+    is_stopping_ = true;
+    wake();
+    for (Recording& recording : running_) recording.thread.join();
+  }
+
+  void add(format::Listener::Arrival arrival) {
+    Recording& recording = running_.emplace_back();
+    recording.arrival = std::move(arrival);
+    recording.thread = start_thread("reprise-drain", [this, &recording] { drain(recording); });
+    has_seen_vulkan_ = true;
+  }
+
+  // Makes each look at once whether its process has ended.
+  void wake() const {
+    for (const Recording& recording : running_) recording.arrival.segment->ring_doorbell();
+  }
+
+  bool any_running() {
+    running_.remove_if([](Recording& recording) {
+      if (recording.is_done) recording.thread.join();
+      return !recording.thread.joinable();
+    });
+    return !running_.empty();
+  }
+
+  bool has_seen_vulkan() const { return has_seen_vulkan_; }
+  bool has_seen_device() const { return is_name_taken_; }
+
+ private:
+  struct Recording {
+    format::Listener::Arrival arrival;
+    std::thread thread;
+    std::atomic<bool> is_done = false;
+  };
+
+  void drain(Recording& recording) {
+    const format::Segment& segment = *recording.arrival.segment;
+    const format::DrainJob job{
+        .open_output =
+            [&] {
+              return is_name_taken_.exchange(true) ? format::Output::beside(output_, recording.arrival.process_id)
+                                                   : format::Output::replacing(output_);
+            },
+        .has_ended =
+            [&] {
+              if (!segment.is_shared()) return true;
+              if (is_stopping_) segment.control().is_cut_short = true;
+              return is_stopping_.load();
+            },
+        .flush_interval = kFlushInterval,
+    };
+    try {
+      if (const auto recorded = format::drain(segment, job)) say(format::describe(*recorded));
+    } catch (const std::exception& error) {
+      say(fmt::format("recording stopped, and the program goes on: {}", error.what()));
+    }
+    recording.is_done = true;
+  }
+
+  const fs::path output_;
+  std::list<Recording> running_;
+  std::atomic<bool> is_name_taken_ = false;
+  std::atomic<bool> is_stopping_ = false;
+  bool has_seen_vulkan_ = false;
+};
+
+void watch(Child& child, format::Listener& listener, Recordings& recordings) {
+  std::optional<Clock::time_point> end_of_grace;
+  while (!child.is_interrupted()) {
+    const bool is_recording = recordings.any_running();
+    if (child.status()) {
+      if (!end_of_grace) end_of_grace = Clock::now() + kOrphanGrace;
+      const bool expects_more = child.has_orphans() && !recordings.has_seen_device() && Clock::now() < *end_of_grace;
+      if (!is_recording && !expects_more) return;
+    }
+
+    std::vector<pollfd> sources{{child.descriptor(), POLLIN}};
+    for (const Descriptor& socket : listener.sockets()) sources.push_back({socket.get(), POLLIN});
+    poll(sources.data(), sources.size(), child.status() ? 2 : 1000);
+
+    for (const pollfd& socket : std::span(sources).subspan(1)) {
+      if ((socket.revents & POLLIN) == 0) continue;
+      if (auto arrival = format::Listener::accept(socket.fd); arrival.segment) recordings.add(std::move(arrival));
+    }
+    if (sources.front().revents & POLLIN) {
+      child.handle_signal();
+      recordings.wake();
+    }
+  }
+}
+
+}  // namespace
+
+int record(const RecordOptions& options) {
+  const std::string& program = options.command.front();
+  const fs::path output =
+      fs::absolute(options.output.empty() ? fs::path(program).filename().string() + ".rpr" : options.output);
+  // Fails now rather than after the game has loaded, and leaves nothing behind.
+  format::Output::replacing(output);
+
+  format::Listener listener;
+  prepare_environment(options, output, listener);
+  Child child(options.command);
+  Recordings recordings(output);
+  watch(child, listener, recordings);
+
+  if (!recordings.has_seen_device()) {
+    say(fmt::format(
+        "nothing was recorded: '{}' {}", format::printable(program),
+        recordings.has_seen_vulkan()
+            ? "never created a Vulkan device; see whether it works without Reprise"
+            : "never used Vulkan; choose its Vulkan renderer, and check that it is a 64-bit program that keeps "
+              "its environment variables"));
+  }
+  return child.status().value_or(kCannot);
+}
+
+}  // namespace reprise::cli

@@ -1,0 +1,63 @@
+// Each subcommand is a structure of options and a function, in the file of its name. All throw Error.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace reprise::cli {
+
+enum ExitStatus : int { kFine = 0, kMismatch = 1, kCannot = 2 };
+
+// Both ends count.
+struct FrameRange {
+  // "all", "N", "A-B" or "A-". `option` is for the message.
+  static FrameRange parse(const std::string& text, const char* option);
+  bool contains(uint64_t frame) const { return frame >= first && frame <= last; }
+
+  uint64_t first = 1;
+  uint64_t last = UINT64_MAX;
+};
+
+struct RecordOptions {
+  std::string output;
+  std::string driver = "system";
+  bool checksums = false;
+  std::string frame_on;
+  std::string tracker;
+  std::vector<std::string> command;
+};
+
+struct ReplayOptions {
+  std::string file;
+  std::string driver = "system";
+  std::optional<uint32_t> gpu;
+  bool verify = false;
+  bool hashes = false;
+  std::string screenshots;
+  std::string out;
+  bool window = false;
+  uint32_t loops = 1;
+  bool validate = false;
+};
+
+struct InfoOptions {
+  std::string file;
+  bool json = false;
+};
+
+struct DumpOptions {
+  std::string file;
+  std::string frames;
+  std::string shaders;
+  bool all = false;
+};
+
+// This one returns the program's status.
+int record(const RecordOptions& options);
+int replay(const ReplayOptions& options);
+int info(const InfoOptions& options);
+int dump(const DumpOptions& options);
+
+}  // namespace reprise::cli

@@ -1,0 +1,21 @@
+find_package(PNG REQUIRED)
+
+add_library(reprise-replayer STATIC
+  device_support.cpp
+  handlers/device.cpp
+  handlers/instance.cpp
+  handlers/memory.cpp
+  handlers/pipelines.cpp
+  handlers/queues.cpp
+  handlers/resources.cpp
+  handlers/swapchain.cpp
+  live.cpp
+  live_swapchain.cpp
+  output/picture.cpp
+  output/verifier.cpp
+  output/window.cpp
+  own_work.cpp
+  player.cpp
+  read_ahead.cpp
+  replay.cpp)
+target_link_libraries(reprise-replayer PUBLIC reprise-state PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)

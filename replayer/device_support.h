@@ -1,0 +1,63 @@
+// Fits a recorded vkCreateDevice to the device that replays it.
+#pragma once
+
+#include "format/file/capture.h"
+#include "replayer/live.h"
+
+namespace reprise::replayer {
+
+// The whole answer of a two-call query.
+template <class T, class Function, class... Parameters>
+std::vector<T> list(Function function, Parameters... parameters) {
+  uint32_t count = 0;
+  function(parameters..., &count, nullptr);
+  std::vector<T> values(count);
+  function(parameters..., &count, values.data());
+  values.resize(std::min<size_t>(count, values.size()));
+  return values;
+}
+
+bool offers(std::span<const VkExtensionProperties> extensions, std::string_view name);
+
+// The same model of device, and the same build of its driver.
+bool is_same_driver(const VkPhysicalDeviceProperties& recorded, const VkPhysicalDeviceProperties& offered);
+
+class DeviceSupport {
+ public:
+  DeviceSupport(const LiveInstance& instance, const state::Device& recorded);
+
+  // Edits the decoded `info`, which then points into this object. It enables what the capture uses and drops what the
+  // device lacks. Throws Error, naming all that is both used and lacking.
+  void fit(VkDeviceCreateInfo& info, std::span<const format::Requirement> requirements);
+
+  const VkPhysicalDeviceProperties& properties() const { return properties_; }
+  // What the program enabled and the device lacks. Nothing shows whether it was used.
+  const std::vector<std::string>& dropped_features() const { return dropped_features_; }
+  bool replays_addresses() const { return replays_addresses_; }
+
+ private:
+  bool is_enabled(std::string_view provider) const;
+  void require(const format::Requirement& requirement);
+  void require_format(VkFormat format);
+  void check_queues(const VkDeviceCreateInfo& info);
+  void fit_features(VkDeviceCreateInfo& info);
+  void limit_features(const format::Struct& type, void* wanted, const void* offered);
+  bool fit_chained(VkBaseOutStructure& link);
+
+  const LiveInstance& instance_;
+  const state::Device& recorded_;
+  VkPhysicalDevice physical_;
+  VkPhysicalDeviceProperties properties_{};
+  std::vector<VkExtensionProperties> offered_;
+  bool is_same_driver_;
+
+  std::set<std::string, std::less<>> extensions_;
+  std::vector<const char*> extension_names_;
+  VkPhysicalDeviceFeatures features_{};
+  std::vector<VkBool32 VkPhysicalDeviceFeatures::*> used_features_;
+  std::vector<std::string> lacking_;
+  std::vector<std::string> dropped_features_;
+  bool replays_addresses_ = false;
+};
+
+}  // namespace reprise::replayer

@@ -1,0 +1,87 @@
+// Making and destroying devices.
+#include <fmt/format.h>
+
+#include "format/api/chain.h"
+#include "format/text/escape.h"
+#include "replayer/device_support.h"
+#include "replayer/player.h"
+
+namespace reprise::replayer {
+namespace {
+
+namespace args = format::args;
+
+void load_functions(LiveDevice& live, const LiveInstance& instance, const VkDeviceCreateInfo& info) {
+  const format::Enabled enabled = instance.enabled.with(info, live.properties.apiVersion);
+  live.table.load(enabled, [&](const format::RecordType& type, const char* name) -> PFN_vkVoidFunction {
+    const bool is_left_off = is_dispensable(type) && !enabled.has(type.names.front().provider);
+    return type.level == format::Level::kDevice && !is_left_off ? vkGetDeviceProcAddr(live.device, name) : nullptr;
+  });
+}
+
+VkQueue first_queue(const LiveDevice& live, const VkDeviceCreateInfo& info) {
+  VkQueue queue = VK_NULL_HANDLE;
+  for (const VkDeviceQueueCreateInfo& made : elements(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
+    if (!queue && made.flags == 0) live.table.vkGetDeviceQueue(live.device, made.queueFamilyIndex, 0, &queue);
+  }
+  return queue;
+}
+
+void check_group(const VkDeviceCreateInfo& info) {
+  const auto* group = format::find_in_chain<VkDeviceGroupDeviceCreateInfo>(info.pNext);
+  if (group && group->physicalDeviceCount > 1)
+    throw Error("a device made of several GPUs cannot be replayed; record on one");
+}
+
+void create_device(Player& player, args::vkCreateDevice& call) {
+  const auto& physical = player.get<state::PhysicalDevice>(call.physicalDevice);
+  const LiveInstance& instance = *physical.parent->companion_as<LiveInstance>();
+  player.apply();
+  auto& device = player.model().created<state::Device>(call.pDevice);
+
+  VkDeviceCreateInfo& info = *format::editable(call.pCreateInfo);
+  check_group(info);
+  format::remove_from_chain<VkDeviceGroupDeviceCreateInfo>(info);
+  DeviceSupport support(instance, device);
+  support.fit(info, player.capture().requirements());
+  const std::string name = format::printable(support.properties().deviceName);
+  if (!support.dropped_features().empty()) {
+    player.warn(fmt::format("{} lacks features that the program enabled, so the replay may differ: {}", name,
+                            fmt::join(support.dropped_features(), ", ")));
+  }
+
+  VkDevice handle = VK_NULL_HANDLE;
+  format::check(instance.table.vkCreateDevice(physical.handle_as<VkPhysicalDevice>(), &info, nullptr, &handle),
+                "make the device");
+  device.handle = bits_of(handle);
+  device.companion = std::make_unique<LiveDevice>();
+  player.summary().device = name;
+  player.summary().is_on_recording_driver = is_same_driver(physical.properties, support.properties());
+
+  LiveDevice& live = LiveDevice::of(device);
+  live.device = handle;
+  live.properties = support.properties();
+  live.replays_addresses = support.replays_addresses();
+  instance.table.vkGetPhysicalDeviceMemoryProperties(physical.handle_as<VkPhysicalDevice>(), &live.memory);
+  load_functions(live, instance, info);
+  live.own_work.emplace(device, live.table, first_queue(live, info));
+  live.image_reader.emplace(state::ImageReader::Target{&live.table, handle, live.memory, {}});
+}
+
+void destroy_device(Player& player, args::vkDestroyDevice&) {
+  player.device().own_work->release_and_idle(player.model());
+  player.model().end_lives(player.record());
+}
+
+template <class Args>
+void get_queue(Player& player, Args&) {
+  player.run();
+}
+
+}  // namespace
+
+constinit const Handlers kDeviceHandlers =
+    Handlers::of<create_device, destroy_device, get_queue<args::vkGetDeviceQueue>,
+                 get_queue<args::vkGetDeviceQueue2>>();
+
+}  // namespace reprise::replayer

@@ -1,0 +1,142 @@
+// Instances, and which of the replay's physical devices stands for each recorded one.
+#include "format/api/catalog.h"
+#include "format/text/escape.h"
+#include "format/text/quantities.h"
+#include "replayer/device_support.h"
+#include "replayer/player.h"
+
+namespace reprise::replayer {
+namespace {
+
+namespace args = format::args;
+
+constexpr const char* kValidationLayer = "VK_LAYER_KHRONOS_validation";
+
+VkBool32 pass_on_message(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebugUtilsMessageTypeFlagsEXT,
+                         const VkDebugUtilsMessengerCallbackDataEXT* message, void* user) {
+  const auto& player = *static_cast<const Player*>(user);
+  player.observer().on_validation(player.current_call(), severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+                                  format::printable(format::or_empty(message->pMessage)));
+  return VK_FALSE;
+}
+
+std::vector<const char*> choose_extensions(const VkInstanceCreateInfo& recorded, bool validates) {
+  const auto offered = list<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr);
+  format::Enabled wanted = format::Enabled::of(recorded);
+  // The replay's own queries need it on a Vulkan 1.0 instance.
+  wanted.extensions.insert(VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);
+  if (validates) wanted.extensions.insert(VK_EXT_DEBUG_UTILS_EXTENSION_NAME);
+
+  std::vector<const char*> names;
+  for (const format::Extension& known : format::kExtensions) {
+    if (!known.hidden && wanted.has(known.name) && offers(offered, known.name)) names.push_back(known.name);
+  }
+  return names;
+}
+
+// Layers that the capture names are never loaded, and neither is anything that its chain points to.
+void create_instance(Player& player, args::vkCreateInstance& call) {
+  player.apply();
+  const bool validates = player.options().validate;
+  const std::vector<const char*> extensions = choose_extensions(*call.pCreateInfo, validates);
+  const VkInstanceCreateInfo info{
+      .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+      .flags = call.pCreateInfo->flags,
+      .pApplicationInfo = call.pCreateInfo->pApplicationInfo,
+      .enabledLayerCount = validates ? 1U : 0U,
+      .ppEnabledLayerNames = &kValidationLayer,
+      .enabledExtensionCount = static_cast<uint32_t>(extensions.size()),
+      .ppEnabledExtensionNames = extensions.data(),
+  };
+
+  VkInstance handle = VK_NULL_HANDLE;
+  const VkResult result = vkCreateInstance(&info, nullptr, &handle);
+  if (result == VK_ERROR_LAYER_NOT_PRESENT) {
+    throw Error("a layer is missing; for --validate, install the package vulkan-validationlayers");
+  }
+  if (result != VK_SUCCESS) {
+    throw Error("no Vulkan driver works here ({}); install one, such as mesa-vulkan-drivers, or name one with --driver",
+                format::name_of(result));
+  }
+
+  auto live = std::make_unique<LiveInstance>();
+  live->instance = handle;
+  live->enabled = format::Enabled::of(info);
+  live->table.load(live->enabled, [&](const format::RecordType& type, const char* name) {
+    return type.level == format::Level::kInstance ? vkGetInstanceProcAddr(handle, name) : nullptr;
+  });
+
+  const VkDebugUtilsMessengerCreateInfoEXT messenger{
+      .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
+      .messageSeverity =
+          VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT | VK_DEBUG_UTILS_MESSAGE_SEVERITY_ERROR_BIT_EXT,
+      .messageType = VK_DEBUG_UTILS_MESSAGE_TYPE_VALIDATION_BIT_EXT,
+      .pfnUserCallback = pass_on_message,
+      .pUserData = &player,
+  };
+  if (validates) {
+    format::check(live->table.vkCreateDebugUtilsMessengerEXT(handle, &messenger, nullptr, &live->messenger),
+                  "listen to the validation layer");
+  }
+
+  auto& instance = player.model().created<state::Instance>(call.pInstance);
+  instance.handle = bits_of(handle);
+  instance.companion = std::move(live);
+}
+
+int likeness(const VkPhysicalDeviceProperties& recorded, const VkPhysicalDeviceProperties& offered) {
+  const bool same_vendor = recorded.vendorID == offered.vendorID;
+  const bool same_model = same_vendor && recorded.deviceID == offered.deviceID;
+  return 16 * same_model + 8 * is_same_driver(recorded, offered) + 4 * same_vendor +
+         2 * (recorded.deviceType == offered.deviceType) + (offered.deviceType != VK_PHYSICAL_DEVICE_TYPE_CPU);
+}
+
+void match_device(Player& player, format::DeviceDescription& description) {
+  player.apply();
+  auto* physical = player.model().find<state::PhysicalDevice>(description.physical_device);
+  if (!physical || !physical->parent->as<state::Instance>()) throw Error("it describes a device that no call returned");
+
+  const LiveInstance& live = *physical->parent->companion_as<LiveInstance>();
+  const auto devices = list<VkPhysicalDevice>(live.table.get<args::vkEnumeratePhysicalDevices>(), live.instance);
+  if (devices.empty())
+    throw Error("the driver has no device; install mesa-vulkan-drivers, or name a driver with --driver");
+
+  if (const std::optional<uint32_t> gpu = player.options().gpu) {
+    if (*gpu >= devices.size()) {
+      throw Error("--gpu {} is out of range: the driver has {}, numbered from 0", *gpu,
+                  format::count_of(devices.size(), "device"));
+    }
+    physical->handle = bits_of(devices[*gpu]);
+    return;
+  }
+
+  int best = -1;
+  for (VkPhysicalDevice device : devices) {
+    VkPhysicalDeviceProperties properties{};
+    live.table.vkGetPhysicalDeviceProperties(device, &properties);
+    if (likeness(description.properties, properties) <= best) continue;
+    best = likeness(description.properties, properties);
+    physical->handle = bits_of(device);
+  }
+}
+
+void destroy_instance(Player& player, args::vkDestroyInstance& call) {
+  player.destroy_instance(player.get<state::Instance>(call.instance));
+}
+
+void report_loss(Player& player, format::Loss& loss) {
+  player.warn("the capture is missing something: " + format::printable(format::or_empty(loss.what)));
+}
+
+void report_late_result(Player& player, format::LateResult& late) {
+  if (late.result >= 0 || late.result == VK_ERROR_OUT_OF_DATE_KHR) return;
+  player.warn(fmt::format("call {} was replayed, but in the recording it blocked and then returned {}", late.call,
+                          format::name_of(late.result)));
+}
+
+}  // namespace
+
+constinit const Handlers kInstanceHandlers =
+    Handlers::of<create_instance, match_device, destroy_instance, report_loss, report_late_result>();
+
+}  // namespace reprise::replayer

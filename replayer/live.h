@@ -1,0 +1,41 @@
+// The replay's side of the model's instances and devices.
+#pragma once
+
+#include "replayer/own_work.h"
+#include "state/image_reader.h"
+
+namespace reprise::replayer {
+
+struct LiveInstance : state::Companion {
+  ~LiveInstance() override;
+
+  VkInstance instance = VK_NULL_HANDLE;
+  format::DispatchTable table;
+  format::Enabled enabled;
+  VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
+};
+
+struct LiveDevice : state::Companion {
+  static LiveDevice& of(const state::Object& object) { return *object.device->companion_as<LiveDevice>(); }
+  ~LiveDevice() override;
+
+  VkDevice device = VK_NULL_HANDLE;
+  format::DispatchTable table;
+  VkPhysicalDeviceProperties properties{};
+  VkPhysicalDeviceMemoryProperties memory{};
+  bool replays_addresses = false;  // the recorded opaque capture addresses can be asked for
+
+  std::optional<OwnWork> own_work;
+  std::optional<state::ImageReader> image_reader;
+};
+
+// Whether the replay stands in for an extension or has no use for it, so that the driver need not have it.
+bool is_dispensable(std::string_view extension);
+inline bool is_dispensable(const format::RecordType& command) {
+  return is_dispensable(command.names.front().provider);
+}
+
+// Destroys an object that a vkDestroy* or vkFreeMemory would. Does nothing to one that goes with its parent.
+void destroy_handle(const state::Object& object);
+
+}  // namespace reprise::replayer

@@ -1,0 +1,219 @@
+#include "replayer/player.h"
+
+#include <algorithm>
+
+#include "format/text/escape.h"
+#include "state/command_buffer.h"
+
+namespace reprise::replayer {
+namespace {
+
+using format::HandleSlot;
+using format::HandleUse;
+using format::RecordId;
+using format::RecordType;
+
+// Objects that only connect a program to its surroundings. The replay makes none of them.
+bool is_left_out(VkObjectType type) {
+  switch (type) {
+    case VK_OBJECT_TYPE_SURFACE_KHR:
+    case VK_OBJECT_TYPE_SWAPCHAIN_KHR:
+    case VK_OBJECT_TYPE_DISPLAY_KHR:
+    case VK_OBJECT_TYPE_DISPLAY_MODE_KHR:
+    case VK_OBJECT_TYPE_DEBUG_REPORT_CALLBACK_EXT:
+    case VK_OBJECT_TYPE_DEBUG_UTILS_MESSENGER_EXT:
+    case VK_OBJECT_TYPE_VALIDATION_CACHE_EXT:
+    case VK_OBJECT_TYPE_PRIVATE_DATA_SLOT:
+    case VK_OBJECT_TYPE_DEFERRED_OPERATION_KHR: return true;
+    default: return false;
+  }
+}
+
+// Whether a record that has no handler changes nothing on a device.
+bool has_no_effect(const RecordType& type) {
+  if (type.level != format::Level::kDevice || type.has(RecordType::kQuery)) return true;
+  return std::any_of(type.structure->members.begin(), type.structure->members.end(),
+                     [](const format::Member& member) { return is_left_out(member.object_type); });
+}
+
+}  // namespace
+
+Player::Player(const format::Capture& capture, const Options& options, Observer& observer)
+    : capture_(capture), options_(options), observer_(observer) {
+  for (const RecordType& type : format::kRecordTypes) is_skipped_.push_back(type.structure && has_no_effect(type));
+}
+
+Player::~Player() {
+  try {
+    finish();
+  } catch (const std::exception&) {
+    // The error that ended the replay is the one to report. The model's destructor frees the rest.
+  }
+}
+
+void Player::finish() {
+  while (state::Object* instance = model_.first_root()) destroy_instance(*instance);
+}
+
+void Player::destroy_instance(state::Object& instance) {
+  for (state::Object* physical = instance.first_child; physical; physical = physical->next_sibling) {
+    for (state::Object* device = physical->first_child; device; device = device->next_sibling) {
+      if (device->device && device->companion) LiveDevice::of(*device).own_work->release_and_idle(model_);
+    }
+  }
+  model_.destroy(instance);
+}
+
+void Player::play(std::span<const format::Record> records) {
+  try {
+    for (const format::Record& record : records) {
+      record_ = &record;
+      current_call_.store(record.call, std::memory_order_relaxed);
+      if (record.type->has(RecordType::kRecording) && record.id() != RecordId::vkCmdPushDescriptorSetWithTemplateKHR) {
+        play_command();
+      } else {
+        play_other();
+      }
+      summary_.frames += record.ends_frame ? 1 : 0;
+    }
+    summary_.calls = number(records.back().call);
+  } catch (const Error& error) {
+    throw Error("'{}', {}call {} ({}) in frame {}: {}", capture_.name(), record_->type->is_call() ? "" : "after ",
+                number(record_->call), record_->type->name(), record_->frame, error.what());
+  }
+}
+
+inline state::Object* Player::find_live(const HandleSlot& slot) const {
+  state::Object* object = model_.find(slot.id);
+  return object && object->type == slot.type && object->handle != 0 ? object : nullptr;
+}
+
+// Nearly every record of a game is one of these.
+inline void Player::play_command() {
+  const format::Record& record = *record_;
+  auto& buffer = get<state::CommandBuffer>(format::load<VkCommandBuffer>(record.args));
+  buffer.record_dependencies(record);
+
+  *record.handles.front().place = buffer.handle;
+  for (const HandleSlot& slot : record.handles.subspan(1)) {
+    const state::Object* object = find_live(slot);
+    if (!object) dead_object(slot.id, slot.type);
+    *slot.place = object->handle;
+  }
+
+  if (const PFN_vkVoidFunction function = LiveDevice::of(buffer).table[record.id()]) {
+    record.type->invoke(function, record.args);
+  } else if (!is_dispensable(*record.type)) {
+    throw Error("the driver lacks this command; replay on the driver that recorded");
+  }
+}
+
+void Player::play_other() {
+  const format::Record& record = *record_;
+  // A call that failed did nothing. A present that failed has still waited for its semaphores.
+  if (record.type->lacks_outputs(record.args) && record.id() != RecordId::vkQueuePresentKHR) return;
+
+  const bool is_dispatched =
+      record.type->level == format::Level::kInstance || record.type->level == format::Level::kDevice;
+  if (is_dispatched && !format::load<const void*>(record.args)) throw Error("it has no handle to be dispatched on");
+
+  for (const Handlers* handlers : {&kQueueHandlers, &kMemoryHandlers, &kPipelineHandlers, &kSwapchainHandlers,
+                                   &kResourceHandlers, &kDeviceHandlers, &kInstanceHandlers}) {
+    if ((*handlers)(*this, record)) return;
+  }
+
+  if (is_skipped_[static_cast<size_t>(record.id())]) {
+    apply();
+    model_.end_lives(record);
+  } else {
+    run();
+  }
+}
+
+void Player::run() {
+  const RecordType& type = *record_->type;
+  apply();
+
+  // The model has the driver destroy what it removes.
+  if (type.has(RecordType::kDestroys) && type.structure->members[1].has(format::Member::kDestroyed)) {
+    model_.end_lives(*record_);
+    return;
+  }
+
+  if (!resolve()) return;
+  invoke();
+  model_.end_lives(*record_);
+}
+
+bool Player::resolve() {
+  for (const HandleSlot& slot : record_->handles) {
+    if (slot.use == HandleUse::kOutput) continue;
+    if (const state::Object* object = find_live(slot)) {
+      *slot.place = object->handle;
+      continue;
+    }
+
+    // One that is left out stood in a structure that a handler has unlinked, or is what the call would name or tag.
+    if (is_left_out(slot.type)) {
+      if (is_dispensable(*record_->type)) return false;
+      continue;
+    }
+
+    // Work that goes missing would be a wrong replay. An object that is never made stops it where it is used.
+    if (record_->handles.front().type == VK_OBJECT_TYPE_QUEUE) dead_object(slot.id, slot.type);
+    warn(fmt::format("left out a call of {}, which names an object that does not exist", record_->type->name()));
+    return false;
+  }
+  return true;
+}
+
+void Player::invoke() {
+  const RecordType& type = *record_->type;
+  const PFN_vkVoidFunction function = device().table[type.id];
+  if (!function && is_dispensable(type)) return;
+  if (!function) throw Error("the driver lacks this command; replay on the driver that recorded");
+
+  const VkResult recorded = record_->result();
+  type.invoke(function, record_->args);
+  if (record_->result() < 0 && recorded >= 0) {
+    throw Error("the driver returned {}, and the recorded call succeeded; see whether --validate says why",
+                format::name_of(record_->result()));
+  }
+
+  for (const HandleSlot& slot : record_->handles) {
+    state::Object* object = slot.use == HandleUse::kOutput ? model_.find(slot.id) : nullptr;
+    if (object) object->handle = *slot.place;
+  }
+}
+
+LiveDevice& Player::device() const {
+  const HandleSlot& first = record_->handles.front();
+  const state::Object* object = find_live(first);
+  if (!object || !object->device) dead_object(first.id, first.type);
+  return LiveDevice::of(*object);
+}
+
+void Player::dead_object(ObjectId id, VkObjectType type) const {
+  throw Error(
+      "{} does not exist here, so the program used it after destroying it or never made it; run the program with "
+      "the validation layers",
+      describe(model_, id, type));
+}
+
+void Player::warn(const std::string& text) {
+  if (warnings_.insert(text).second) observer_.on_warning(text);
+}
+
+std::string describe(const state::Model& model, ObjectId id, VkObjectType type) {
+  constexpr std::string_view kPrefix = "VK_OBJECT_TYPE_";
+  std::string text = format::name_of(format::kObjectTypeEnum, type);
+  if (text.starts_with(kPrefix)) text.erase(0, kPrefix.size());
+  for (char& letter : text) letter = letter == '_' ? ' ' : static_cast<char>(std::tolower(letter));
+  if (id == ObjectId::kUnknown) return "an unknown " + text;
+
+  text += fmt::format(" {}", number(id));
+  const state::Object* object = model.find(id);
+  return object && !object->name.empty() ? fmt::format("{} \"{}\"", text, format::printable(object->name)) : text;
+}
+
+}  // namespace reprise::replayer

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <atomic>
+#include <set>
+
+#include "replayer/live.h"
+#include "replayer/replay.h"
+
+namespace reprise::replayer {
+
+// Plays records on a driver. Most calls take the steps of `run`; a handler takes them itself, with edits in between.
+class Player {
+ public:
+  Player(const format::Capture& capture, const Options& options, Observer& observer);
+  Player(const Player&) = delete;
+  ~Player();
+
+  void play(std::span<const format::Record> records);
+  // Waits for the work that is left, and destroys everything.
+  void finish();
+  // With all that is left in it.
+  void destroy_instance(state::Object& instance);
+
+  // The steps, for the record being played. Until `resolve`, its handles hold ids.
+  void apply() { model_.apply(*record_); }
+  // Returns false, with a warning, if the call names a dead object and can be left out.
+  bool resolve();
+  // Throws if the driver fails. Gives the new objects their handles.
+  void invoke();
+  void run();
+
+  // Throws unless the object is alive in the replay.
+  template <class T, class Handle>
+  T& get(Handle* decoded) const {
+    T* object = model_.find<T>(decoded);
+    if (!object || (object->handle == 0 && !object->companion)) dead_object(id_of(decoded), T::kType);
+    return *object;
+  }
+  // Null for VK_NULL_HANDLE.
+  template <class T, class Handle>
+  Handle* handle_of(Handle* decoded) const {
+    return decoded ? get<T>(decoded).template handle_as<Handle*>() : nullptr;
+  }
+  // The device that the record is dispatched on.
+  LiveDevice& device() const;
+
+  // Each text is given once.
+  void warn(const std::string& text);
+
+  const format::Record& record() const { return *record_; }
+  // For any thread.
+  CallIndex current_call() const { return current_call_.load(std::memory_order_relaxed); }
+  const format::Capture& capture() const { return capture_; }
+  const Options& options() const { return options_; }
+  Observer& observer() const { return observer_; }
+  state::Model& model() { return model_; }
+  Summary& summary() { return summary_; }
+  uint64_t count_readback() { return ++readbacks_; }
+
+ private:
+  void play_command();
+  void play_other();
+  state::Object* find_live(const format::HandleSlot& slot) const;
+  [[noreturn]] void dead_object(ObjectId id, VkObjectType type) const;
+
+  const format::Capture& capture_;
+  const Options& options_;
+  Observer& observer_;
+  std::vector<bool> is_skipped_;  // by RecordId
+  std::set<std::string> warnings_;
+  Summary summary_;
+  uint64_t readbacks_ = 0;
+
+  const format::Record* record_ = nullptr;
+  std::atomic<CallIndex> current_call_{};
+  state::Model model_{destroy_handle};
+};
+
+using Handlers = format::Handlers<Player>;
+
+// Each table is in the file of its name in handlers/.
+extern const Handlers kInstanceHandlers;
+extern const Handlers kDeviceHandlers;
+extern const Handlers kMemoryHandlers;
+extern const Handlers kResourceHandlers;
+extern const Handlers kPipelineHandlers;
+extern const Handlers kQueueHandlers;
+extern const Handlers kSwapchainHandlers;
+
+// An object as messages name it: `buffer 12 "vertices"`.
+std::string describe(const state::Model& model, ObjectId id, VkObjectType type);
+
+}  // namespace reprise::replayer

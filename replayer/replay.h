@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+
+#include "format/file/capture.h"
+
+namespace reprise::replayer {
+
+struct Options {
+  std::optional<uint32_t> gpu;  // without it, the device most like the one that recorded
+  bool validate = false;        // with the Khronos validation layer
+};
+
+// An image as it is presented. The texels are packed, layer after layer, and last only for the call that is given them.
+struct Frame {
+  uint64_t number;
+  uint32_t swapchain;  // its position in the present
+  CallIndex call;
+  VkFormat format;
+  VkExtent2D extent;
+  format::Bytes texels;
+  std::optional<uint64_t> recorded_checksum;
+};
+
+struct Readback {
+  uint64_t number;  // from 1
+  uint64_t frame;
+  CallIndex call;        // the last one before it
+  std::string resource;  // fit to print
+  format::Bytes bytes;
+  std::optional<uint64_t> recorded_checksum;
+};
+
+// Watches a replay, on the thread that started it unless it says otherwise.
+class Observer {
+ public:
+  // Reading a frame makes the replay wait for it.
+  virtual bool wants_frame(uint64_t number) const = 0;
+  virtual void on_frame(const Frame& frame) = 0;
+  virtual void on_readback(const Readback& readback) = 0;
+
+  // The text is fit to print.
+  virtual void on_warning(const std::string& text) = 0;
+  // On any thread. `call` is the one being replayed.
+  virtual void on_validation(CallIndex call, bool is_error, const std::string& text) = 0;
+  // Returns false to stop.
+  virtual bool on_progress(CallIndex call) = 0;
+
+ protected:
+  ~Observer() = default;
+};
+
+struct Summary {
+  std::string device;  // fit to print
+  bool is_on_recording_driver = true;
+  uint64_t calls = 0;
+  uint64_t frames = 0;
+  // Ambiguous bytes that the replay's device did not write, and that were therefore taken from the capture.
+  uint64_t ambiguous_bytes_changed = 0;
+  bool was_stopped = false;
+};
+
+// Makes the loader use one driver: "system", "executor" or the path of a manifest. It sets environment variables, so it
+// must come before any thread is started, and it holds for child processes too.
+void select_driver(const std::string& driver);
+
+// Runs the capture once, and destroys whatever it leaves. Throws Error, which names the call.
+Summary replay(const format::Capture& capture, const Options& options, Observer& observer);
+
+}  // namespace reprise::replayer
