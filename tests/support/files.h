@@ -15,6 +15,14 @@ std::vector<std::string> list_folder(const std::string& path);
 
 std::vector<std::string> split_lines(std::string_view text);
 
+// A little-endian field of a binary file.
+template <typename T>
+T field_at(std::string_view contents, size_t offset) {
+  T value{};
+  contents.copy(reinterpret_cast<char*>(&value), sizeof(T), offset);
+  return value;
+}
+
 // A new, empty folder. It is removed with this object, unless REPRISE_TEST_KEEP is set.
 class ScratchFolder {
  public:

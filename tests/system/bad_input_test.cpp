@@ -40,6 +40,20 @@ TEST_P(BadFile, ForeignButCompressedWithZstd) {
   EXPECT_TRUE(refused(open(capture.path()), capture.path(), "not a .*capture"));
 }
 
+TEST_P(BadFile, TooNew) {
+  record("triangle");
+  std::string chunks = output_of({{"zstd", "-dc", capture.path()}});
+
+  // The version is field 0 of the first chunk's root table, which follows the chunk's size.
+  const size_t root = 4 + field_at<uint32_t>(chunks, 4);
+  const size_t vtable = root - field_at<int32_t>(chunks, root);
+  chunks.at(root + field_at<uint16_t>(chunks, vtable + 4)) = 99;
+  write_file(scratch / "header", std::string_view(chunks).substr(0, 4 + field_at<uint32_t>(chunks, 0)));
+  output_of({{"zstd", "-qf", scratch / "header", "-o", capture.path()}});
+
+  EXPECT_TRUE(refused(open(capture.path()), capture.path(), "version 99.*newer"));
+}
+
 TEST_P(BadFile, DamagedInTheMiddle) {
   record("sixteen_megabytes");
   std::string bytes = read_file(capture.path());

@@ -108,7 +108,8 @@ TEST_F(Replay, EndsWithFramesTimeAndRate) {
   const Outcome replay = capture.replay();
   ASSERT_TRUE(exited(replay, 0));
   EXPECT_TRUE(contains(replay.out, "5 frames"));
-  EXPECT_TRUE(contains(replay.out, "frames a second") || contains(replay.out, "fps")) << replay;
+  EXPECT_TRUE(contains(replay.out, " s, "));
+  EXPECT_TRUE(contains(replay.out, " fps"));
   EXPECT_EQ(messages(replay), Arguments{});
 }
 
@@ -233,7 +234,7 @@ TEST_F(Info, AsText) {
   record("triangle");
 
   const std::string text = output_of({reprise({"info", capture.path()})});
-  for (const char* fact : {"reprise-scenario", "llvmpipe", "frames", "calls", "VK_KHR_swapchain"}) {
+  for (const char* fact : {"reprise-scenario", "llvmpipe", "Frames", "Calls", "Size", "VK_KHR_swapchain"}) {
     EXPECT_TRUE(contains(text, fact));
   }
 }
@@ -265,7 +266,7 @@ TEST_F(Dump, ShowsArgumentsInTheSpecificationsWords) {
   EXPECT_TRUE(contains(info.at("usage"), "VK_BUFFER_USAGE_TRANSFER_SRC_BIT|VK_BUFFER_USAGE_TRANSFER_DST_BIT|"));
 
   const Json fill = capture.find("vkCmdFillBuffer").back().at("args");
-  EXPECT_EQ(fill.at("dstBuffer"), create.at("args").at("pBuffer"));
+  EXPECT_EQ(fill.at("dstBuffer"), create.at("args").at("pBuffer").at(0));
   EXPECT_EQ(fill.at("dstOffset"), 8);
   EXPECT_EQ(fill.at("data"), 300);
 }

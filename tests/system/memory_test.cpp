@@ -10,6 +10,8 @@
 namespace reprise::system_tests {
 namespace {
 
+constexpr const char* kNothingPatched = "ambiguous writes changed 0 bytes";
+
 // Linux 6.7 and later have it, unless a container forbids the system call.
 bool kernel_has_asynchronous_write_protection() {
   constexpr uint64_t kWriteProtectAsync = 1 << 15;
@@ -21,9 +23,11 @@ bool kernel_has_asynchronous_write_protection() {
 }
 
 // Counts the byte that only the device writes in the scenarios of device_writes.cpp.
-size_t device_bytes_in(const Capture& capture) {
+size_t device_bytes_in(const Capture& capture, std::string_view except_origin = "") {
   size_t count = 0;
   for (const Json& write : capture.find("MemoryWrite")) {
+    if (write.at("args").at("origin") == except_origin) continue;
+
     const std::string hex = write.at("args").at("data");
     for (size_t i = 0; i < hex.size(); i += 2) count += hex.compare(i, 2, "d5") == 0 ? 1 : 0;
   }
@@ -170,7 +174,9 @@ TEST_P(DeviceWrites, HostRestoresTheOldBytes) {
 
 TEST_P(DeviceWrites, HalfDoneWhenWritesAreCollected) {
   ASSERT_TRUE(replays_exactly("device_writes_in_flight"));
-  EXPECT_EQ(device_bytes_in(capture), 0);
+
+  EXPECT_EQ(device_bytes_in(capture, "ambiguous"), 0);
+  EXPECT_TRUE(exited(capture.replay({"--verify"}, with_quirks("faulty-fill")), 1));
 }
 
 TEST_P(DeviceWrites, WhileUnmapped) {
@@ -183,18 +189,32 @@ TEST_P(DeviceWrites, ThroughADynamicOffset) {
 }
 
 TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesInTurn) {
-  EXPECT_TRUE(replays_exactly("neighbouring_bytes_in_turn"));
+  ASSERT_TRUE(replays_exactly("neighbouring_bytes_in_turn"));
+  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, kNothingPatched));
 }
 
 TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesAtOnce) {
   ASSERT_TRUE(replays_exactly("neighbouring_bytes_at_once"));
 
   EXPECT_GT(ambiguous_bytes(capture), 0);
-  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, "ambiguous"));
+  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, "not verified"));
+}
+
+// Bytes that a shader may have written can come from the capture, but then replay must own up to it.
+TEST_P(DeviceWrites, WrongShaderResultsNeverPassInSilence) {
+  record("secondary_writes_mapped_memory", {"--tracker", GetParam()});
+  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, kNothingPatched));
+
+  const Outcome replay = capture.replay({"--verify"}, with_quirks("lost-dispatches"));
+  EXPECT_TRUE(replay.status == 1 || contains(replay.out, "not verified")) << replay;
 }
 
 TEST_P(DeviceWrites, RingIsBoundWholeAndFilledAhead) {
   EXPECT_TRUE(replays_exactly("ring_bound_whole"));
+}
+
+TEST_P(DeviceWrites, RingIsFilledWhileItsWorkCannotStart) {
+  EXPECT_TRUE(replays_exactly("ring_behind_a_gate"));
 }
 
 REPRISE_UNDER_BOTH_TRACKERS(Readbacks);

@@ -3,22 +3,13 @@
 #include <png.h>
 
 #include <algorithm>
-#include <cstring>
 #include <stdexcept>
 
 #include "tests/support/files.h"
 
 namespace reprise::system_tests {
-namespace {
 
-template <typename T>
-T field_at(const std::string& file, size_t offset) {
-  T value{};
-  std::memcpy(&value, &file.at(offset + sizeof(T) - 1) - (sizeof(T) - 1), sizeof(T));
-  return value;
-}
-
-}  // namespace
+using support::field_at;
 
 Picture Picture::read_png(const std::string& path) {
   png_image image{.version = PNG_IMAGE_VERSION};

@@ -90,7 +90,7 @@ VkResult create_compute_pipelines(VkDevice device, VkPipelineCache cache, uint32
 
 void dispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
   const TrappedCall call("vkCmdDispatch");
-  REPRISE_NEXT(vkCmdDispatch, commands, x, y, z);
+  if (!enabled(kLostDispatches)) REPRISE_NEXT(vkCmdDispatch, commands, x, y, z);
 }
 
 void fill_buffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t data) {

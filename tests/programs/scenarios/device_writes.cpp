@@ -182,8 +182,9 @@ REPRISE_SCENARIO(neighbouring_bytes_at_once) {
 }
 
 // A ring that is bound whole, and writable, as both source and destination. The host fills the next slot while the
-// work on the previous one is in flight, and the next submit reads that slot.
-REPRISE_SCENARIO(ring_bound_whole) {
+// work on the previous one is in flight, and the next submit reads that slot. The work starts when the gate
+// reaches `start`, and the gate opens only after the last submit.
+void fill_ring_ahead(uint64_t start) {
   constexpr uint32_t kSlots = 6;
   const Gpu gpu;
   const Buffer ring(gpu, Bytes(kTrackedSize, 0x11));
@@ -191,6 +192,7 @@ REPRISE_SCENARIO(ring_bound_whole) {
   const Kernel kernel(gpu, {even_bytes_comp, {compute_binding(0, VK_DESCRIPTOR_TYPE_STORAGE_BUFFER)}});
   VkDescriptorSet set = kernel.storage_set({ring});
 
+  const Timeline gate(gpu);
   std::vector<std::unique_ptr<Commands>> in_flight;
   for (uint32_t slot = 0; slot < kSlots; ++slot) {
     write(ring.bytes, (slot + 1) * kPage, pattern(kPage, slot));
@@ -200,13 +202,22 @@ REPRISE_SCENARIO(ring_bound_whole) {
     vkCmdDispatch(commands, 1, 1, 1);
     commands.barrier();
     commands.copy(ring, results, {(slot + 1) * kPage, slot * kPage, kPage});
-    commands.submit();
+    commands.submit(gate.at(start));
   }
+  gate.signal(1);
   check(vkQueueWaitIdle(gpu.queue()));
 
   require(ring.bytes[0] == 0x11 + kSlots, "each dispatch to have counted once");
   for (uint32_t slot = 0; slot < kSlots; ++slot)
     require_bytes(results.bytes.subspan(slot * kPage, kPage), pattern(kPage, slot));
+}
+
+REPRISE_SCENARIO(ring_bound_whole) {
+  fill_ring_ahead(0);
+}
+
+REPRISE_SCENARIO(ring_behind_a_gate) {
+  fill_ring_ahead(1);
 }
 
 struct AddressableBuffer {

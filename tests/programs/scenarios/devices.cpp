@@ -137,7 +137,6 @@ REPRISE_SCENARIO(refused_device_then_accepted) {
   round_trip(Gpu(instance, {}));
 }
 
-// The replaying driver has no family 1.
 REPRISE_SCENARIO(transfer_queue_family) {
   quirks::enable(quirks::kTransferFamily);
   round_trip(Gpu({.queue_family = 1}));
