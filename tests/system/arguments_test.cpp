@@ -109,6 +109,10 @@ TEST_P(IgnoredMembers, AttachmentsOfAnImagelessFramebuffer) {
   EXPECT_TRUE(replays_exactly("ignored_framebuffer_attachments"));
 }
 
+TEST_P(IgnoredMembers, ClearValuesOfAPassThatClearsNothing) {
+  EXPECT_TRUE(replays_exactly("unused_clear_values"));
+}
+
 TEST_P(IgnoredMembers, PipelineStatesThatNothingUses) {
   ASSERT_TRUE(replays_exactly("ignored_unused_states"));
 
@@ -131,12 +135,10 @@ TEST_P(IgnoredMembers, DynamicVertexInput) {
   EXPECT_TRUE(replays_exactly("ignored_dynamic_vertex_input"));
 }
 
-// Validation layer 1.3.239 follows this pointer even when it is null, so it cannot judge the replay.
+// Validation layer 1.3.239 follows this pointer even when it is null, so replay has to point it at something.
 TEST_P(IgnoredMembers, DynamicBlendAttachments) {
-  record("ignored_dynamic_blend_attachments", {"--tracker", GetParam()});
-
+  ASSERT_TRUE(replays_exactly("ignored_dynamic_blend_attachments"));
   EXPECT_EQ(argument(capture, "vkCreateGraphicsPipelines", "/pCreateInfos/0/pColorBlendState/pAttachments"), nullptr);
-  EXPECT_TRUE(verifies(capture));
 }
 
 TEST_P(IgnoredMembers, PipelineStatesWithoutAttachments) {

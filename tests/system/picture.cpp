@@ -51,6 +51,8 @@ bool Picture::is_one_color() const {
   return std::adjacent_find(pixels.begin(), pixels.end(), std::not_equal_to()) == pixels.end();
 }
 
+bool Picture::operator==(const Picture& other) const = default;
+
 std::string screenshot_name(uint64_t frame) {
   const std::string number = std::to_string(frame);
   return "frame-" + std::string(6 - std::min<size_t>(6, number.size()), '0') + number + ".png";

@@ -21,7 +21,7 @@ struct Picture {
   Pixel centre() const { return at(width / 2, height / 2); }
   bool is_one_color() const;
 
-  bool operator==(const Picture&) const = default;
+  bool operator==(const Picture& other) const;
 
   uint32_t width = 0;
   uint32_t height = 0;

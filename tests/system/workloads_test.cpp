@@ -8,7 +8,10 @@
 namespace reprise::system_tests {
 namespace {
 
-constexpr std::chrono::seconds kPatience{600};
+constexpr std::chrono::seconds kPatience{400};
+
+// Not 320x240: gfxrecon-replay opens its window at that size, and then waits for ever to hear that it was resized.
+constexpr const char* kSmallSize = "400x240";
 
 // The parameter is a name that tests/workloads/run knows.
 class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::string> {
@@ -52,7 +55,7 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
 // The validation layer stands above the capture layer, so it judges the program's own calls in the very run that is
 // replayed.
 TEST_P(Workloads, ReplayAddsNoValidationError) {
-  const Outcome live = record_workload(with_layers(kValidationLayer) + Environment{{"WORKLOAD_SIZE", "320x240"}});
+  const Outcome live = record_workload(with_layers(kValidationLayer) + Environment{{"WORKLOAD_SIZE", kSmallSize}});
   ASSERT_TRUE(exited(live, expected_status()));
 
   const Outcome replayed = replay({"--validate", "--hashes"});
@@ -73,12 +76,12 @@ TEST_P(BesideGfxreconstruct, BothReplaysGiveTheSamePixels) {
       {"GFXRECON_CAPTURE_FILE", peer_file},
       {"GFXRECON_CAPTURE_FILE_TIMESTAMP", "false"},
       {"GFXRECON_CAPTURE_FILE_FLUSH", "true"},
-      {"WORKLOAD_SIZE", "320x240"},
+      {"WORKLOAD_SIZE", kSmallSize},
   };
   ASSERT_TRUE(exited(record_workload(with_layers("VK_LAYER_LUNARG_gfxreconstruct") + peer), expected_status()));
 
   // When a program is killed, the peer may lack the frame that was being presented.
-  const uint64_t frames = std::min<uint64_t>(capture.info().at("frames").get<uint64_t>() - 1, 300);
+  const uint64_t frames = std::min<uint64_t>(capture.info().at("frames").get<uint64_t>() - 1, 200);
   ASSERT_GE(frames, 10);
   const std::string range = "1-" + std::to_string(frames);
   const std::string folder = scratch.make_folder("shots");

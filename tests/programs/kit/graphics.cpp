@@ -157,11 +157,11 @@ void Canvas::render_triangle(VkPipeline pipeline) const {
   render(pipeline, [](VkCommandBuffer commands) { vkCmdDraw(commands, 3, 1, 0, 0); });
 }
 
-Owned<VkRenderPass> Canvas::create_render_pass() const {
+Owned<VkRenderPass> Canvas::create_render_pass(VkAttachmentLoadOp load) const {
   const VkAttachmentDescription attachment{
       .format = kColorFormat,
       .samples = VK_SAMPLE_COUNT_1_BIT,
-      .loadOp = VK_ATTACHMENT_LOAD_OP_CLEAR,
+      .loadOp = load,
       .storeOp = VK_ATTACHMENT_STORE_OP_STORE,
       .initialLayout = VK_IMAGE_LAYOUT_GENERAL,
       .finalLayout = VK_IMAGE_LAYOUT_GENERAL,
@@ -173,6 +173,17 @@ Owned<VkRenderPass> Canvas::create_render_pass() const {
       .pAttachments = &attachment,
       .subpassCount = 1,
       .pSubpasses = &subpass,
+  });
+}
+
+Owned<VkFramebuffer> Canvas::create_framebuffer(VkRenderPass render_pass) const {
+  return gpu.create(VkFramebufferCreateInfo{
+      .renderPass = render_pass,
+      .attachmentCount = 1,
+      .pAttachments = image.view.address(),
+      .width = kExtent.width,
+      .height = kExtent.height,
+      .layers = 1,
   });
 }
 

@@ -72,8 +72,9 @@ struct Canvas {
   void render(VkPipeline pipeline, const std::function<void(VkCommandBuffer)>& draw) const;
   void render_triangle(VkPipeline pipeline) const;
 
-  // A render pass with one subpass, which does as cleared_attachment does.
-  Owned<VkRenderPass> create_render_pass() const;
+  // A render pass with one subpass, which by default does as cleared_attachment does.
+  Owned<VkRenderPass> create_render_pass(VkAttachmentLoadOp load = VK_ATTACHMENT_LOAD_OP_CLEAR) const;
+  Owned<VkFramebuffer> create_framebuffer(VkRenderPass render_pass) const;
 
   // Reads the image back. Its corner must be the background.
   void require_centre(Color color, Place place = Place()) const;

@@ -67,14 +67,7 @@ REPRISE_SCENARIO(secondary_continues_render_pass) {
   const Canvas canvas(gpu);
   const Owned<VkRenderPass> render_pass = canvas.create_render_pass();
   const Owned<VkPipeline> pipeline = create_pipeline_for(gpu, render_pass);
-  const Owned<VkFramebuffer> framebuffer = gpu.create(VkFramebufferCreateInfo{
-      .renderPass = render_pass,
-      .attachmentCount = 1,
-      .pAttachments = canvas.image.view.address(),
-      .width = Canvas::kExtent.width,
-      .height = Canvas::kExtent.height,
-      .layers = 1,
-  });
+  const Owned<VkFramebuffer> framebuffer = canvas.create_framebuffer(render_pass);
 
   const Owned<VkCommandPool> pool = gpu.create(VkCommandPoolCreateInfo{});
   VkCommandBuffer secondary = begin_secondary(gpu, pool, VK_COMMAND_BUFFER_USAGE_RENDER_PASS_CONTINUE_BIT,
@@ -86,6 +79,21 @@ REPRISE_SCENARIO(secondary_continues_render_pass) {
   begin_render_pass(commands, {.renderPass = render_pass, .framebuffer = framebuffer},
                     VK_SUBPASS_CONTENTS_SECONDARY_COMMAND_BUFFERS);
   vkCmdExecuteCommands(commands, 1, &secondary);
+  vkCmdEndRenderPass(commands);
+  commands.run();
+  canvas.require_centre(kOrange);
+}
+
+// The pass loads its attachment and is given a clear value all the same. A count without its array would be invalid.
+REPRISE_SCENARIO(unused_clear_values) {
+  const Gpu gpu;
+  const Canvas canvas(gpu);
+  canvas.render_triangle(PipelineRecipe(gpu).create());
+  const Owned<VkRenderPass> render_pass = canvas.create_render_pass(VK_ATTACHMENT_LOAD_OP_LOAD);
+  const Owned<VkFramebuffer> framebuffer = canvas.create_framebuffer(render_pass);
+
+  const Commands commands(gpu);
+  begin_render_pass(commands, {.renderPass = render_pass, .framebuffer = framebuffer}, VK_SUBPASS_CONTENTS_INLINE);
   vkCmdEndRenderPass(commands);
   commands.run();
   canvas.require_centre(kOrange);
