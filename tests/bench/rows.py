@@ -88,7 +88,7 @@ def _size_result(plan: Plan, workload: str) -> Result:
     tools = plan.tools
 
     def record_with_both_layers() -> list[float]:
-        wall_seconds(tools.recorded(tools.recorded_by_peer(tools.workload(workload), "ZSTD")))
+        wall_seconds(tools.recorded_by_both(tools.workload(workload)))
         tools.require_capture()
         tools.require_peer_capture()
         sizes: list[float] = [tools.capture.stat().st_size, tools.peer_capture.stat().st_size]

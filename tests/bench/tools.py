@@ -1,6 +1,7 @@
 """The command lines of Reprise, of GFXReconstruct (the peer) and of the programs that they record."""
 
 import json
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 from .processes import BenchError, Command, output_of
 
 WORKLOAD_LAUNCHER = Path(__file__).resolve().parent.parent / "workloads" / "run"
+SYSTEM_LAYER_FOLDERS = ["/usr/local/share/vulkan/explicit_layer.d", "/usr/share/vulkan/explicit_layer.d"]
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,16 @@ class Tools:
             "GFXRECON_CAPTURE_COMPRESSION_TYPE": compression,
         }
         return Command(program.words, {**program.environment, **settings})
+
+    def recorded_by_both(self, program: Command) -> Command:
+        """With the peer's layer nearer to the program, both files come out as large as when each tool records alone.
+
+        The other way round, our reads of mapped memory trip the peer's page guard and its file grows up to 13-fold.
+        Loader 1.3.239 orders layers by their folders and not by their names, so the system's folders are put first.
+        """
+        stacked = self.recorded(self.recorded_by_peer(program, "ZSTD"))
+        folders = [*filter(None, [os.environ.get("VK_ADD_LAYER_PATH")]), *SYSTEM_LAYER_FOLDERS]
+        return Command(stacked.words, {**stacked.environment, "VK_ADD_LAYER_PATH": ":".join(folders)})
 
     def replayed_by_peer(self) -> Command:
         return Command(["gfxrecon-replay", self.peer_capture])
