@@ -110,11 +110,6 @@ bool ThreadLog::is_secondary(VkCommandBuffer buffer) const {
   return found && found->is_secondary;
 }
 
-bool ThreadLog::clears_attachments(VkRenderPass pass) const {
-  const auto* found = find<state::RenderPass>(pass);
-  return found && found->clears;
-}
-
 format::Facts::SubpassUse ThreadLog::subpass_use(VkRenderPass pass, uint32_t subpass) const {
   const auto* found = find<state::RenderPass>(pass);
   return found && subpass < found->subpasses.size() ? found->subpasses[subpass] : SubpassUse{};

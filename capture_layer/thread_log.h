@@ -64,7 +64,6 @@ class ThreadLog final : private format::Program {
 
   ObjectId identify(VkObjectType type, uint64_t handle, format::HandleUse use) override;
   bool is_secondary(VkCommandBuffer buffer) const override;
-  bool clears_attachments(VkRenderPass pass) const override;
   SubpassUse subpass_use(VkRenderPass pass, uint32_t subpass) const override;
   bool has_immutable_sampler(VkDescriptorSet set, uint32_t binding) const override;
   bool has_immutable_sampler(VkPipelineLayout layout, uint32_t set, uint32_t binding) const override;

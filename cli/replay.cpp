@@ -102,8 +102,7 @@ class Outputs final : public replayer::Observer {
       return kMismatch;
     }
     if (frames.matched + readbacks.matched == 0) {
-      say("nothing was verified: the capture has no checksums, since the program presented no image and read nothing "
-          "back");
+      say("nothing was verified: the capture holds no presented image and no readback, so it has no checksums");
       return kCannot;
     }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "format/api/catalog.h"
 #include "state/updates.h"
 
 namespace reprise::state {
@@ -55,14 +54,6 @@ void create_pipelines(Model& model, Args& call) {
 template <class Args>
 void create_render_pass(Model& model, Args& call) {
   RenderPass& pass = model.created<RenderPass>(call.pRenderPass);
-  for (const auto& attachment : elements(call.pCreateInfo->pAttachments, call.pCreateInfo->attachmentCount)) {
-    const format::FormatInfo* info = format::find_format(attachment.format);
-    const bool has_stencil = info && info->has('S');
-    const bool has_only_stencil = has_stencil && !info->has('D');
-    pass.clears |= !has_only_stencil && attachment.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR;
-    pass.clears |= has_stencil && attachment.stencilLoadOp == VK_ATTACHMENT_LOAD_OP_CLEAR;
-  }
-
   const auto is_used = [](const auto& reference) { return reference.attachment != VK_ATTACHMENT_UNUSED; };
   for (const auto& subpass : elements(call.pCreateInfo->pSubpasses, call.pCreateInfo->subpassCount)) {
     const auto colors = elements(subpass.pColorAttachments, subpass.colorAttachmentCount);

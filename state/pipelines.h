@@ -20,7 +20,6 @@ struct Pipeline : Object {
 
 struct RenderPass : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_RENDER_PASS;
-  bool clears = false;
   std::vector<format::Facts::SubpassUse> subpasses;
 };
 

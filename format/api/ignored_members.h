@@ -18,7 +18,6 @@ class Facts {
   };
 
   virtual bool is_secondary(VkCommandBuffer buffer) const = 0;
-  virtual bool clears_attachments(VkRenderPass pass) const = 0;
   virtual SubpassUse subpass_use(VkRenderPass pass, uint32_t subpass) const = 0;
   virtual bool has_immutable_sampler(VkDescriptorSet set, uint32_t binding) const = 0;
   virtual bool has_immutable_sampler(VkPipelineLayout layout, uint32_t set, uint32_t binding) const = 0;

@@ -7,6 +7,8 @@ namespace {
 
 constexpr size_t kOffsetSize = sizeof(uint32_t);
 constexpr uint32_t kDeepestNesting = 32;
+// The count of an ignored array may be garbage too.
+constexpr uint64_t kLongestFilledIn = 4096;
 
 // Whether an element needs more than a copy of its bytes.
 bool needs_finishing(const Member& member) {
@@ -54,6 +56,9 @@ void Decoder::read_table(const Struct& type, size_t position, std::byte* object)
       read_member(member, field, object);
     } else if (member.has(Member::kRequired) && purpose_ == Purpose::kCall) {
       throw Malformed("{} lacks {}", type.name, member.name);
+    } else if (member.has(Member::kFilledIn) && purpose_ == Purpose::kCall) {
+      const uint64_t length = member.length(object);
+      if (length <= kLongestFilledIn) store(object + member.offset, arena_.allocate(length * member.size));
     }
   }
 

@@ -62,6 +62,7 @@ Error Capture::damaged(uint64_t offset, const Malformed& fault) const {
 
 void Capture::read_header() {
   const auto foreign = [&] { return Error("'{}' is not a Reprise capture; make one with 'reprise record'", name()); };
+  if (size() == 0) throw Error("'{}' is empty; record or copy it again", name());
   if (!starts_with(input_, 0, ZSTD_MAGICNUMBER)) throw foreign();
 
   try {

@@ -21,6 +21,7 @@ Input::Input(const std::filesystem::path& path)
     throw Error("cannot open '{}': {}; {}", name_, system_message(number),
                 number == ENOENT ? "check the path, or make a capture with 'reprise record'" : "check its permissions");
   }
+  if (S_ISDIR(status.st_mode)) throw Error("'{}' is a folder; name a capture in it", name_);
   if (!S_ISREG(status.st_mode)) throw Error("'{}' is not a regular file; name a capture that is on a disk", name_);
   size_ = status.st_size;
 }

@@ -6,7 +6,7 @@ namespace reprise::format {
 namespace {
 
 constexpr size_t kFullRecordChunk = 2 << 20;
-constexpr size_t kFullPayloadChunk = 8 << 20;
+constexpr size_t kFullPayloadChunk = 4 << 20;
 // Smaller data stays in its record, where zstd finds the repeats for less than a PayloadPlace costs.
 constexpr size_t kSmallestPayload = 1024;
 

@@ -87,6 +87,7 @@ class Layouts:
         self._conditions = {self._key(name): text for name, text in rules.READ_ONLY_WHEN.items()}
         self._counted = {self._key(name): count for name, count in rules.COUNTED_ARRAYS.items()}
         self._tokens = {self._key(name) for name in rules.TOKEN_MEMBERS}
+        self._filled_in = {self._key(name) for name in rules.FILLED_IN}
 
     def _key(self, qualified: str) -> str:
         owner, member = qualified.split(".")
@@ -145,6 +146,8 @@ class Layouts:
         except KeyError:
             raise Unclassified(f"no rule says how to store {struct.name}::{member.name}") from None
         result.condition = self._conditions.get(key, "")
+        if key in self._filled_in:
+            result.roles.add("FilledIn")
         return result
 
     def _classify_shape(self, struct: Struct, member: Member, key: str) -> Field:

@@ -18,6 +18,7 @@ HIDDEN = {
     "VK_KHR_video_queue": "its codec structures are not in vk.xml, and its reference pictures are opaque",
     "VK_NV_optical_flow": "its private data is opaque",
     "VK_EXT_pipeline_properties": "its output is a structure of no declared type",
+    "VK_EXT_device_fault": "its report is opaque driver data with no declared size",
     "VK_INTEL_performance_query": "its configurations come from a library outside Vulkan",
 }
 
@@ -40,6 +41,16 @@ COUNTED_ARRAYS = {
     "VkPhysicalDeviceMemoryProperties.memoryHeaps": "memoryHeapCount",
     "VkPhysicalDeviceGroupProperties.physicalDevices": "physicalDeviceCount",
     "VkQueueFamilyGlobalPriorityPropertiesKHR.priorities": "priorityCount",
+}
+
+# Arrays that a dynamic state makes a pipeline ignore, and that some drivers and layers read all the same. A replay
+# passes zeros for them.
+FILLED_IN = {
+    "VkPipelineColorBlendStateCreateInfo.pAttachments",
+    "VkPipelineColorWriteCreateInfoEXT.pColorWriteEnables",
+    "VkSampleLocationsInfoEXT.pSampleLocations",
+    "VkPipelineDiscardRectangleStateCreateInfoEXT.pDiscardRectangles",
+    "VkPipelineViewportSwizzleStateCreateInfoNV.pViewportSwizzles",
 }
 
 # Handles that another call finds again, so that returning one twice creates nothing.
@@ -97,7 +108,6 @@ READ_ONLY_WHEN = {
             "renders_dynamically(scope)"),
     "VkCommandBufferInheritanceViewportScissorInfoNV.pViewportDepths": "s.viewportScissor2D != VK_FALSE",
     "VkFramebufferCreateInfo.pAttachments": "(s.flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT) == 0",
-    "VkRenderPassBeginInfo.pClearValues": "scope.facts().clears_attachments(s.renderPass)",
     **_each("VkRenderingAttachmentInfo", "resolveImageView resolveImageLayout",
             "s.imageView != VK_NULL_HANDLE && s.resolveMode != VK_RESOLVE_MODE_NONE"),
 

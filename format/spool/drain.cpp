@@ -47,7 +47,8 @@ class Destination final : public Merger::Sink {
     if (control.is_cut_short) writer_->add(Loss{"recording stopped before the program did"});
     writer_->add(Ending{control.is_orderly.load(), static_cast<uint32_t>(interrupted.size()), interrupted.data()});
     writer_->finish();
-    return Recorded{writer_->output().path(), writer_->calls(), writer_->frames(), writer_->output().size()};
+    return Recorded{writer_->output().path(), writer_->calls(), writer_->frames(), writer_->output().size(),
+                    interrupted};
   }
 
  private:
@@ -97,8 +98,13 @@ std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& 
 }  // namespace
 
 std::string describe(const Recorded& recorded) {
-  return fmt::format("recorded {} and {} to '{}' ({})", count_of(recorded.frames, "frame"),
-                     count_of(recorded.calls, "call"), printable(recorded.path.string()), size_text(recorded.bytes));
+  std::string text =
+      fmt::format("recorded {} and {} to '{}' ({})", count_of(recorded.frames, "frame"),
+                  count_of(recorded.calls, "call"), printable(recorded.path.string()), size_text(recorded.bytes));
+  for (const InterruptedCall& call : recorded.interrupted) {
+    text += fmt::format("; thread {} ended inside {}", call.thread, call.name);
+  }
+  return text;
 }
 
 std::optional<Recorded> drain(const Segment& segment, const DrainJob& job) {

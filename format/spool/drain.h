@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "format/file/output.h"
+#include "format/records.h"
 #include "format/spool/segment.h"
 
 namespace reprise::format {
@@ -23,6 +24,7 @@ struct Recorded {
   uint64_t calls;
   uint64_t frames;
   uint64_t bytes;
+  std::vector<InterruptedCall> interrupted;
 };
 
 // One line for the user.

@@ -20,6 +20,12 @@ VkBool32 pass_on_message(VkDebugUtilsMessageSeverityFlagBitsEXT severity, VkDebu
   return VK_FALSE;
 }
 
+// With one of these enabled, drivers and their layers look for a display.
+bool is_for_window_system(std::string_view extension) {
+  const auto has = [&](std::string_view part) { return extension.find(part) != std::string_view::npos; };
+  return has("_xlib_") || has("_xcb_") || has("_wayland_");
+}
+
 std::vector<const char*> choose_extensions(const VkInstanceCreateInfo& recorded, bool validates) {
   const auto offered = list<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr);
   format::Enabled wanted = format::Enabled::of(recorded);
@@ -29,7 +35,8 @@ std::vector<const char*> choose_extensions(const VkInstanceCreateInfo& recorded,
 
   std::vector<const char*> names;
   for (const format::Extension& known : format::kExtensions) {
-    if (!known.hidden && wanted.has(known.name) && offers(offered, known.name)) names.push_back(known.name);
+    if (known.hidden || is_for_window_system(known.name)) continue;
+    if (wanted.has(known.name) && offers(offered, known.name)) names.push_back(known.name);
   }
   return names;
 }
