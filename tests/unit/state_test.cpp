@@ -1,0 +1,131 @@
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "addresses.comp.h"
+#include "format/codec/decoder.h"
+#include "format/codec/encoder.h"
+#include "state/queues.h"
+#include "state/spirv.h"
+#include "writes.comp.h"
+
+namespace reprise::state {
+namespace {
+
+namespace args = format::args;
+using Slot = ShaderWrites::Slot;
+using testing::ElementsAre;
+
+TEST(Spirv, FindsStoresAndAtomicsAndNotReads) {
+  const ShaderWrites writes = summarize_shader(writes_comp).writes;
+  EXPECT_THAT(writes.descriptors, ElementsAre(Slot{0, 1}, Slot{1, 2}, Slot{2, 4}, Slot{2, 5}));
+  EXPECT_FALSE(writes.any_descriptor);
+  EXPECT_FALSE(writes.through_addresses);
+}
+
+TEST(Spirv, FindsAStoreThroughAnAddress) {
+  constexpr uint32_t kPhysicalStorageBufferAddresses = 5347;
+  const ShaderSummary summary = summarize_shader(addresses_comp);
+  EXPECT_TRUE(summary.writes.through_addresses);
+  EXPECT_THAT(summary.capabilities, testing::Contains(kPhysicalStorageBufferAddresses));
+}
+
+TEST(Spirv, CodeThatIsCutInsideAnInstructionMayWriteAnything) {
+  EXPECT_TRUE(summarize_shader(std::span(writes_comp).first(6)).writes.any_descriptor);
+}
+
+// A device with two queues, made of calls alone.
+class Progress : public testing::Test {
+ protected:
+  struct Timeline {
+    VkSemaphore semaphore = VK_NULL_HANDLE;
+    uint64_t value = 0;
+  };
+
+  Progress() {
+    const VkInstanceCreateInfo instance_info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
+    const VkDeviceCreateInfo device_info{VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO};
+    auto instance = fresh<VkInstance>();
+    auto physical = fresh<VkPhysicalDevice>();
+    uint32_t one = 1;
+    call(args::vkCreateInstance{&instance_info, nullptr, &instance});
+    call(args::vkEnumeratePhysicalDevices{instance, &one, &physical});
+    call(args::vkCreateDevice{physical, &device_info, nullptr, &device});
+    call(args::vkGetDeviceQueue{device, 0, 0, &graphics});
+    call(args::vkGetDeviceQueue{device, 1, 0, &compute});
+  }
+
+  template <class Handle>
+  Handle fresh() {
+    return reinterpret_cast<Handle>(++last_id);
+  }
+
+  template <class Args>
+  void call(const Args& args) {
+    format::Encoder encoder;
+    format::Arena arena;
+    model.apply(
+        format::Decoder(arena, format::Purpose::kCall).decode(format::record_type(Args::kId), encoder.encode(args)));
+  }
+
+  VkSemaphore semaphore(VkSemaphoreType kind) {
+    const VkSemaphoreTypeCreateInfo type{VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr, kind};
+    const VkSemaphoreCreateInfo info{VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type};
+    auto made = fresh<VkSemaphore>();
+    call(args::vkCreateSemaphore{device, &info, nullptr, &made});
+    return made;
+  }
+
+  void submit(VkQueue queue, Timeline wait, Timeline signal) {
+    const VkSemaphoreSubmitInfo waits{VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, wait.semaphore, wait.value};
+    const VkSemaphoreSubmitInfo signals{VK_STRUCTURE_TYPE_SEMAPHORE_SUBMIT_INFO, nullptr, signal.semaphore,
+                                        signal.value};
+    const VkSubmitInfo2 info{VK_STRUCTURE_TYPE_SUBMIT_INFO_2, nullptr, 0, 1, &waits, 0, nullptr, 1, &signals};
+    call(args::vkQueueSubmit2{queue, 1, &info});
+  }
+
+  const Queue& state_of(VkQueue queue) const { return *model.find<Queue>(queue); }
+
+  Model model;
+  uint64_t last_id = 0;
+  VkDevice device = fresh<VkDevice>();
+  VkQueue graphics = fresh<VkQueue>();
+  VkQueue compute = fresh<VkQueue>();
+};
+
+TEST_F(Progress, WaitingForOneQueueTellsOfWhatItWaitedFor) {
+  VkSemaphore binary = semaphore(VK_SEMAPHORE_TYPE_BINARY);
+  submit(compute, {}, {binary});
+  submit(compute, {}, {});
+  submit(graphics, {binary}, {});
+  call(args::vkQueueWaitIdle{graphics});
+  EXPECT_EQ(state_of(graphics).done, 1U);
+  EXPECT_EQ(state_of(compute).done, 1U);
+}
+
+TEST_F(Progress, ATimelineValueBetweenTwoSignalsMeansThatTheHigherHasRun) {
+  VkSemaphore timeline = semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
+  for (const uint64_t value : {10, 20, 30}) submit(compute, {}, {timeline, value});
+
+  const uint64_t value = 15;
+  const VkSemaphoreWaitInfo wait{VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, nullptr, 0, 1, &timeline, &value};
+  call(args::vkWaitSemaphores{.device = device, .pWaitInfo = &wait, .result = VK_TIMEOUT});
+  EXPECT_EQ(state_of(compute).done, 0U);
+  call(args::vkWaitSemaphores{.device = device, .pWaitInfo = &wait});
+  EXPECT_EQ(state_of(compute).done, 2U);
+}
+
+TEST_F(Progress, AWaitBeforeItsSignalBlocksBothQueuesUntilTheHostSignals) {
+  VkSemaphore timeline = semaphore(VK_SEMAPHORE_TYPE_TIMELINE);
+  submit(graphics, {timeline, 2}, {});
+  submit(compute, {timeline, 1}, {timeline, 2});
+  EXPECT_TRUE(state_of(graphics).is_blocked());
+  EXPECT_TRUE(state_of(compute).is_blocked());
+
+  const VkSemaphoreSignalInfo signal{VK_STRUCTURE_TYPE_SEMAPHORE_SIGNAL_INFO, nullptr, timeline, 1};
+  call(args::vkSignalSemaphore{device, &signal});
+  EXPECT_FALSE(state_of(graphics).is_blocked());
+  EXPECT_FALSE(state_of(compute).is_blocked());
+}
+
+}  // namespace
+}  // namespace reprise::state
