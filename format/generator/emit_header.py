@@ -46,11 +46,13 @@ def header(api: Api) -> str:
     lines += ["", "namespace args {"]
     for record in commands:
         lines += _struct(record.layout, record)
-    lines += ["}  // namespace args", "", "template <class T> inline constexpr VkStructureType kStructureType = T::kNone;"]
+    lines += ["}  // namespace args", ""]
 
+    constant = "inline constexpr VkStructureType kStructureType"
+    lines.append(f"template <class T> {constant} = T::kNone;")
     for layout in api.structs.values():
         if value := layout.struct.structure_type:
-            lines.append(f"template <> inline constexpr VkStructureType kStructureType<{layout.struct.name}> = {value};")
+            lines.append(f"template <> {constant}<{layout.struct.name}> = {value};")
 
     lines += ["", "}  // namespace reprise::format", "", "#define REPRISE_FOR_EACH_COMMAND(X) \\"]
     lines += [f"  X({record.name}) \\" for record in commands]

@@ -67,7 +67,7 @@ class Registry:
 
     def _read_types(self) -> None:
         for element in _vulkan(self.root, "types/type"):
-            name = element.get("name") or element.findtext("name") or element.findtext("proto/name", "")
+            name = element.get("name") or element.findtext("name") or element.findtext("proto/name") or ""
             category = element.get("category")
             if alias := element.get("alias"):
                 self.aliases[name] = alias
@@ -79,7 +79,7 @@ class Registry:
                 self.enums[name] = Enum(name)
             elif category == "bitmask":
                 size = 8 if element.findtext("type") == "VkFlags64" else 4
-                self.flags[name] = (size, element.get("requires") or element.get("bitvalues", ""))
+                self.flags[name] = (size, element.get("requires") or element.get("bitvalues") or "")
             elif category in ("struct", "union"):
                 members = list(_vulkan(element, "member"))
                 self.structs[name] = Struct(
