@@ -200,11 +200,14 @@ TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesAtOnce) {
   EXPECT_TRUE(contains(capture.replay({"--verify"}).out, "not verified"));
 }
 
-// Bytes that a shader may have written can come from the capture, but then replay must own up to it.
-TEST_P(DeviceWrites, WrongShaderResultsNeverPassInSilence) {
+// The capture holds the results as ambiguous bytes, which must not paper over a shader that computes others.
+TEST_P(DeviceWrites, WrongShaderResultsAreCaught) {
   record("secondary_writes_mapped_memory", {"--tracker", GetParam()});
   EXPECT_TRUE(contains(capture.replay({"--verify"}).out, kNothingPatched));
 
+  EXPECT_TRUE(exited(capture.replay({"--verify"}, with_quirks("faulty-push-constants")), 1));
+
+  // Bytes that replay left alone look like the host's. They come from the capture, and replay must own up to that.
   const Outcome replay = capture.replay({"--verify"}, with_quirks("lost-dispatches"));
   EXPECT_TRUE(replay.status == 1 || contains(replay.out, "not verified")) << replay;
 }

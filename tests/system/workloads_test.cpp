@@ -10,9 +10,6 @@ namespace {
 
 constexpr std::chrono::seconds kPatience{400};
 
-// Not 320x240: gfxrecon-replay opens its window at that size, and then waits for ever to hear that it was resized.
-constexpr const char* kSmallSize = "400x240";
-
 // The parameter is a name that tests/workloads/run knows.
 class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::string> {
  protected:
@@ -24,7 +21,13 @@ class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::
     return run(command);
   }
 
-  int expected_status() const { return GetParam() == "d3d12" || GetParam() == "arena" ? 128 + SIGKILL : 0; }
+  AssertionResult ended_as_usual(const Outcome& outcome) const {
+    if (GetParam() == "d3d12" || GetParam() == "arena") return exited(outcome, 128 + SIGKILL);
+
+    // After its score, glmark2 destroys its window without waiting for Zink's thread to present the last frame.
+    const bool lost_the_race = contains(outcome.out, "glmark2 Score") && contains(outcome.err, "BadDrawable");
+    return exited(outcome, lost_the_race ? 1 : 0);
+  }
 
   Outcome replay(const Arguments& options) const {
     return run({.arguments = reprise({"replay", capture.path()}) + options, .timeout = kPatience});
@@ -40,7 +43,7 @@ INSTANTIATE_TEST_SUITE_P(, Workloads, testing::Values("cube", "kart", "d3d12", "
                          workload_name);
 
 TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
-  ASSERT_TRUE(exited(record_workload(), expected_status()));
+  ASSERT_TRUE(ended_as_usual(record_workload()));
 
   const Json info = capture.info();
   EXPECT_EQ(info.at("complete"), true);
@@ -55,8 +58,8 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
 // The validation layer stands above the capture layer, so it judges the program's own calls in the very run that is
 // replayed.
 TEST_P(Workloads, ReplayAddsNoValidationError) {
-  const Outcome live = record_workload(with_layers(kValidationLayer) + Environment{{"WORKLOAD_SIZE", kSmallSize}});
-  ASSERT_TRUE(exited(live, expected_status()));
+  const Outcome live = record_workload(with_layers(kValidationLayer) + Environment{{"WORKLOAD_LIGHT", "1"}});
+  ASSERT_TRUE(ended_as_usual(live));
 
   const Outcome replayed = replay({"--validate", "--hashes"});
   const std::vector<std::string> own = validation_errors(live);
@@ -76,9 +79,11 @@ TEST_P(BesideGfxreconstruct, BothReplaysGiveTheSamePixels) {
       {"GFXRECON_CAPTURE_FILE", peer_file},
       {"GFXRECON_CAPTURE_FILE_TIMESTAMP", "false"},
       {"GFXRECON_CAPTURE_FILE_FLUSH", "true"},
-      {"WORKLOAD_SIZE", kSmallSize},
+      // The peer copies whole pages, and would otherwise overwrite kart's textures that share one with a buffer.
+      {"GFXRECON_PAGE_GUARD_ALIGN_BUFFER_SIZES", "true"},
+      {"WORKLOAD_LIGHT", "1"},
   };
-  ASSERT_TRUE(exited(record_workload(with_layers("VK_LAYER_LUNARG_gfxreconstruct") + peer), expected_status()));
+  ASSERT_TRUE(ended_as_usual(record_workload(with_layers("VK_LAYER_LUNARG_gfxreconstruct") + peer)));
 
   // When a program is killed, the peer may lack the frame that was being presented.
   const uint64_t frames = std::min<uint64_t>(capture.info().at("frames").get<uint64_t>() - 1, 200);
@@ -86,7 +91,7 @@ TEST_P(BesideGfxreconstruct, BothReplaysGiveTheSamePixels) {
   const std::string range = "1-" + std::to_string(frames);
   const std::string folder = scratch.make_folder("shots");
 
-  ASSERT_TRUE(exited(replay({"--screenshots", range, "--out", folder}), 0));
+  ASSERT_TRUE(exited(replay({"--verify", "--screenshots", range, "--out", folder}), 0));
   const Outcome peer_replay = run({
       .arguments = {"gfxrecon-replay", "--screenshots", range, "--screenshot-dir", folder, peer_file},
       .environment = x_display(),

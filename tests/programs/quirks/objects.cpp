@@ -97,15 +97,29 @@ void fill_buffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
   REPRISE_NEXT(vkCmdFillBuffer, commands, buffer, offset, size, enabled(kFaultyFill) ? data ^ 1U : data);
 }
 
+void push_constants(VkCommandBuffer commands, VkPipelineLayout layout, VkShaderStageFlags stages, uint32_t offset,
+                    uint32_t size, const void* values) {
+  std::vector<uint8_t> bytes(size);
+  std::memcpy(bytes.data(), values, size);
+  if (enabled(kFaultyPushConstants)) bytes.front() ^= 1U;
+  REPRISE_NEXT(vkCmdPushConstants, commands, layout, stages, offset, size, bytes.data());
+}
+
 }  // namespace
 
 std::vector<Hook> object_hooks() {
   return {
-      REPRISE_HOOK(vkCreateSampler, create_sampler),   REPRISE_HOOK(vkDestroySampler, destroy_sampler),
-      REPRISE_HOOK(vkCreateEvent, create_event),       REPRISE_HOOK(vkDestroyEvent, destroy_event),
-      REPRISE_HOOK(vkQueueSubmit, queue_submit),       REPRISE_HOOK(vkSignalSemaphore, signal_semaphore),
-      REPRISE_HOOK(vkWaitSemaphores, wait_semaphores), REPRISE_HOOK(vkCreateComputePipelines, create_compute_pipelines),
-      REPRISE_HOOK(vkCmdDispatch, dispatch),           REPRISE_HOOK(vkCmdFillBuffer, fill_buffer),
+      REPRISE_HOOK(vkCreateSampler, create_sampler),
+      REPRISE_HOOK(vkDestroySampler, destroy_sampler),
+      REPRISE_HOOK(vkCreateEvent, create_event),
+      REPRISE_HOOK(vkDestroyEvent, destroy_event),
+      REPRISE_HOOK(vkQueueSubmit, queue_submit),
+      REPRISE_HOOK(vkSignalSemaphore, signal_semaphore),
+      REPRISE_HOOK(vkWaitSemaphores, wait_semaphores),
+      REPRISE_HOOK(vkCreateComputePipelines, create_compute_pipelines),
+      REPRISE_HOOK(vkCmdDispatch, dispatch),
+      REPRISE_HOOK(vkCmdFillBuffer, fill_buffer),
+      REPRISE_HOOK(vkCmdPushConstants, push_constants),
   };
 }
 

@@ -32,6 +32,8 @@ inline constexpr std::string_view kNoGeometryShaders = "no-geometry-shaders";
 inline constexpr std::string_view kStaleSwapchains = "stale-swapchains";
 // vkCmdFillBuffer gets one bit wrong.
 inline constexpr std::string_view kFaultyFill = "faulty-fill";
+// vkCmdPushConstants gets one bit wrong.
+inline constexpr std::string_view kFaultyPushConstants = "faulty-push-constants";
 // vkCmdDispatch does nothing.
 inline constexpr std::string_view kLostDispatches = "lost-dispatches";
 
