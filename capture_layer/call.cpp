@@ -36,7 +36,7 @@ void Call::retire() {
 }
 
 void Call::publish_outcome(uint8_t flags) {
-  unlocked([&](ThreadLog& log) { log.publish_outcome(args_, flags); });
+  unlocked([&](ThreadLog& log) { log.publish_outcome(type_, args_, flags); });
 }
 
 void Call::forward_and_record() {

@@ -30,16 +30,19 @@ inline format::Record ThreadLog::decode() {
 }
 
 void ThreadLog::add_command(const RecordType& type, const void* args) {
-  encode(type, args);
-  publish();
-
-  const bool runs_shaders = type.has(RecordType::kRunsShaders);
-  if (!runs_shaders && !state::CommandBuffer::notes(type)) return;
-
   // The program's own synchronization makes the command buffer this thread's.
   auto* buffer = find<state::CommandBuffer>(format::load<VkCommandBuffer>(args));
-  if (buffer && runs_shaders) buffer->record_shaders(type);
-  if (buffer && !runs_shaders) buffer->record(decode());
+  recording_ = buffer;
+  encode(type, args);
+  recording_ = nullptr;
+
+  // Commands need an order only among those of their buffer, which one lane gives them until the buffer changes hands.
+  const bool has_changed_hands = !buffer || std::exchange(buffer->thread, lane_.thread()) != lane_.thread();
+  publish(has_changed_hands ? 0 : format::EntryHeader::kUnplaced);
+  if (!buffer) return;
+
+  if (type.has(RecordType::kRunsShaders)) buffer->record_shaders(type);
+  if (state::CommandBuffer::notes(type)) buffer->record(decode());
 }
 
 format::Record ThreadLog::note(const RecordType& type, const void* args) {
@@ -57,8 +60,15 @@ format::Record ThreadLog::note(const RecordType& type, const void* args) {
   return record;
 }
 
-void ThreadLog::publish_outcome(void* args, uint8_t flags) {
-  const RecordType& type = *noted_type_;
+void ThreadLog::renew(const RecordType& type, const void* args) {
+  const std::lock_guard lock(recorder_.mutex);
+  encode(type, args);
+}
+
+void ThreadLog::publish_outcome(const RecordType& type, void* args, uint8_t flags) {
+  // A callback from the driver has called Vulkan, which is not allowed but happens.
+  if (noted_args_ != args) renew(type, args);
+
   const std::span bytes(const_cast<std::byte*>(noted_.data()), noted_.size());
   format::set_outcome(type, bytes, type.result(args), type.times_offset ? type.times(args).duration : 0);
   publish(flags);
@@ -80,6 +90,8 @@ void ThreadLog::add_loss(const std::string& what) {
 }
 
 ObjectId ThreadLog::identify(VkObjectType type, uint64_t handle, HandleUse use) {
+  if (recording_ && handle == recording_->handle && type == recording_->type) return recording_->id;
+
   const HandleMap::Key key = HandleMap::Key::of(device_, type, handle);
   if (use == HandleUse::kOutput) return identify_output(key, type);
 

@@ -39,9 +39,9 @@ class ThreadLog final : private format::Program {
   // These need none. Each takes EntryHeader flags.
   void publish(uint8_t flags = 0) { lane_.publish(noted_type_->id, noted_, flags); }
   // Publishes the noted call again or for the first time, with the outcome that `args` now holds.
-  void publish_outcome(void* args, uint8_t flags);
+  void publish_outcome(const format::RecordType& type, void* args, uint8_t flags);
   // Encodes the noted call again, for one that has outputs among its inputs.
-  void renew(const void* args) { noted_ = call_encoder_.encode(*noted_type_, args); }
+  void renew(const format::RecordType& type, const void* args);
 
   template <class Event>
   void add_event(const Event& event) {
@@ -77,6 +77,7 @@ class ThreadLog final : private format::Program {
   format::Decoder decoder_{scratch_, format::Purpose::kInspect};
 
   ObjectId device_{};
+  const state::Object* recording_ = nullptr;  // the command buffer of the command being encoded
   const format::RecordType* noted_type_ = nullptr;
   const void* noted_args_ = nullptr;
   format::Bytes noted_;

@@ -33,7 +33,7 @@ CLI::App* add_record(CLI::App& app, RecordOptions& options) {
   command->footer(
       "The program and its arguments follow '--'.\n\nExample:\n  reprise record --checksums -o cube.rpr -- vkcube --c "
       "300");
-  command->allow_extras();
+  command->prefix_command();
   return command;
 }
 
@@ -80,7 +80,7 @@ CLI::App* add_dump(CLI::App& app, DumpOptions& options) {
   return command;
 }
 
-int run(std::span<char*> arguments) {
+int run(std::span<char*> all_arguments) {
   CLI::App app("Reprise records a Vulkan program and replays it bit for bit.", "reprise");
   app.set_version_flag("--version",
                        fmt::format("reprise {} (capture format {}, Vulkan {})", REPRISE_VERSION, format::kFormatVersion,
@@ -99,11 +99,12 @@ int run(std::span<char*> arguments) {
       "Example:\n  reprise record --checksums -o cube.rpr -- vkcube --c 300\n  reprise replay cube.rpr --verify");
 
   // The program's arguments are its own: CLI11 would take those that look like subcommands or lists.
-  if (arguments.size() > 1 && std::string_view(arguments[1]) == "record") {
-    const auto separator = std::find(arguments.begin(), arguments.end(), std::string_view("--"));
-    if (separator != arguments.end()) record_options.command.assign(separator + 1, arguments.end());
-    arguments = {arguments.begin(), separator};
-  }
+  const bool records = all_arguments.size() > 1 && std::string_view(all_arguments[1]) == "record";
+  const auto separator =
+      records ? std::find(all_arguments.begin(), all_arguments.end(), std::string_view("--")) : all_arguments.end();
+  const std::span<char*> arguments(all_arguments.begin(), separator);
+  const std::span<char*> tail(separator, all_arguments.end());
+  if (!tail.empty()) record_options.command.assign(tail.begin() + 1, tail.end());
 
   try {
     app.parse(static_cast<int>(arguments.size()), arguments.data());
@@ -120,9 +121,11 @@ int run(std::span<char*> arguments) {
     if (!extras.empty() && extras.front().starts_with('-')) {
       throw Error("record has no option {}; see 'reprise record --help'", format::printable(extras.front()));
     }
-    if (!extras.empty() || record_options.command.empty()) {
+    // Without '--', the first word that is not an option starts the command.
+    if (!extras.empty())
+      record_options.command.assign(all_arguments.end() - std::ssize(extras) - std::ssize(tail), all_arguments.end());
+    if (record_options.command.empty())
       throw Error("name the program after '--', as in 'reprise record -o cube.rpr -- vkcube'");
-    }
     return record(record_options);
   }
   if (*replay_command) return replay(replay_options);

@@ -9,7 +9,7 @@ set(generated ${PROJECT_BINARY_DIR}/generated/format)
 set(schema ${PROJECT_BINARY_DIR}/share/reprise/capture.fbs)
 file(GLOB generator CONFIGURE_DEPENDS generator/*.py)
 add_custom_command(
-  OUTPUT ${generated}/records.h ${generated}/tables.cpp ${generated}/catalog.cpp ${schema}
+  OUTPUT ${generated}/records.h ${generated}/table_data.h ${generated}/catalog.cpp ${schema}
   COMMAND Python3::Interpreter -B -m generator --registry ${REPRISE_REGISTRY} --grammar ${REPRISE_SPIRV_GRAMMAR}
           --out ${generated}
   COMMAND ${CMAKE_COMMAND} -E copy ${generated}/capture.fbs ${schema}
@@ -21,7 +21,7 @@ add_custom_command(
 add_library(reprise-format STATIC
   ${generated}/records.h
   ${generated}/catalog.cpp
-  ${generated}/tables.cpp
+  ${generated}/table_data.h
   api/catalog.cpp
   api/dispatch_table.cpp
   api/ignored_members.cpp
@@ -36,6 +36,7 @@ add_library(reprise-format STATIC
   file/chunk_builder.cpp
   file/compressor.cpp
   file/contents.cpp
+  file/effort.cpp
   file/index_builder.cpp
   file/input.cpp
   file/layout.cpp

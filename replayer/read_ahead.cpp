@@ -5,8 +5,7 @@
 namespace reprise::replayer {
 namespace {
 
-// A batch keeps its chunks alive, and those with payloads are large.
-constexpr size_t kMostBytesAhead = 12 << 20;
+constexpr size_t kMostBytesAhead = 8 << 20;
 
 }  // namespace
 
@@ -24,7 +23,7 @@ ReadAhead::~ReadAhead() {
 }
 
 format::Batch* ReadAhead::next() {
-  if (taken_ != 0) batches_[(taken_ - 1) % kDepth].chunks.clear();
+  if (taken_ != 0) batches_[(taken_ - 1) % kDepth].clear();
 
   std::unique_lock lock(mutex_);
   returned_ = taken_;
@@ -38,12 +37,7 @@ format::Batch* ReadAhead::next() {
 
 bool ReadAhead::is_far_ahead() const {
   size_t bytes = 0;
-  const format::Chunk* previous = nullptr;
-  for (size_t index = taken_; index < filled_; ++index) {
-    const auto& chunks = batches_[index % kDepth].chunks;
-    if (std::exchange(previous, chunks.back().get()) == chunks.back().get()) continue;
-    for (const auto& chunk : chunks) bytes += chunk->size();
-  }
+  for (size_t index = taken_; index < filled_; ++index) bytes += batches_[index % kDepth].payload_bytes;
   return filled_ - returned_ == kDepth || bytes > kMostBytesAhead;
 }
 

@@ -89,6 +89,7 @@ struct CommandBuffer : Object {
   void reset();
 
   bool is_secondary = false;
+  uint32_t thread = 0;  // the last to record in it
   std::vector<step::Step> steps;
   std::vector<uint32_t> dynamic_offsets;
   std::vector<Pushed> pushed;  // only those that a shader could write through

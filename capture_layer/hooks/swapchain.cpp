@@ -109,7 +109,7 @@ void present(Call& call, args::vkQueuePresentKHR& args) {
   args.pPresentInfo = &forwarded;
   call.forward();
   args.pPresentInfo = given;
-  if (given->pResults) call.unlocked([&](ThreadLog& log) { log.renew(&args); });
+  if (given->pResults) call.unlocked([&](ThreadLog& log) { log.renew(call.type(), &args); });
   call.publish_outcome(EntryHeader::kCompletion);
 }
 

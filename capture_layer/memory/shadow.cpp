@@ -31,6 +31,7 @@ void find_changes(const std::byte* left, const std::byte* right, size_t size, By
   mask.fill(0);
   for (size_t line = 0; line * kLineSize < size; ++line) {
     uint64_t equal = 0;
+#pragma GCC unroll 4
     for (size_t part = 0; part < kLineSize; part += kVectorSize) {
       const __m128i a = _mm_loadu_si128(reinterpret_cast<const __m128i*>(left + line * kLineSize + part));
       const __m128i b = _mm_loadu_si128(reinterpret_cast<const __m128i*>(right + line * kLineSize + part));
@@ -128,6 +129,10 @@ class WriteBuilder {
 };
 
 void add_exact(WriteBuilder& builder, const ByteMask& mask, uint64_t offset) {
+  if (std::all_of(mask.begin(), mask.end(), [](uint64_t word) { return word == UINT64_MAX; })) {
+    builder.add(Range::of(offset, kBlockSize), 0);
+    return;
+  }
   for (uint64_t word : mask) {
     while (word != 0) {
       const int first = std::countr_zero(word);
@@ -139,15 +144,25 @@ void add_exact(WriteBuilder& builder, const ByteMask& mask, uint64_t offset) {
   }
 }
 
+bool has_unchanged_vector(uint64_t word) {
+  constexpr uint64_t kLowBits = 0x0001'0001'0001'0001;
+  return ((word - kLowBits) & ~word & kLowBits << 15) != 0;
+}
+
+// Adds each stretch of changed vectors, without the unchanged bytes at its ends.
 void add_bridged(WriteBuilder& builder, const ByteMask& mask, uint64_t offset, bool may_join) {
   builder.allow_slack(kBridgedSlack);
-  for (const uint64_t word : mask) {
-    for (size_t part = 0; part < kLineSize; part += kVectorSize, offset += kVectorSize) {
-      const auto bits = static_cast<uint16_t>(word >> part);
-      if (bits == 0) continue;
-      builder.add({offset + std::countr_zero(bits), offset + std::bit_width(bits)}, may_join ? kBridgedSlack : 0);
-      may_join = true;
-    }
+  const auto add = [&](uint64_t begin, uint64_t end) {
+    builder.add({offset + begin, offset + end}, std::exchange(may_join, true) ? kBridgedSlack : 0);
+  };
+
+  if (std::none_of(mask.begin(), mask.end(), has_unchanged_vector)) {
+    add(std::countr_zero(mask.front()), kBlockSize - std::countl_zero(mask.back()));
+    return;
+  }
+  for (size_t start = 0; start < kBlockSize; start += kVectorSize) {
+    const auto bits = static_cast<uint16_t>(mask[start / kLineSize] >> start % kLineSize);
+    if (bits != 0) add(start + std::countr_zero(bits), start + std::bit_width(bits));
   }
 }
 
@@ -179,6 +194,8 @@ Shadow::Shadow(const std::byte* memory, uint64_t size, bool is_cached)
       mmap(nullptr, size + kBlockSize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (copy == MAP_FAILED) throw std::bad_alloc();
   madvise(copy, size + kBlockSize, MADV_DONTFORK);
+  // Page faults are most of the cost of a large mapping's first use.
+  madvise(copy, size + kBlockSize, MADV_HUGEPAGE);
   copy_ = static_cast<std::byte*>(copy);
 }
 

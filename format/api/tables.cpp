@@ -3,7 +3,20 @@
 #include <algorithm>
 #include <cstring>
 
+#include "format/table_data.h"
+
 namespace reprise::format {
+
+constinit const std::span<const RecordType> kRecordTypes = data::kRecords;
+constinit const std::span<const Struct* const> kChainedStructs = data::kChained;
+constinit const size_t kStructCount = data::kStructCount;
+constinit const size_t kEnumCount = data::kEnumCount;
+constinit const Struct& kSequenceStruct = data::kStructSequence;
+constinit const Struct& kIndexStruct = data::kStructIndex;
+constinit const Enum& kFormatEnum = data::kEnumVkFormat;
+constinit const Enum& kResultEnum = data::kEnumVkResult;
+constinit const Enum& kObjectTypeEnum = data::kEnumVkObjectType;
+constinit const Enum& kStructureTypeEnum = data::kEnumVkStructureType;
 
 const EnumValue* Enum::find(int64_t value) const {
   // The top bit of a 64-bit mask sorts last.

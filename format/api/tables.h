@@ -147,7 +147,7 @@ struct RecordType {
   std::span<const CommandName> names;  // core first
   void (*invoke)(PFN_vkVoidFunction function, void* args);
 
-  bool has(Trait trait) const { return (traits & trait) != 0; }
+  constexpr bool has(Trait trait) const { return (traits & trait) != 0; }
   bool is_call() const { return level != Level::kEvent; }
   const char* name() const { return structure->name; }
   // VK_SUCCESS for a record that has no result.

@@ -17,7 +17,7 @@ void Arena::add_block(size_t least) {
   if (least > kMostBytes || total_ > kMostBytes) throw Malformed("a record decodes to more than 1 GiB");
 
   const size_t size = std::max(least, kBlockSize);
-  blocks_.push_back({std::make_unique_for_overwrite<std::byte[]>(size), size});
+  blocks_.push_back({std::make_unique_for_overwrite<std::byte[]>(size + kSlack), size});
   next_ = blocks_.back().data.get();
   left_ = size;
   total_ += size;

@@ -16,7 +16,7 @@ class Arena {
     std::byte* result = next_;
     next_ += size;
     left_ -= size;
-    std::memset(result, 0, size);
+    zero_with_slack(result, size);
     return result;
   }
 

@@ -2,137 +2,220 @@
 
 #include <algorithm>
 
+#include "format/codec/unrolled.h"
+
 namespace reprise::format {
 namespace {
 
 constexpr size_t kOffsetSize = sizeof(uint32_t);
 constexpr uint32_t kDeepestNesting = 32;
+constexpr size_t kMostMembers = 128;
+static_assert(std::size(data::kMembersVkPhysicalDeviceLimits) <= kMostMembers, "it has the most");
+// No vector in a chunk can be this long.
+constexpr uint32_t kAbsent = UINT32_MAX;
 // The count of an ignored array may be garbage too.
 constexpr uint64_t kLongestFilledIn = 4096;
 
+// Out of line, since it has hundreds of callers once they are unrolled.
+template <class... Values>
+[[noreturn, gnu::noinline, gnu::cold]] void throw_malformed(fmt::format_string<Values&...> text, Values... values) {
+  throw Malformed(text, values...);
+}
+
 // Whether an element needs more than a copy of its bytes.
-bool needs_finishing(const Member& member) {
+REPRISE_FOLDED inline bool needs_finishing(const Member& member) {
   if (member.kind == Kind::kStruct) return member.structure->form != Form::kBytes;
   return member.kind == Kind::kHandle || member.kind == Kind::kAnyHandle || member.kind == Kind::kToken;
 }
 
 }  // namespace
 
-Record Decoder::decode(const RecordType& type, const WireView& wire, size_t position) {
-  void* args = decode(*type.structure, wire, position);
-
-  auto* handles = reinterpret_cast<HandleSlot*>(arena_.allocate(handles_.size() * sizeof(HandleSlot)));
-  std::copy(handles_.begin(), handles_.end(), handles);
-  return {.type = &type, .args = args, .handles = {handles, handles_.size()}};
+template <class Traits>
+REPRISE_FOLDED inline void Decoder::finish_element(const Member& member, std::byte* element) {
+  if constexpr (Traits::template kMayBe<Kind::kHandle, Kind::kAnyHandle>) {
+    if (member.kind == Kind::kHandle || member.kind == Kind::kAnyHandle) add_slot(member, element);
+  }
+  if constexpr (Traits::template kMayBe<Kind::kStruct>) {
+    if (member.kind == Kind::kStruct && member.structure->form != Form::kBytes) {
+      finish_struct<Traits::kStructure>(*member.structure, element);
+    }
+  }
+  if constexpr (Traits::template kMayBe<Kind::kToken>) {
+    if (member.kind == Kind::kToken && purpose_ == Purpose::kCall) store<uint64_t>(element, 0);
+  }
 }
 
-void* Decoder::decode(const Struct& type, const WireView& wire, size_t position) {
-  wire_ = wire;
-  handles_.clear();
-  arrays_.clear();
-  depth_ = 0;
-  in_output_ = false;
+template <const Struct* kType>
+void Decoder::finish_struct(const Struct& type, std::byte* object) {
+  for_each_member<kType>(type, [&](const Member& member, size_t, auto traits) REPRISE_FOLDED {
+    if (!needs_finishing(member)) return;
+    const size_t end = member.offset + member.size * std::max<size_t>(member.count, 1);
+    for (size_t offset = member.offset; offset < end; offset += member.size)
+      finish_element<decltype(traits)>(member, object + offset);
+  });
+}
 
+template <class Traits>
+REPRISE_FOLDED inline void Decoder::read_single(const Member& member, size_t field, std::byte* target) {
+  if (Traits::template kMayBe<Kind::kStruct> && member.holds_tables()) {
+    read_table<Traits::kStructure>(*member.structure, wire_.follow(field), target);
+    return;
+  }
+  copy_element(target, wire_.at(field, member.size), member.size);
+  finish_element<Traits>(member, target);
+}
+
+// Without a `target` it finds a place for the elements, which for plain bytes is where they already are.
+template <class Traits>
+REPRISE_FOLDED inline const std::byte* Decoder::read_array(const Member& member, WireView::Vector vector,
+                                                           std::byte* target) {
+  if (target && vector.length > member.count) throw_malformed("{} is longer than its array", member.name);
+
+  const std::byte* stored = wire_.at(vector.position, 0);
+  const bool is_aligned = (reinterpret_cast<uintptr_t>(stored) & (member.wire_alignment() - 1)) == 0;
+  if (!target && !needs_finishing(member) && !in_output_ && is_aligned) return stored;
+
+  const size_t size = size_t{vector.length} * member.size;
+  if (!target) target = arena_.allocate(size);
+  if (!member.holds_tables() && !needs_finishing(member))
+    return static_cast<std::byte*>(std::memcpy(target, stored, size));
+
+  const size_t wire_stride = member.holds_tables() ? kOffsetSize : member.size;
+  for (size_t i = 0; i < vector.length; ++i) {
+    read_single<Traits>(member, vector.position + i * wire_stride, target + i * member.size);
+  }
+  return target;
+}
+
+template <class Traits>
+REPRISE_FOLDED inline void Decoder::read_member(const Member& member, size_t field, std::byte* owner,
+                                                uint32_t& length) {
+  std::byte* target = owner + member.offset;
+  constexpr Shape kShape = Traits::kShape;
+  if constexpr (kShape == Shape::kValue) {
+    read_single<Traits>(member, field, target);
+    if (member.kind == Kind::kAnyHandle && load<uint64_t>(target) != 0)
+      handles_.back().type = member.object_type_in(owner);
+  } else if constexpr (kShape == Shape::kPointer) {
+    std::byte* pointee = arena_.allocate(member.size);
+    read_single<Traits>(member, field, pointee);
+    store(target, pointee);
+  } else if constexpr (kShape == Shape::kFixedArray || kShape == Shape::kArray) {
+    const WireView::Vector vector = wire_.vector(field, member.holds_tables() ? kOffsetSize : member.size);
+    const std::byte* first = read_array<Traits>(member, vector, kShape == Shape::kFixedArray ? target : nullptr);
+    if (kShape == Shape::kArray) store(target, first);
+    length = vector.length;
+  } else if constexpr (kShape == Shape::kString) {
+    store(target, read_string(field));
+  } else if constexpr (kShape == Shape::kFixedString) {
+    const char* text = read_string(field);
+    std::memcpy(target, text, strnlen(text, member.count - 1));
+  } else if constexpr (kShape == Shape::kStringArray) {
+    const WireView::Vector vector = wire_.vector(field, kOffsetSize);
+    store(target, read_strings(vector));
+    length = vector.length;
+  } else {
+    store(target, read_chain(field));
+  }
+}
+
+REPRISE_FOLDED inline void Decoder::check_array(const Struct& type, const Member& member, std::byte* owner,
+                                                uint32_t length) const {
+  const uint64_t count = member.length(owner);
+  if (count != length)
+    throw_malformed("{} of {} has {} elements, but its count is {}", member.name, type.name, length, count);
+  if (member.is_strided() && purpose_ == Purpose::kCall) store<uint32_t>(owner + member.sibling_offset, member.size);
+}
+
+template <const Struct* kType>
+void Decoder::read_table(const Struct& given, size_t position, std::byte* object) {
+  const Struct& type = known_or<kType>(given);
+  if (++depth_ > kDeepestNesting) throw_malformed("{} is nested too deeply", type.name);
+  if (type.has_structure_type()) store(object, type.structure_type);
+
+  const WireView::Table table = wire_.table(position);
+  uint32_t lengths[kMostMembers];
+  for_each_member<kType>(type, [&](const Member& member, size_t id, auto traits) REPRISE_FOLDED {
+    const size_t field = wire_.field(table, id);
+    lengths[id] = kAbsent;
+    if (field == 0) {
+      if (member.has(Member::kRequired) || member.has(Member::kFilledIn)) stand_in_for(type, member, object);
+      return;
+    }
+
+    if (member.has(Member::kOutput)) in_output_ = true;
+    read_member<decltype(traits)>(member, field, object, lengths[id]);
+    if (member.has(Member::kOutput)) in_output_ = false;
+  });
+
+  // A count may follow its array.
+  for_each_member<kType>(type, [&](const Member& member, size_t id, auto) REPRISE_FOLDED {
+    if (member.length && lengths[id] != kAbsent) check_array(type, member, object, lengths[id]);
+  });
+  --depth_;
+}
+
+template <const Struct* kType>
+void* Decoder::decode_as(const Struct& given, size_t position) {
+  const Struct& type = known_or<kType>(given);
   std::byte* object = arena_.allocate(type.size);
   if (type.form == Form::kTable) {
-    read_table(type, position, object);
+    read_table<kType>(type, position, object);
   } else {
     std::memcpy(object, wire_.at(position, type.size), type.size);
-    finish_struct(type, object);
+    if (type.form == Form::kPlain) finish_struct<kType>(type, object);
   }
   return object;
 }
 
-void Decoder::read_table(const Struct& type, size_t position, std::byte* object) {
-  if (++depth_ > kDeepestNesting) throw Malformed("{} is nested too deeply", type.name);
-  if (type.has_structure_type()) store(object, type.structure_type);
-
-  const WireView::Table table = wire_.table(position);
-  const size_t first_array = arrays_.size();
-  size_t id = 0;
-  for (const Member& member : type.members) {
-    if (depth_ == 1) in_output_ = member.has(Member::kOutput);
-    if (const size_t field = wire_.field(table, id++)) {
-      read_member(member, field, object);
-    } else if (member.has(Member::kRequired) && purpose_ == Purpose::kCall) {
-      throw Malformed("{} lacks {}", type.name, member.name);
-    } else if (member.has(Member::kFilledIn) && purpose_ == Purpose::kCall) {
-      const uint64_t length = member.length(object);
-      if (length <= kLongestFilledIn) store(object + member.offset, arena_.allocate(length * member.size));
-    }
-  }
-
-  if (arrays_.size() > first_array) check_arrays(type, first_array, object);
-  --depth_;
+inline void Decoder::begin(const WireView& wire) {
+  wire_ = wire;
+  handles_.clear();
+  depth_ = 0;
+  in_output_ = false;
 }
 
-inline void Decoder::read_member(const Member& member, size_t field, std::byte* owner) {
-  std::byte* target = owner + member.offset;
-  switch (member.shape) {
-    case Shape::kValue:
-      read_single(member, field, target);
-      if (member.kind == Kind::kAnyHandle && load<uint64_t>(target) != 0) {
-        handles_.back().type = member.object_type_in(owner);
-      }
-      break;
-    case Shape::kPointer: {
-      std::byte* pointee = arena_.allocate(member.size);
-      read_single(member, field, pointee);
-      store(target, pointee);
-      break;
-    }
-    case Shape::kFixedArray: read_array(member, field, target); break;
-    case Shape::kArray: store(target, read_array(member, field, nullptr)); break;
-    case Shape::kString: store(target, read_string(field)); break;
-    case Shape::kFixedString: {
-      const char* text = read_string(field);
-      std::memcpy(target, text, strnlen(text, member.count - 1));
-      break;
-    }
-    case Shape::kStringArray: {
-      const WireView::Vector vector = wire_.vector(field, kOffsetSize);
-      const std::span<const char*> strings = arena_.make<const char*>(vector.length);
-      for (size_t i = 0; i < vector.length; ++i) strings[i] = read_string(vector.position + i * kOffsetSize);
-      store(target, strings.data());
-      arrays_.push_back({&member, vector.length});
-      break;
-    }
-    case Shape::kChain: store(target, read_chain(field)); break;
-  }
+Record Decoder::decode(const RecordType& type, const WireView& wire, size_t position) {
+  static constexpr auto kDecoders = by_record([](auto known) { return &Decoder::decode_as<known()>; });
+
+  begin(wire);
+  void* args = (this->*kDecoders[static_cast<size_t>(type.id)])(*type.structure, position);
+
+  const std::span<HandleSlot> handles = arena_.make<HandleSlot>(handles_.size());
+  for (size_t i = 0; i < handles.size(); ++i)
+    handles[i] = {handles_[i].place, handles_[i].id, handles_[i].type, handles_[i].use};
+  return {.type = &type, .args = args, .handles = handles};
 }
 
-inline void Decoder::read_single(const Member& member, size_t field, std::byte* target) {
-  if (member.holds_tables()) {
-    read_table(*member.structure, wire_.follow(field), target);
-    return;
-  }
-  copy_small(target, wire_.at(field, member.size), member.size);
-  finish_element(member, target);
+void* Decoder::decode(const Struct& type, const WireView& wire, size_t position) {
+  begin(wire);
+  return decode_as<nullptr>(type, position);
 }
 
-// Without a `target` it finds a place for the elements, which for plain bytes is where they already are.
-const std::byte* Decoder::read_array(const Member& member, size_t field, std::byte* target) {
-  const WireView::Vector vector = wire_.vector(field, member.holds_tables() ? kOffsetSize : member.size);
-  if (target && vector.length > member.count) throw Malformed("{} is longer than its array", member.name);
-  if (member.length) arrays_.push_back({&member, vector.length});
+void Decoder::add_slot(const Member& member, std::byte* element) {
+  const auto id = load<ObjectId>(element);
+  if (id == ObjectId::kNone) return;
 
-  const size_t size = size_t{vector.length} * member.size;
-  const std::byte* stored = wire_.at(vector.position, 0);
-  const bool is_aligned = reinterpret_cast<uintptr_t>(stored) % member.wire_alignment() == 0;
-  if (!target && !needs_finishing(member) && !in_output_ && is_aligned) return stored;
+  // Member by member, here and in `decode`: a wide load of what narrow stores have just written stalls.
+  HandleSlot& slot = handles_.emplace_back();
+  slot.place = reinterpret_cast<uint64_t*>(element);
+  slot.id = id;
+  slot.type = member.object_type;
+  slot.use = handle_use(member, in_output_);
+}
 
-  if (!target) target = arena_.allocate(size);
-  if (member.holds_tables()) {
-    for (size_t i = 0; i < vector.length; ++i) {
-      read_table(*member.structure, wire_.follow(vector.position + i * kOffsetSize), target + i * member.size);
-    }
-  } else {
-    std::memcpy(target, stored, size);
-    if (needs_finishing(member)) {
-      for (size_t offset = 0; offset < size; offset += member.size) finish_element(member, target + offset);
-    }
-  }
-  return target;
+void Decoder::stand_in_for(const Struct& type, const Member& member, std::byte* owner) {
+  if (purpose_ != Purpose::kCall) return;
+  if (member.has(Member::kRequired)) throw_malformed("{} lacks {}", type.name, member.name);
+
+  const uint64_t length = member.length(owner);
+  if (length <= kLongestFilledIn) store(owner + member.offset, arena_.allocate(length * member.size));
+}
+
+const char** Decoder::read_strings(WireView::Vector vector) {
+  const std::span<const char*> strings = arena_.make<const char*>(vector.length);
+  for (size_t i = 0; i < vector.length; ++i) strings[i] = read_string(vector.position + i * kOffsetSize);
+  return strings.data();
 }
 
 const char* Decoder::read_string(size_t field) {
@@ -154,46 +237,12 @@ void* Decoder::read_chain(size_t field) {
     if (value == 0) throw Malformed("a chain holds the unknown structure type {}", static_cast<int>(structure_type));
 
     std::byte* object = arena_.allocate(type->size);
-    read_table(*type, wire_.follow(value), object);
+    read_table<nullptr>(*type, wire_.follow(value), object);
     last->pNext = reinterpret_cast<VkBaseOutStructure*>(object);
     last = last->pNext;
     last->pNext = nullptr;
   }
   return head.pNext;
-}
-
-inline void Decoder::finish_element(const Member& member, std::byte* element) {
-  if (member.kind == Kind::kHandle || member.kind == Kind::kAnyHandle) {
-    const auto id = load<ObjectId>(element);
-    if (id == ObjectId::kNone) return;
-    handles_.push_back({reinterpret_cast<uint64_t*>(element), id, member.object_type, handle_use(member, in_output_)});
-  } else if (member.kind == Kind::kStruct) {
-    finish_struct(*member.structure, element);
-  } else if (member.kind == Kind::kToken && purpose_ == Purpose::kCall) {
-    store<uint64_t>(element, 0);
-  }
-}
-
-void Decoder::finish_struct(const Struct& type, std::byte* object) {
-  if (type.form == Form::kBytes) return;
-
-  for (const Member& member : type.members) {
-    if (!needs_finishing(member)) continue;
-    const size_t end = member.offset + member.size * std::max<size_t>(member.count, 1);
-    for (size_t offset = member.offset; offset < end; offset += member.size) finish_element(member, object + offset);
-  }
-}
-
-void Decoder::check_arrays(const Struct& type, size_t first, std::byte* owner) {
-  for (const auto& [member, length] : std::span(arrays_).subspan(first)) {
-    const uint64_t count = member->length(owner);
-    if (count != length) {
-      throw Malformed("{} of {} has {} elements, but its count is {}", member->name, type.name, length, count);
-    }
-    if (member->is_strided() && purpose_ == Purpose::kCall)
-      store<uint32_t>(owner + member->sibling_offset, member->size);
-  }
-  arrays_.resize(first);
 }
 
 }  // namespace reprise::format

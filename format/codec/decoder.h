@@ -29,26 +29,34 @@ class Decoder {
   }
 
  private:
-  struct DecodedArray {
-    const Member* member;
-    uint32_t length;
-  };
-
+  // The templates are explained in unrolled.h.
+  template <const Struct* kType>
+  void* decode_as(const Struct& type, size_t position);
+  template <const Struct* kType>
   void read_table(const Struct& type, size_t position, std::byte* object);
-  void read_member(const Member& member, size_t field, std::byte* owner);
+  template <class Traits>
+  void read_member(const Member& member, size_t field, std::byte* owner, uint32_t& length);
+  template <class Traits>
   void read_single(const Member& member, size_t field, std::byte* target);
-  const std::byte* read_array(const Member& member, size_t field, std::byte* target);
-  const char* read_string(size_t field);
-  void* read_chain(size_t field);
+  template <class Traits>
+  const std::byte* read_array(const Member& member, WireView::Vector vector, std::byte* target);
+  template <class Traits>
   void finish_element(const Member& member, std::byte* element);
+  template <const Struct* kType>
   void finish_struct(const Struct& type, std::byte* object);
-  void check_arrays(const Struct& type, size_t first, std::byte* owner);
+
+  void begin(const WireView& wire);
+  void add_slot(const Member& member, std::byte* element);
+  void check_array(const Struct& type, const Member& member, std::byte* owner, uint32_t length) const;
+  void stand_in_for(const Struct& type, const Member& member, std::byte* owner);
+  const char* read_string(size_t field);
+  const char** read_strings(WireView::Vector vector);
+  void* read_chain(size_t field);
 
   Arena& arena_;
   Purpose purpose_;
   WireView wire_;
   std::vector<HandleSlot> handles_;
-  std::vector<DecodedArray> arrays_;  // of the tables that are open; a count may follow its array
   uint32_t depth_ = 0;
   bool in_output_ = false;
 };

@@ -38,13 +38,23 @@ class Encoder {
  private:
   enum class Chain { kOwn, kOwners };  // a chained structure's pNext is part of its owner's list
 
+  // The templates are explained in unrolled.h.
+  template <const Struct* kType>
+  Bytes encode_as(const Struct& type, const void* object);
+  template <const Struct* kType>
   size_t add_table(const Struct& type, const void* object, const Scope* parent, Chain chain = Chain::kOwn);
+  template <class Traits>
   bool add_member(const Member& member, const Scope& owner, size_t field);
+  template <class Traits>
   void add_array(const Member& member, const Scope& owner, const std::byte* first, uint64_t length, size_t field);
-  void add_string(const char* text, size_t size, size_t field);
-  bool add_chain(const void* chain, const Scope& owner, size_t field);
+  template <const Struct* kType>
   void put_struct(const Struct& type, const void* object, const Scope* parent, size_t position);
+  template <class Traits>
   void put_element(const Member& member, const Scope& owner, const std::byte* source, size_t position);
+
+  void add_string(const char* text, size_t size, size_t field);
+  void add_strings(const std::byte* first, uint64_t length, size_t field);
+  bool add_chain(const void* chain, const Scope& owner, size_t field);
   bool is_read(const Member& member, const Scope& owner) const;
 
   Program* program_ = nullptr;

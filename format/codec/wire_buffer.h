@@ -28,8 +28,8 @@ void store(void* place, T value) {
   std::memcpy(place, &value, sizeof(T));
 }
 
-// memcpy, without the call for the commonest sizes.
-inline void copy_small(std::byte* target, const std::byte* source, size_t size) {
+// memcpy, without the call for the sizes of scalars.
+inline void copy_element(std::byte* target, const std::byte* source, size_t size) {
   if (size == 4) {
     std::memcpy(target, source, 4);
   } else if (size == 8) {
@@ -37,6 +37,33 @@ inline void copy_small(std::byte* target, const std::byte* source, size_t size) 
   } else {
     std::memcpy(target, source, size);
   }
+}
+
+// memcpy, without the call for the short lengths that nearly all records and arrays have.
+inline void copy_small(std::byte* target, const std::byte* source, size_t size) {
+  const auto copy_both_ends = [&]<size_t kHalf>(std::integral_constant<size_t, kHalf>) {
+    std::memcpy(target, source, kHalf);
+    if (size != kHalf) std::memcpy(target + size - kHalf, source + size - kHalf, kHalf);
+  };
+  if (size >= 4 && size < 8) return copy_both_ends(std::integral_constant<size_t, 4>());
+  if (size >= 8 && size < 16) return copy_both_ends(std::integral_constant<size_t, 8>());
+  if (size >= 16 && size <= 32) return copy_both_ends(std::integral_constant<size_t, 16>());
+  if (size != 0) std::memcpy(target, source, size);
+}
+
+// How far past the end `zero_with_slack` may write.
+inline constexpr size_t kSlack = 32;
+
+inline void zero_with_slack(std::byte* first, size_t size) {
+  if (size > 4 * kSlack) {
+    std::memset(first, 0, size);
+    return;
+  }
+  // Unrolled by hand, or the compiler makes it a call or a `rep stos`.
+  if (size > 0) std::memset(first, 0, kSlack);
+  if (size > kSlack) std::memset(first + kSlack, 0, kSlack);
+  if (size > 2 * kSlack) std::memset(first + 2 * kSlack, 0, kSlack);
+  if (size > 3 * kSlack) std::memset(first + 3 * kSlack, 0, kSlack);
 }
 
 // A FlatBuffer being written from front to back. Offsets in the format point forwards, so a parent comes first and is
@@ -60,28 +87,32 @@ class WireBuffer {
 
   // Adds `size` bytes and leaves them unset.
   std::byte* extend(size_t size) {
-    if (size > capacity_ - size_) grow(size);
-    size_ += size;
-    return at(size_ - size);
+    const size_t position = size_;
+    if (size + kSlack > capacity_ - position) grow(size + kSlack);
+    size_ = position + size;
+    return at(position);
   }
 
   size_t append(Bytes bytes) {
-    if (!bytes.empty()) std::memcpy(extend(bytes.size()), bytes.data(), bytes.size());
-    return size_ - bytes.size();
+    const size_t position = size_;
+    copy_small(extend(bytes.size()), bytes.data(), bytes.size());
+    return position;
   }
 
   // Adds zeros at an aligned position, and returns it.
   size_t add_zeros(size_t size, size_t alignment) {
     const size_t position = round_up(size_, alignment);
-    const size_t added = position + size - size_;
-    if (added != 0) std::memset(extend(added), 0, added);
+    const size_t padding = position - size_;
+    std::byte* first = extend(padding + size);
+    if (alignment > 1) store<uint64_t>(first, 0);
+    zero_with_slack(first + padding, size);
     return position;
   }
 
   // Adds the length of a vector so that the elements which follow are aligned, and links `field` to it.
   void begin_vector(size_t field, size_t length, size_t alignment) {
     const size_t position = round_up(size_ + sizeof(uint32_t), alignment < 4 ? 4 : alignment) - sizeof(uint32_t);
-    add_zeros(position + sizeof(uint32_t) - size_, 1);
+    store<uint64_t>(extend(position + sizeof(uint32_t) - size_), 0);
     set(position, static_cast<uint32_t>(length));
     link(field, position);
   }

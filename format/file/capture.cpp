@@ -101,11 +101,9 @@ bool Capture::read_index() {
 
   const uint64_t index_size = size() - kWrapping - footer.offset;
   if (index_size > kLargestChunk) return false;
-  WireBuffer bytes = input_.read(footer.offset + sizeof(IndexPrefix), index_size);
-  if (checksum_of(bytes.bytes()) != footer.checksum) return false;
 
   try {
-    decode_index(std::move(bytes));
+    decode_index(input_.decompress_frame(footer.offset + sizeof(IndexPrefix), static_cast<uint32_t>(index_size)));
     return true;
   } catch (const Malformed&) {
     return false;

@@ -3,24 +3,14 @@
 #include <zstd.h>
 
 #include "format/error.h"
+#include "format/file/effort.h"
 #include "format/thread.h"
 
 namespace reprise::format {
 namespace {
 
-constexpr size_t kMiB = 1 << 20;
-// By ChunkKind. Payloads come in bursts as a game loads, and are most of a file: they get room to wait for a good
-// level.
-constexpr size_t kFullBacklog[] = {6 * kMiB, 64 * kMiB};
-constexpr int kWindowLog = 23;
-
-int level_for(ChunkKind kind, size_t waiting) {
-  if (kind == ChunkKind::kRecords) return waiting == 0 ? 3 : 1;
-
-  if (waiting < 12 * kMiB) return 6;
-  if (waiting < 40 * kMiB) return 3;
-  return -3;
-}
+constexpr int kWindowLog = 22;
+constexpr int kSkimmingLevel = -200;
 
 size_t slot(ChunkKind kind) {
   return static_cast<size_t>(kind);
@@ -35,7 +25,6 @@ void Compressor::FreeContext::operator()(ZSTD_CCtx* context) const {
 Compressor::Compressor(Output& output) : output_(output), context_(ZSTD_createCCtx()) {
   if (!context_) throw std::bad_alloc();
   ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_checksumFlag, 1);
-  ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_windowLog, kWindowLog);
   thread_ = start_thread("reprise-zstd", [this] { run(); });
 }
 
@@ -48,14 +37,14 @@ Compressor::~Compressor() {
   thread_.join();
 }
 
-void Compressor::push(WireBuffer chunk, const ChunkEntry& entry) {
+void Compressor::push(WireBuffer chunk, const ChunkEntry& entry, bool is_thorough) {
   const size_t kind = slot(entry.kind);
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return failure_ || backlog_[kind] < kFullBacklog[kind]; });
+  changed_.wait(lock, [&] { return failure_ || backlog_[kind] < Effort::full_backlog(entry.kind, is_thorough); });
   if (failure_) std::rethrow_exception(failure_);
 
   backlog_[kind] += chunk.size();
-  jobs_.push_back({std::move(chunk), entry});
+  jobs_.push_back({std::move(chunk), entry, is_thorough});
   changed_.notify_all();
 }
 
@@ -84,7 +73,7 @@ void Compressor::run() {
 
     Job& job = jobs_.front();
     const size_t kind = slot(job.entry.kind);
-    const int level = level_for(job.entry.kind, backlog_[kind] - job.chunk.size());
+    const int level = Effort::level(job.entry.kind, job.is_thorough, backlog_[kind] - job.chunk.size());
     try {
       lock.unlock();
       write(job, level);
@@ -97,25 +86,34 @@ void Compressor::run() {
     }
 
     backlog_[kind] -= job.chunk.size();
-    if (spares_[kind].size() < 2) spares_[kind].push_back(std::move(job.chunk));
+    if (spares_[kind].size() < 3) spares_[kind].push_back(std::move(job.chunk));
     jobs_.pop_front();
     changed_.notify_all();
   }
 }
 
-void Compressor::write(Job& job, int level) {
-  const Bytes chunk = job.chunk.bytes();
-  const size_t bound = ZSTD_compressBound(chunk.size());
+Bytes Compressor::compress(Bytes bytes, int level) {
+  const size_t bound = ZSTD_compressBound(bytes.size());
   compressed_.clear();
   std::byte* frame = compressed_.extend(bound);
 
   ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_compressionLevel, level);
-  const size_t size = ZSTD_compress2(context_.get(), frame, bound, chunk.data(), chunk.size());
+  // The fast levels are fastest with their own short window.
+  ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_windowLog, level > 0 ? kWindowLog : 0);
+  const size_t size = ZSTD_compress2(context_.get(), frame, bound, bytes.data(), bytes.size());
   if (ZSTD_isError(size)) throw Error("zstd failed: {}", ZSTD_getErrorName(size));
+  return {frame, size};
+}
+
+void Compressor::write(Job& job, int level) {
+  // In a hurry, what would hardly shrink is only skimmed for long repeats.
+  bool& was_dense = was_dense_[slot(job.entry.kind)];
+  const Bytes frame = compress(job.chunk.bytes(), level < 0 && was_dense ? kSkimmingLevel : level);
+  was_dense = frame.size() > job.chunk.size() / 16 * 15;
 
   job.entry.offset = output_.size();
-  job.entry.size = static_cast<uint32_t>(size);
-  output_.write({frame, size});
+  job.entry.size = static_cast<uint32_t>(frame.size());
+  output_.write(frame);
   written_.push_back(job.entry);
 }
 

@@ -14,8 +14,7 @@ struct ZSTD_CCtx_s;
 
 namespace reprise::format {
 
-// Compresses chunks and writes them in order, on a thread of its own. It works as hard as its backlog allows: a program
-// that leaves it time gets a small file, and one that does not is slowed as little as can be.
+// Compresses chunks and writes them in order, on a thread of its own.
 class Compressor {
  public:
   // `output` is the thread's while there is a backlog.
@@ -23,7 +22,7 @@ class Compressor {
   ~Compressor();
 
   // Blocks while the backlog is full. Throws what an earlier write threw.
-  void push(WireBuffer chunk, const ChunkEntry& entry);
+  void push(WireBuffer chunk, const ChunkEntry& entry, bool is_thorough);
 
   // A used buffer, or an empty one.
   WireBuffer take_spare(ChunkKind kind);
@@ -31,10 +30,14 @@ class Compressor {
   // Blocks until everything is written, and returns where each chunk went.
   std::span<const ChunkEntry> wait();
 
+  // One checksummed frame, which lasts until the next. From another thread, only after `wait`.
+  Bytes compress(Bytes bytes, int level);
+
  private:
   struct Job {
     WireBuffer chunk;
     ChunkEntry entry;
+    bool is_thorough;
   };
   struct FreeContext {
     void operator()(ZSTD_CCtx_s* context) const;
@@ -47,6 +50,7 @@ class Compressor {
   std::unique_ptr<ZSTD_CCtx_s, FreeContext> context_;
   WireBuffer compressed_;
   std::vector<ChunkEntry> written_;
+  bool was_dense_[2] = {};  // the last chunk, by ChunkKind
 
   std::mutex mutex_;
   std::condition_variable changed_;

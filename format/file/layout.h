@@ -22,19 +22,18 @@ struct BufferPrefix {
   char identifier[4];
 };
 
-// The index is a skippable zstd frame: this, a size-prefixed FlatBuffer, and the footer.
+// The index is a skippable zstd frame: this, an ordinary frame that holds the FlatBuffer, and the footer.
 struct IndexPrefix {
   static constexpr uint32_t kMagic = 0x184D2A5E;
   uint32_t magic;
-  uint32_t size;  // of the FlatBuffer and the footer
+  uint32_t size;  // of the inner frame and the footer
 };
 
 struct IndexFooter {
-  uint64_t checksum;  // of the FlatBuffer
-  uint64_t offset;    // of the frame in the file
+  uint64_t offset;  // of the skippable frame in the file
 };
 
-// XXH3-64 with no seed. Every checksum of Reprise's own is this one.
+// Of a frame or a readback: XXH3-64 with no seed.
 uint64_t checksum_of(Bytes bytes);
 
 // Empties `out` and writes a prefix. Link its root with `out.link(kRootField, ...)`, and close it with `end_buffer`.

@@ -1,6 +1,7 @@
 #include "format/file/output.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 
 #include <cerrno>
 
@@ -51,11 +52,16 @@ Output Output::replacing(const fs::path& path) {
 }
 
 Output Output::fresh(const fs::path& path, uint32_t process_id) {
-  if (Descriptor file = create(path)) return {path, path, std::move(file)};
-  if (errno != EEXIST) cannot_write(path, errno);
-
   std::error_code ignored;
-  return fs::is_regular_file(path, ignored) ? beside(path, process_id) : replacing(path);
+  const bool exists = fs::exists(path, ignored);
+  if (exists && !fs::is_regular_file(path, ignored)) return replacing(path);
+
+  // An empty file, as mktemp makes, is as good as none. The lock settles which of two processes gets it.
+  Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+  if (!file && !exists) cannot_write(path, errno);
+  const bool is_taken = !file || (flock(file.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) ||
+                        lseek(file.get(), 0, SEEK_END) != 0;
+  return is_taken ? beside(path, process_id) : Output(path, path, std::move(file));
 }
 
 Output Output::beside(const fs::path& path, uint32_t process_id) {

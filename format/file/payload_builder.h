@@ -13,7 +13,9 @@ namespace reprise::format {
 class PayloadBuilder {
  public:
   // `chunk` is the number that the chunk being built will have in the file.
-  PayloadPlace add(Bytes payload, uint32_t chunk);
+  // With `is_thorough` it also finds the parts of a payload that an earlier one has, at any offset.
+  // The places last until the next call.
+  std::span<const PayloadPlace> add(Bytes payload, uint32_t chunk, bool is_thorough);
 
   size_t size() const { return buffer_.size(); }
   bool empty() const { return buffer_.empty(); }
@@ -35,9 +37,11 @@ class PayloadBuilder {
     size_t bytes;
   };
 
+  void add_piece(Bytes piece, uint32_t chunk);
   void begin_chunk();
   void forget_old_chunks();
 
+  std::vector<PayloadPlace> pieces_;
   WireBuffer buffer_;
   size_t first_byte_ = 0;  // of the vector `payloads`
   std::unordered_map<Digest, PayloadPlace, HashDigest> places_;

@@ -9,9 +9,16 @@ namespace {
 
 // Few enough that a batch is still in the cache when it is used.
 constexpr size_t kBatchRecords = 1024;
-constexpr size_t kBatchChunks = 4;
+constexpr size_t kBatchPayloadBytes = 1 << 20;
 
 }  // namespace
+
+void Batch::clear() {
+  records.clear();
+  arena.reset();
+  chunks.clear();
+  payload_bytes = 0;
+}
 
 RecordStream::RecordStream(const Capture& capture, Purpose purpose, Payloads payloads)
     : capture_(capture), purpose_(purpose), payloads_(payloads) {}
@@ -22,9 +29,7 @@ void RecordStream::seek(uint64_t frame) {
 }
 
 bool RecordStream::read(Batch& batch) {
-  batch.records.clear();
-  batch.chunks.clear();
-  batch.arena.reset();
+  batch.clear();
 
   try {
     while (position_ == order_.size()) {
@@ -33,7 +38,8 @@ bool RecordStream::read(Batch& batch) {
 
     batch.chunks.push_back(chunk_);
     Decoder decoder(batch.arena, purpose_);
-    while (position_ < order_.size() && batch.records.size() < kBatchRecords && batch.chunks.size() < kBatchChunks) {
+    while (position_ < order_.size() && batch.records.size() < kBatchRecords &&
+           batch.payload_bytes < kBatchPayloadBytes) {
       batch.records.push_back(decode_next(decoder));
       if (auto* write = batch.records.back().get_if<MemoryWrite>()) complete_memory_write(*write, batch);
     }
@@ -96,14 +102,27 @@ void RecordStream::complete_memory_write(MemoryWrite& write, Batch& batch) {
   uint64_t size = 0;
   for (const Run& run : elements(write.runs, write.run_count)) size += run.size;
   if (write.origin == Origin::kAmbiguous) size *= 2;
-  if (size != write.data_size || (!write.data && size != write.payload.size)) {
+  const std::span<const PayloadPlace> pieces = elements(write.pieces, write.piece_count);
+  uint64_t in_pieces = 0;
+  for (const PayloadPlace& piece : pieces) in_pieces += piece.size;
+  if (size != write.data_size || (!write.data && size != in_pieces))
     throw Malformed("a memory write's runs and data disagree");
-  }
   if (write.data || size == 0 || payloads_ == Payloads::kSkip) return;
 
-  const std::shared_ptr<const Chunk>& chunk = payload_chunk(write.payload.chunk);
-  write.data = chunk->payload(write.payload).data();
-  if (std::find(batch.chunks.begin(), batch.chunks.end(), chunk) == batch.chunks.end()) batch.chunks.push_back(chunk);
+  batch.payload_bytes += size;
+  if (pieces.size() == 1) {
+    const std::shared_ptr<const Chunk>& chunk = payload_chunk(pieces.front().chunk);
+    write.data = chunk->payload(pieces.front()).data();
+    if (std::find(batch.chunks.begin(), batch.chunks.end(), chunk) == batch.chunks.end()) batch.chunks.push_back(chunk);
+    return;
+  }
+
+  std::byte* gathered = batch.arena.allocate(size);
+  write.data = gathered;
+  for (const PayloadPlace& piece : pieces) {
+    const Bytes bytes = payload_chunk(piece.chunk)->payload(piece);
+    gathered = std::copy(bytes.begin(), bytes.end(), gathered);
+  }
 }
 
 // A payload chunk is dropped with the records that follow it. Only one that later records come back to stays.

@@ -10,9 +10,12 @@ namespace reprise::format {
 
 // Some consecutive records, with all that they point to.
 struct Batch {
+  void clear();
+
   std::vector<Record> records;
   Arena arena;
   std::vector<std::shared_ptr<const Chunk>> chunks;
+  size_t payload_bytes = 0;
 };
 
 // Whether the `data` of a MemoryWrite is fetched from its payload chunk, or left null.

@@ -9,6 +9,7 @@ constexpr size_t kFullRecordChunk = 2 << 20;
 constexpr size_t kFullPayloadChunk = 4 << 20;
 // Smaller data stays in its record, where zstd finds the repeats for less than a PayloadPlace costs.
 constexpr size_t kSmallestPayload = 1024;
+constexpr int kIndexLevel = 6;
 
 template <class T>
 Bytes bytes_of(const T& value) {
@@ -36,7 +37,11 @@ void Writer::add(const RecordType& type, Bytes encoded, uint32_t thread) {
 void Writer::add_memory_write(const RecordType& type, Bytes encoded, uint32_t thread) {
   auto& write = *static_cast<MemoryWrite*>(decode(type, encoded));
   if (write.data_size >= kSmallestPayload) {
-    write.payload = payloads_.add({static_cast<const std::byte*>(write.data), write.data_size}, chunk_count_);
+    payload_effort_.spend(write.data_size);
+    const std::span<const PayloadPlace> pieces = payloads_.add(
+        {static_cast<const std::byte*>(write.data), write.data_size}, chunk_count_, payload_effort_.is_thorough());
+    write.piece_count = static_cast<uint32_t>(pieces.size());
+    write.pieces = pieces.data();
     write.data = nullptr;
     encoded = encoder_.encode(write);
   }
@@ -58,10 +63,12 @@ void Writer::flush() {
   if (!payloads_.empty()) {
     ChunkEntry payload_entry = entry;
     payload_entry.kind = ChunkKind::kPayloads;
-    compressor_.push(payloads_.finish(compressor_.take_spare(ChunkKind::kPayloads)), payload_entry);
+    compressor_.push(payloads_.finish(compressor_.take_spare(ChunkKind::kPayloads)), payload_entry,
+                     payload_effort_.is_thorough());
     ++chunk_count_;
   }
-  compressor_.push(std::move(chunk), entry);
+  record_effort_.spend(chunk.size());
+  compressor_.push(std::move(chunk), entry, record_effort_.is_thorough());
   ++chunk_count_;
 }
 
@@ -69,9 +76,11 @@ void Writer::finish() {
   flush();
   const WireBuffer index = index_.finish(compressor_.wait(), calls(), frames());
 
-  const IndexFooter footer{checksum_of(index.bytes()), output_.size()};
-  output_.write(bytes_of(IndexPrefix{IndexPrefix::kMagic, static_cast<uint32_t>(index.size() + sizeof(footer))}));
-  output_.write(index.bytes());
+  const Bytes frame = compressor_.compress(index.bytes(), kIndexLevel);
+
+  const IndexFooter footer{output_.size()};
+  output_.write(bytes_of(IndexPrefix{IndexPrefix::kMagic, static_cast<uint32_t>(frame.size() + sizeof(footer))}));
+  output_.write(frame);
   output_.write(bytes_of(footer));
 }
 

@@ -3,6 +3,7 @@
 #include "format/codec/decoder.h"
 #include "format/file/chunk_builder.h"
 #include "format/file/compressor.h"
+#include "format/file/effort.h"
 #include "format/file/index_builder.h"
 #include "format/file/payload_builder.h"
 
@@ -41,6 +42,8 @@ class Writer {
   Compressor compressor_;
   ChunkBuilder records_;
   PayloadBuilder payloads_;
+  Effort record_effort_{ChunkKind::kRecords};
+  Effort payload_effort_{ChunkKind::kPayloads};
   IndexBuilder index_;
   uint32_t chunk_count_ = 0;
 

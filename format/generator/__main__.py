@@ -26,7 +26,7 @@ def main() -> None:
 
     options.out.mkdir(parents=True, exist_ok=True)
     (options.out / "records.h").write_text(emit_header.header(api))
-    (options.out / "tables.cpp").write_text(emit_tables.tables(api))
+    (options.out / "table_data.h").write_text(emit_tables.tables(api))
     (options.out / "catalog.cpp").write_text(emit_catalog.catalog(api, options.grammar))
     (options.out / "capture.fbs").write_text(emit_schema.schema(api))
 

@@ -1,4 +1,4 @@
-"""Writes the tables of structures, enumerations and records that format/api/tables.h declares."""
+"""Writes table_data.h: the structures, enumerations and records behind format/api/tables.h, as constants."""
 
 import json
 
@@ -9,13 +9,14 @@ from .layout import Field, Layout
 
 _PREAMBLE = """\
 // Generated from vk.xml.
+#pragma once
+
 #include <cstddef>
 
 #include "format/api/ignored_members.h"
 #include "format/api/tables.h"
 
-namespace reprise::format {
-namespace {
+namespace reprise::format::data {
 """
 _INSTANCE_HANDLES = ("VkInstance", "VkPhysicalDevice")
 _DEVICE_HANDLES = ("VkDevice", "VkQueue", "VkCommandBuffer")
@@ -63,9 +64,9 @@ class _Tables:
                       f'{{INT64_MIN, "{name}", {self._providers(name)}}}' for value, name in sorted(names.items())]
             span = f"kValues{enum.name}" if values else "{}"
             if values:
-                self.lines.append(f"constexpr EnumValue {span}[] = {{{', '.join(values)}}};")
+                self.lines.append(f"inline constexpr EnumValue {span}[] = {{{', '.join(values)}}};")
             index = list(self._api.enums).index(enum.name)
-            self.lines.append(f'constexpr Enum kEnum{enum.name} = {{"{enum.name}", {index}, {span}}};')
+            self.lines.append(f'inline constexpr Enum kEnum{enum.name} = {{"{enum.name}", {index}, {span}}};')
 
     def _member(self, owner: str, member: Field) -> str:
         name = member.member.name
@@ -95,7 +96,7 @@ class _Tables:
             owner = self._type(layout)
             if layout.is_plain:
                 self.lines.append(f"static_assert(sizeof({owner}) == {layout.size});")
-            self.lines += [f"constexpr Member kMembers{name}[] = {{"]
+            self.lines += [f"inline constexpr Member kMembers{name}[] = {{"]
             self.lines += [*(self._member(owner, member) for member in layout.fields), "};"]
 
             form = "Bytes" if layout.is_bytes else "Plain" if layout.is_plain else "Table"
@@ -107,12 +108,13 @@ class _Tables:
                 parts.append(f".structure_type = {layout.struct.structure_type}")
             if (wire_id := self._api.chained.get(name)) is not None:
                 parts += [f".link_union = {wire_id // UNION_CAPACITY}", f".link_tag = {wire_id % UNION_CAPACITY + 1}"]
-            self.lines.append(f"constexpr Struct kStruct{name} = {{{', '.join(parts)}}};")
+            self.lines.append(f"inline constexpr Struct kStruct{name} = {{{', '.join(parts)}}};")
 
         values = self._api.registry.enums["VkStructureType"].values
         chained = sorted(self._api.chained, key=lambda name: values[
             self._api.registry.canonical(self._api.structs[name].struct.structure_type)])
-        self.lines.append(f"constexpr const Struct* kChained[] = {{{', '.join('&kStruct' + n for n in chained)}}};")
+        addresses = ", ".join("&kStruct" + name for name in chained)
+        self.lines.append(f"inline constexpr const Struct* kChained[] = {{{addresses}}};")
 
     def _record(self, record: Record) -> str:
         owner = self._type(record.layout)
@@ -126,7 +128,7 @@ class _Tables:
         if record.command:
             names = self._api.command_names[record.command.name]
             entries = ", ".join(f'{{"{name}", "{provider}"}}' for name, provider in names)
-            self.lines.append(f"constexpr CommandName kNames{record.name}[] = {{{entries}}};")
+            self.lines.append(f"inline constexpr CommandName kNames{record.name}[] = {{{entries}}};")
             call = ", ".join(f"s.{parameter.name}" for parameter in record.command.parameters)
             store = "" if record.command.result == "void" else "s.result = "
             parts += [f".names = kNames{record.name}",
@@ -138,7 +140,7 @@ class _Tables:
         rows = ["  {},"] * len(self._api.ids.records)
         for record in self._api.records:
             rows[record.wire_id] = self._record(record)
-        self.lines += ["constexpr RecordType kRecords[] = {", *rows, "};"]
+        self.lines += ["inline constexpr RecordType kRecords[] = {", *rows, "};"]
 
 
 def tables(api: Api) -> str:
@@ -149,14 +151,8 @@ def tables(api: Api) -> str:
     return "\n".join([
         _PREAMBLE,
         *output.lines,
-        "}  // namespace",
-        "constinit const std::span<const RecordType> kRecordTypes = kRecords;",
-        "constinit const std::span<const Struct* const> kChainedStructs = kChained;",
-        f"constinit const size_t kStructCount = {len(api.structs)};",
-        f"constinit const size_t kEnumCount = {len(api.enums)};",
-        *(f"constinit const Struct& k{name}Struct = kStruct{name};" for name in ("Sequence", "Index")),
-        *(f"constinit const Enum& k{name}Enum = kEnumVk{name};"
-          for name in ("Format", "Result", "ObjectType", "StructureType")),
-        "}  // namespace reprise::format",
+        f"inline constexpr size_t kStructCount = {len(api.structs)};",
+        f"inline constexpr size_t kEnumCount = {len(api.enums)};",
+        "}  // namespace reprise::format::data",
         "",
     ])

@@ -92,7 +92,7 @@ EVENTS = [
            _array("const Run", "runs", "run_count"),
            _array("const void", "data", "data_size",
                   "The runs' new bytes, end to end. For `ambiguous`, their old bytes follow in the same way."),
-           declare("PayloadPlace payload", "Where `data` is, if it is not here.")),
+           _array("const PayloadPlace", "pieces", "piece_count", "Where `data` is, end to end, if it is not here.")),
     _table("Readback", "Memory that the device may have written, at the moment that the host can first read it.",
            declare("ObjectId resource"), declare("ObjectId memory"), declare("uint64_t offset"),
            declare("uint64_t size"), declare("Checksum checksum")),

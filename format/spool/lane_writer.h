@@ -25,6 +25,8 @@ class LaneWriter {
     write(record, encoded, flags);
   }
 
+  uint32_t thread() const { return thread_; }
+
   void enter(RecordId call) { lane_->current_call.store(static_cast<uint32_t>(call), std::memory_order_relaxed); }
   void leave() { lane_->current_call.store(0, std::memory_order_release); }
 
@@ -37,10 +39,13 @@ class LaneWriter {
     std::memcpy(entry + sizeof(EntryHeader), bytes.data(), bytes.size());
 
     // The place is taken last, so that the reader seldom has to wait for it.
-    const bool has_place = (flags & (EntryHeader::kFragment | EntryHeader::kCompletion)) == 0;
-    const uint64_t place = has_place ? segment_.control().next_place.fetch_add(1) : 0;
+    constexpr uint8_t kWithoutPlace = EntryHeader::kFragment | EntryHeader::kCompletion | EntryHeader::kUnplaced;
+    std::atomic<uint64_t>& next_place = segment_.control().next_place;
+    const uint64_t place =
+        (flags & kWithoutPlace) ? next_place.load(std::memory_order_relaxed) : next_place.fetch_add(1);
     store(entry,
           EntryHeader{place, static_cast<uint16_t>(record), thread_, static_cast<uint32_t>(bytes.size()), flags});
+    __builtin_prefetch(entry + 512, 1);
     head_ += size;
     room_ -= size;
     lane_->head.store(head_, std::memory_order_release);

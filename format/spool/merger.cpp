@@ -27,13 +27,22 @@ const RecordType& type_of(const EntryHeader& header) {
 }  // namespace
 
 bool Merger::drain() {
-  const uint64_t start = next_place_;
-  for (int turns = 0; turns < 256 && (!held_ || settle_held()); ++turns) {
-    const std::optional<size_t> lane = earliest_lane();
-    if (!lane || next_placed(*lane)->place != next_place_) break;
-    drain_lane(*lane);
+  const uint64_t start = passed_on_;
+  for (int turns = 0; turns < 1024 && passed_on_ - start < 16384 && (!held_ || settle_held()); ++turns) {
+    const uint64_t before = passed_on_;
+    const std::optional<size_t> lane = sweep();
+    if (!lane && passed_on_ == before) break;
+    if (!lane) continue;
+
+    // Whatever happened before that call is in the lanes by now, though it may not have been when the sweep passed.
+    uint64_t swept = 0;
+    do {
+      swept = passed_on_;
+      sweep();
+    } while (passed_on_ != swept);
+    take_placed(*lane);
   }
-  return next_place_ != start;
+  return passed_on_ != start;
 }
 
 void Merger::finish() {
@@ -47,7 +56,7 @@ void Merger::finish() {
     if (held_) pass_on_held();
 
     // A place that was taken and never filled belongs to a call that did not return.
-    next_place_ = next_placed(*lane)->place;
+    next_place_ = std::max<uint64_t>(next_place_, next_record(*lane)->place);
   }
 }
 
@@ -70,8 +79,8 @@ inline const EntryHeader* Merger::front(LaneReader& reader) {
   }
 }
 
-// The first entry that has a place. Null also while the held call's completion is in the way.
-inline const EntryHeader* Merger::next_placed(size_t lane) {
+// The first entry that is not a completion. Null also while the held call's completion is in the way.
+inline const EntryHeader* Merger::next_record(size_t lane) {
   LaneReader& reader = readers_[lane];
   while (const EntryHeader* header = front(reader)) {
     if ((header->flags & EntryHeader::kCompletion) == 0) return header;
@@ -100,40 +109,58 @@ void Merger::release(LaneReader& reader) {
   reader.lane->tail.store(reader.tail, std::memory_order_release);
 }
 
-std::optional<size_t> Merger::earliest_lane() {
+void Merger::notice_lanes() {
   Control& control = segment_.control();
   while (readers_.size() < std::min<size_t>(control.lanes_used.load(), kLaneCount)) {
     readers_.push_back({.lane = &control.lanes[readers_.size()], .ring = segment_.ring(readers_.size())});
   }
+}
 
+std::optional<size_t> Merger::earliest_lane() {
+  notice_lanes();
   std::optional<size_t> earliest;
   uint64_t least = UINT64_MAX;
   for (size_t lane = 0; lane < readers_.size(); ++lane) {
-    const EntryHeader* header = next_placed(lane);
+    const EntryHeader* header = next_record(lane);
     if (!header || header->place >= least) continue;
     least = header->place;
     earliest = lane;
-    if (least == next_place_) break;
   }
   return earliest;
 }
 
-void Merger::drain_lane(size_t lane) {
-  LaneReader& reader = readers_[lane];
-  const uint64_t start = reader.tail;
-  for (const EntryHeader* header = next_placed(lane); header && header->place == next_place_;
-       header = next_placed(lane)) {
-    const Entry entry = take(reader);
-    ++next_place_;
-    if (entry.header.flags & EntryHeader::kProvisional) {
-      held_ = {lane, entry.header, {}, std::chrono::steady_clock::now()};
-      held_->bytes.append(entry.bytes);
-      break;
+// Passes on some of the unplaced entries whose turn has come, and returns the lane that has the next place.
+std::optional<size_t> Merger::sweep() {
+  notice_lanes();
+  std::optional<size_t> next;
+  for (size_t lane = 0; lane < readers_.size(); ++lane) {
+    LaneReader& reader = readers_[lane];
+    const uint64_t start = reader.tail;
+    while (reader.tail - start < kReleaseStep) {
+      const EntryHeader* header = next_record(lane);
+      if (!header || header->place > next_place_) break;
+      if ((header->flags & EntryHeader::kUnplaced) == 0) {
+        next = lane;
+        break;
+      }
+      const Entry entry = take(reader);
+      pass_on(entry.header, entry.bytes);
     }
-    pass_on(entry.header, entry.bytes);
-    if (reader.tail - start >= kReleaseStep) break;
+    if (reader.tail != start) release(reader);
   }
-  release(reader);
+  return next;
+}
+
+void Merger::take_placed(size_t lane) {
+  const Entry entry = take(readers_[lane]);
+  ++next_place_;
+  if (entry.header.flags & EntryHeader::kProvisional) {
+    held_ = {lane, entry.header, {}, std::chrono::steady_clock::now()};
+    held_->bytes.append(entry.bytes);
+  } else {
+    pass_on(entry.header, entry.bytes);
+  }
+  release(readers_[lane]);
 }
 
 // Returns false while the held call is still worth waiting for.
@@ -171,6 +198,7 @@ inline void Merger::pass_on(const EntryHeader& header, Bytes bytes) {
                                                 : bytes.size() == stored.wire_size;
   if (!fits) corrupt();
 
+  ++passed_on_;
   calls_ += type.is_call() ? 1 : 0;
   sink_.add(type, bytes, header.thread, (header.flags & EntryHeader::kEndsFrame) != 0);
 }

@@ -51,11 +51,13 @@ class Merger {
   };
 
   const EntryHeader* front(LaneReader& reader);
-  const EntryHeader* next_placed(size_t lane);
+  const EntryHeader* next_record(size_t lane);
   Entry take(LaneReader& reader);
   void release(LaneReader& reader);
+  void notice_lanes();
   std::optional<size_t> earliest_lane();
-  void drain_lane(size_t lane);
+  std::optional<size_t> sweep();
+  void take_placed(size_t lane);
   bool settle_held();
   void pass_on_held();
   void pass_on(const EntryHeader& header, Bytes bytes);
@@ -65,6 +67,7 @@ class Merger {
   Sink& sink_;
   std::vector<LaneReader> readers_;
   uint64_t next_place_ = 0;
+  uint64_t passed_on_ = 0;
   uint64_t calls_ = 0;
   std::optional<Held> held_;
 };

@@ -22,6 +22,9 @@ struct EntryHeader {
     kEndsFrame = 4,
     kProvisional = 8,  // a call placed at its entry, with a guess at its outcome; a completion follows when it returns
     kCompletion = 16,  // has no place of its own
+    // It comes after every place below `place`, and before whatever its thread does next. Taking no place of its own,
+    // it costs no atomic write and no contention.
+    kUnplaced = 32,
   };
 
   uint64_t place : 48;

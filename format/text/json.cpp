@@ -14,7 +14,7 @@ namespace {
 
 uint64_t load_unsigned(const std::byte* source, size_t size) {
   uint64_t value = 0;
-  copy_small(reinterpret_cast<std::byte*>(&value), source, size);
+  copy_element(reinterpret_cast<std::byte*>(&value), source, size);
   return value;
 }
 

@@ -80,7 +80,7 @@ TEST_F(File, CutAtAnyByteOpensUpToItsLastWholeChunk) {
     SCOPED_TRACE(size);
     write_file(cut, whole.substr(0, size));
     if (size < original.chunks().front().size) {
-      EXPECT_THAT([&] { Capture{cut}; }, ThrowsMessage<Error>(HasSubstr("incomplete")));
+      EXPECT_THAT([&] { Capture{cut}; }, ThrowsMessage<Error>(HasSubstr(size == 0 ? "empty" : "incomplete")));
       continue;
     }
 
@@ -158,6 +158,41 @@ TEST_F(File, EqualPayloadsAreStoredOnceAcrossChunks) {
       copies += std::memcmp(write->data, noise.data(), noise.size()) == 0;
   });
   EXPECT_EQ(copies, 5);
+}
+
+TEST_F(File, APayloadThatReturnsShiftedIsStoredOnce) {
+  std::vector<uint8_t> noise(250'000);
+  std::mt19937 random(2);
+  for (uint8_t& byte : noise) byte = static_cast<uint8_t>(random());
+  const std::vector<uint8_t> shifted(noise.begin() + 1001, noise.end());
+
+  Writer writer = start();
+  add_write(writer, noise);
+  writer.flush();
+  add_write(writer, shifted);
+  writer.finish();
+
+  const Capture capture(path);
+  EXPECT_LT(capture.size(), 280'000U);
+  std::vector<uint8_t> last;
+  RecordStream(capture, Purpose::kCall).for_each([&](const Record& record) {
+    const auto* write = record.get_if<MemoryWrite>();
+    if (write)
+      last.assign(static_cast<const uint8_t*>(write->data),
+                  static_cast<const uint8_t*>(write->data) + write->data_size);
+  });
+  EXPECT_TRUE(last == shifted);
+}
+
+TEST_F(File, AFreshOutputTakesAnEmptyFileOnceAndNeverAFullOne) {
+  write_file(path, "");
+  Output first = Output::fresh(path, 7);
+  EXPECT_EQ(first.path(), path);
+  EXPECT_EQ(Output::fresh(path, 8).path(), scratch / "a.8.rpr");
+
+  write_file(scratch / "full.rpr", "x");
+  EXPECT_EQ(Output::fresh(scratch / "full.rpr", 9).path(), scratch / "full.9.rpr");
+  EXPECT_EQ(read_file(scratch / "full.rpr"), "x");
 }
 
 TEST_F(File, SeekingSkipsOnlyEarlierFrames) {

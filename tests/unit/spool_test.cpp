@@ -70,6 +70,24 @@ TEST_F(Spool, ThreadsThatTakeTurnsComeOutInThatOrder) {
   for (uint32_t i = 0; i < kCalls; ++i) ASSERT_EQ(draws[i], i);
 }
 
+TEST_F(Spool, UnplacedCommandsStayBetweenTheCallsThatHandTheirBufferOver) {
+  constexpr uint32_t kCalls = 600'000;
+  std::mutex turn;
+  uint32_t next = 0;
+  const auto write = [&] {
+    LaneWriter writer = lane();
+    for (std::unique_lock lock(turn); next < kCalls; lock.unlock(), lock.lock()) {
+      const uint32_t end = std::min(kCalls, next + 1 + next % 97 * (next % 1013 == 0 ? 400 : 1));
+      publish(writer, args::vkCmdDraw{.vertexCount = next++});
+      while (next < end) publish(writer, args::vkCmdDraw{.vertexCount = next++}, EntryHeader::kUnplaced);
+    }
+  };
+  drain_during([&] { const std::jthread threads[] = {std::jthread(write), std::jthread(write), std::jthread(write)}; });
+
+  ASSERT_EQ(draws.size(), kCalls);
+  for (uint32_t i = 0; i < kCalls; ++i) ASSERT_EQ(draws[i], i);
+}
+
 TEST_F(Spool, ARecordLargerThanItsLaneComesOutWhole) {
   std::string text(3 * kLaneSize, ' ');
   for (size_t i = 0; i < text.size(); ++i) text[i] = static_cast<char>('a' + i % 23);
