@@ -73,6 +73,18 @@ void Recorder::drain_here() {
   });
 }
 
+void Recorder::make_durable() {
+  if (reader_ == format::LaneWriter::Reader::kAnotherProcess) return;
+
+  format::Control& control = segment_.control();
+  const uint64_t wanted = control.next_place;
+  while (control.flushed < wanted && !control.is_abandoned) {
+    if (control.flush_wanted < wanted) control.flush_wanted = wanted;
+    segment_.ring_doorbell();
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+}
+
 uint64_t Recorder::now() const {
   return std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::steady_clock::now() - start_).count();
 }

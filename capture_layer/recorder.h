@@ -41,6 +41,9 @@ class Recorder {
     }
   }
 
+  // Blocks until what has been published would survive an _exit.
+  void make_durable();
+
   const Settings& settings() const { return settings_; }
   // Microseconds since the recording started.
   uint64_t now() const;

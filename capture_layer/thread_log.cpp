@@ -79,7 +79,7 @@ void ThreadLog::add_first_uses() {
   for (const auto& [type, call] : usage_.take_unknown()) {
     const std::string what = fmt::format("{} chained the structure {}, which is hidden or unknown", call->name(),
                                          format::name_of(format::kStructureTypeEnum, type));
-    add_event(format::Loss{what.c_str()});
+    add_event(format::Loss{what.c_str(), call->has(RecordType::kQuery)});
   }
 }
 

@@ -1,7 +1,11 @@
 find_package(PNG REQUIRED)
 
 add_library(reprise-replayer STATIC
-  device_support.cpp
+  fit/device_support.cpp
+  fit/held_work.cpp
+  fit/placement.cpp
+  fit/queue_map.cpp
+  fit/row_map.cpp
   handlers/device.cpp
   handlers/instance.cpp
   handlers/memory.cpp

@@ -1,6 +1,8 @@
 // The replay's side of the model's instances and devices.
 #pragma once
 
+#include "replayer/fit/held_work.h"
+#include "replayer/fit/queue_map.h"
 #include "replayer/own_work.h"
 #include "state/image_reader.h"
 
@@ -23,8 +25,12 @@ struct LiveDevice : state::Companion {
   format::DispatchTable table;
   VkPhysicalDeviceProperties properties{};
   VkPhysicalDeviceMemoryProperties memory{};
+  bool is_recording_driver = false;
+  bool can_dedicate = false;       // it has VK_KHR_dedicated_allocation in some form
   bool replays_addresses = false;  // the recorded opaque capture addresses can be asked for
 
+  QueueMap queues;
+  HeldWork held_work;
   std::optional<OwnWork> own_work;
   std::optional<state::ImageReader> image_reader;
 };

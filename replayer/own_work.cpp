@@ -88,7 +88,8 @@ void OwnWork::wait_for_own() {
 
 void OwnWork::wait_for_all() {
   for (const state::Queue* queue : device_.queues) {
-    if (!queue->is_blocked()) check(table_.vkQueueWaitIdle(queue->handle_as<VkQueue>()), "wait for submitted work");
+    if (is_blocked_work_held_ || !queue->is_blocked())
+      check(table_.vkQueueWaitIdle(queue->handle_as<VkQueue>()), "wait for submitted work");
   }
   wait_for_own();
 }

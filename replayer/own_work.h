@@ -22,9 +22,10 @@ class OwnWork {
   // Counts submissions from 1.
   using Ticket = uint64_t;
 
-  // `first_queue` stands in until the program has fetched one.
-  OwnWork(const state::Device& device, const format::DispatchTable& table, VkQueue first_queue)
-      : device_(device), table_(table), first_queue_(first_queue) {}
+  // `first_queue` stands in until the program has fetched one. With `is_blocked_work_held`, the driver has none.
+  OwnWork(const state::Device& device, const format::DispatchTable& table, VkQueue first_queue,
+          bool is_blocked_work_held)
+      : device_(device), table_(table), first_queue_(first_queue), is_blocked_work_held_(is_blocked_work_held) {}
   OwnWork(const OwnWork&) = delete;
   ~OwnWork();
 
@@ -58,6 +59,7 @@ class OwnWork {
   const state::Device& device_;
   const format::DispatchTable& table_;
   VkQueue first_queue_;
+  bool is_blocked_work_held_;
   std::deque<Pending> pending_;
   std::vector<VkFence> spare_fences_;
   Ticket last_ticket_ = 0;

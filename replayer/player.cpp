@@ -101,7 +101,9 @@ inline void Player::play_command() {
     *slot.place = object->handle;
   }
 
-  if (const PFN_vkVoidFunction function = LiveDevice::of(buffer).table[record.id()]) {
+  const LiveDevice& device = LiveDevice::of(buffer);
+  if (!device.queues.is_identity()) device.queues.translate_barriers(record, buffer.family());
+  if (const PFN_vkVoidFunction function = device.table[record.id()]) {
     record.type->invoke(function, record.args);
   } else if (!is_dispensable(*record.type)) {
     throw Error("the driver lacks this command; replay on the driver that recorded");

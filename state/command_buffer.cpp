@@ -191,6 +191,10 @@ constexpr Notes kWrites =
               begin_render_pass<args::vkCmdBeginRenderPass>, begin_render_pass<args::vkCmdBeginRenderPass2>,
               begin_rendering>();
 
+void create_pool(Model& model, args::vkCreateCommandPool& call) {
+  model.created<CommandPool>(call.pCommandPool).family = call.pCreateInfo->queueFamilyIndex;
+}
+
 void allocate_buffers(Model& model, args::vkAllocateCommandBuffers& call) {
   for (VkCommandBuffer& handle : elements(call.pCommandBuffers, call.pAllocateInfo->commandBufferCount)) {
     model.created<CommandBuffer>(&handle).is_secondary = call.pAllocateInfo->level == VK_COMMAND_BUFFER_LEVEL_SECONDARY;
@@ -231,6 +235,6 @@ void CommandBuffer::reset() {
   secondaries.clear();
 }
 
-constinit const Updates kCommandBufferUpdates = Updates::of<allocate_buffers, begin_recording>();
+constinit const Updates kCommandBufferUpdates = Updates::of<create_pool, allocate_buffers, begin_recording>();
 
 }  // namespace reprise::state

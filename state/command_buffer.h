@@ -70,6 +70,11 @@ using Step = std::variant<BindPipeline, BindSet, PushDescriptor, RunShaders, Wri
 
 }  // namespace step
 
+struct CommandPool : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_COMMAND_POOL;
+  uint32_t family = 0;
+};
+
 struct CommandBuffer : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_COMMAND_BUFFER;
 
@@ -87,6 +92,8 @@ struct CommandBuffer : Object {
   // Notes only what can keep a submission from running, which is all that a replay needs.
   void record_dependencies(const format::Record& command);
   void reset();
+
+  uint32_t family() const { return static_cast<const CommandPool*>(parent)->family; }
 
   bool is_secondary = false;
   uint32_t thread = 0;  // the last to record in it

@@ -25,9 +25,9 @@ std::unique_ptr<Object> make_one_of(VkObjectType type) {
 }
 
 std::unique_ptr<Object> make_object(VkObjectType type) {
-  return make_one_of<DescriptorSet, CommandBuffer, Buffer, Image, BufferView, ImageView, Memory, Fence, Semaphore,
-                     Event, Framebuffer, RenderPass, Pipeline, ShaderModule, PipelineLayout, DescriptorSetLayout,
-                     UpdateTemplate, Swapchain, Queue, Device, PhysicalDevice, Instance>(type);
+  return make_one_of<DescriptorSet, CommandBuffer, CommandPool, Buffer, Image, BufferView, ImageView, Memory, Fence,
+                     Semaphore, Event, Framebuffer, RenderPass, Pipeline, ShaderModule, PipelineLayout,
+                     DescriptorSetLayout, UpdateTemplate, Swapchain, Queue, Device, PhysicalDevice, Instance>(type);
 }
 
 void adopt(Object& parent, Object& child) {
@@ -108,7 +108,7 @@ Object* Model::parent_of_outputs(const format::Record& record) {
     return find(id_of(call->pAllocateInfo->descriptorPool));
   }
   if (const auto* call = record.get_if<args::vkAllocateCommandBuffers>()) {
-    return find(id_of(call->pAllocateInfo->commandPool));
+    return find<CommandPool>(call->pAllocateInfo->commandPool);
   }
   if (const auto* call = record.get_if<args::vkGetSwapchainImagesKHR>()) return find<Swapchain>(call->swapchain);
   return first;

@@ -72,6 +72,7 @@ struct Device : Object {
 
   format::Enabled enabled;
   std::vector<Queue*> queues;  // those that the program has fetched
+  uint64_t turns = 0;          // counts the batches that have become runnable
 };
 
 }  // namespace reprise::state

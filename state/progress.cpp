@@ -82,6 +82,7 @@ bool advance(Model& model, Queue& queue) {
                                           [&](const Batch& batch) { return batch.number <= queue.runnable; });
   for (auto batch = first; batch != queue.pending.end() && can_run(model, *batch); ++batch) {
     queue.runnable = batch->number;
+    batch->turn = ++queue.device->turns;
     for (const TimelineValue& signal : batch->signals) {
       if (auto* timeline = model.find<Semaphore>(signal.semaphore)) {
         timeline->reachable = std::max(timeline->reachable, signal.value);

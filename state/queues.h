@@ -27,6 +27,7 @@ struct Batch {
   std::vector<TimelineValue> waits;
   std::vector<TimelineValue> signals;
   std::vector<ObjectId> host_events;
+  uint64_t turn = 0;  // once it is runnable: higher than that of every batch that it waits for
 };
 
 struct Queue : Object {

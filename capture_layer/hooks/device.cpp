@@ -53,9 +53,8 @@ void load_functions(DeviceLink& link, const VkDeviceCreateInfo& info) {
   link.next.load(link.enabled, [&](const format::RecordType& type, const char* name) -> PFN_vkVoidFunction {
     if (type.level != format::Level::kDevice) return nullptr;
     const PFN_vkVoidFunction function = link.get_function(link.device, name);
-    // The loader asks the instance for the device commands of an instance extension.
-    const bool is_from_instance = instance.enabled.extensions.contains(type.names.front().provider);
-    return function || !is_from_instance ? function : instance.get_function(instance.instance, name);
+    // A program may get a device command from the instance instead, even one of an extension that it did not enable.
+    return function ? function : instance.get_function(instance.instance, name);
   });
 }
 
@@ -106,6 +105,7 @@ void destroy_device(Call& call, args::vkDestroyDevice& args) {
   call.device().image_readers.clear();
   call.keep_alive(remove_link(args.device));
   call.forward_and_record();
+  call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
 }
 
 }  // namespace

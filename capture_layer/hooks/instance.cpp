@@ -132,6 +132,7 @@ void get_properties2(Call& call, args::vkGetPhysicalDeviceProperties2& args) {
 void destroy_instance(Call& call, args::vkDestroyInstance& args) {
   call.keep_alive(remove_link(args.instance));
   call.forward_and_record();
+  call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
 }
 
 std::vector<std::string> program_arguments() {

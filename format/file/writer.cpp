@@ -72,6 +72,11 @@ void Writer::flush() {
   ++chunk_count_;
 }
 
+void Writer::sync() {
+  flush();
+  compressor_.wait();
+}
+
 void Writer::finish() {
   flush();
   const WireBuffer index = index_.finish(compressor_.wait(), calls(), frames());

@@ -27,6 +27,8 @@ class Writer {
 
   // Ends the current chunk early.
   void flush();
+  // Flushes, and blocks until all is written.
+  void sync();
   // Writes the index, which makes the capture complete.
   void finish();
 

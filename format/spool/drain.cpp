@@ -36,6 +36,10 @@ class Destination final : public Merger::Sink {
     if (writer_) writer_->flush();
   }
 
+  void sync() {
+    if (writer_) writer_->sync();
+  }
+
   std::optional<Recorded> finish(const Control& control) {
     if (!writer_) return std::nullopt;
 
@@ -84,6 +88,11 @@ std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& 
     const bool was_busy = merger.drain();
     if (job.has_ended()) break;
 
+    const uint64_t wanted = segment.control().flush_wanted.load();
+    if (wanted > segment.control().flushed.load() && merger.passed_place() >= wanted) {
+      destination.sync();
+      segment.control().flushed = merger.passed_place();
+    }
     if (Clock::now() - last_flush > job.flush_interval) {
       destination.flush();
       last_flush = Clock::now();

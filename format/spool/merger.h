@@ -27,6 +27,9 @@ class Merger {
   // Passes on the rest, once the program can write no more.
   void finish();
 
+  // Every record with a lower place has been passed on.
+  uint64_t passed_place() const { return held_ ? next_place_ - 1 : next_place_; }
+
  private:
   struct Entry {
     EntryHeader header;

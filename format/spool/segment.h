@@ -55,6 +55,10 @@ struct Control {
   std::atomic<bool> is_cut_short;  // the layer stopped recording while the program went on
   std::atomic<bool> is_abandoned;  // nobody is reading any more
 
+  // A writer that wants all places below some number on the disk raises the first, and waits for the second.
+  std::atomic<uint64_t> flush_wanted;
+  std::atomic<uint64_t> flushed;
+
   alignas(64) std::atomic<uint64_t> next_place;
   alignas(64) std::atomic<uint32_t> doorbell;
   Lane lanes[kLaneCount];

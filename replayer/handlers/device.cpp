@@ -1,9 +1,9 @@
-// Making and destroying devices.
+// Devices, and what names their queue families.
 #include <fmt/format.h>
 
 #include "format/api/chain.h"
 #include "format/text/escape.h"
-#include "replayer/device_support.h"
+#include "replayer/fit/device_support.h"
 #include "replayer/player.h"
 
 namespace reprise::replayer {
@@ -13,6 +13,7 @@ namespace args = format::args;
 
 void load_functions(LiveDevice& live, const LiveInstance& instance, const VkDeviceCreateInfo& info) {
   const format::Enabled enabled = instance.enabled.with(info, live.properties.apiVersion);
+  live.can_dedicate = enabled.has("VK_VERSION_1_1") || enabled.has(VK_KHR_DEDICATED_ALLOCATION_EXTENSION_NAME);
   live.table.load(enabled, [&](const format::RecordType& type, const char* name) -> PFN_vkVoidFunction {
     const bool is_left_off = is_dispensable(type) && !enabled.has(type.names.front().provider);
     return type.level == format::Level::kDevice && !is_left_off ? vkGetDeviceProcAddr(live.device, name) : nullptr;
@@ -50,21 +51,27 @@ void create_device(Player& player, args::vkCreateDevice& call) {
                             fmt::join(support.dropped_features(), ", ")));
   }
 
+  auto owned = std::make_unique<LiveDevice>();
+  LiveDevice& live = *owned;
+  const auto get_families = instance.table.get<args::vkGetPhysicalDeviceQueueFamilyProperties>();
+  live.queues.fit(info, physical.queue_families,
+                  list<VkQueueFamilyProperties>(get_families, physical.handle_as<VkPhysicalDevice>()));
+
   VkDevice handle = VK_NULL_HANDLE;
   format::check(instance.table.vkCreateDevice(physical.handle_as<VkPhysicalDevice>(), &info, nullptr, &handle),
                 "make the device");
   device.handle = bits_of(handle);
-  device.companion = std::make_unique<LiveDevice>();
+  device.companion = std::move(owned);
   player.summary().device = name;
   player.summary().is_on_recording_driver = is_same_driver(physical.properties, support.properties());
 
-  LiveDevice& live = LiveDevice::of(device);
+  live.is_recording_driver = player.summary().is_on_recording_driver;
   live.device = handle;
   live.properties = support.properties();
   live.replays_addresses = support.replays_addresses();
   instance.table.vkGetPhysicalDeviceMemoryProperties(physical.handle_as<VkPhysicalDevice>(), &live.memory);
   load_functions(live, instance, info);
-  live.own_work.emplace(device, live.table, first_queue(live, info));
+  live.own_work.emplace(device, live.table, first_queue(live, info), live.queues.shares_queues());
   live.image_reader.emplace(state::ImageReader::Target{&live.table, handle, live.memory, {}});
 }
 
@@ -73,15 +80,30 @@ void destroy_device(Player& player, args::vkDestroyDevice&) {
   player.model().end_lives(player.record());
 }
 
-template <class Args>
-void get_queue(Player& player, Args&) {
-  player.run();
+// The model keeps the recorded families, so each of these applies the call before it edits it.
+void get_queue(Player& player, args::vkGetDeviceQueue& call) {
+  player.apply();
+  player.device().queues.translate(call.queueFamilyIndex, call.queueIndex);
+  if (player.resolve()) player.invoke();
+}
+
+void get_queue2(Player& player, args::vkGetDeviceQueue2& call) {
+  player.apply();
+  VkDeviceQueueInfo2& info = *format::editable(call.pQueueInfo);
+  player.device().queues.translate(info.queueFamilyIndex, info.queueIndex);
+  if (player.resolve()) player.invoke();
+}
+
+void create_pool(Player& player, args::vkCreateCommandPool& call) {
+  player.apply();
+  format::editable(call.pCreateInfo)->queueFamilyIndex =
+      player.device().queues.family(call.pCreateInfo->queueFamilyIndex);
+  if (player.resolve()) player.invoke();
 }
 
 }  // namespace
 
 constinit const Handlers kDeviceHandlers =
-    Handlers::of<create_device, destroy_device, get_queue<args::vkGetDeviceQueue>,
-                 get_queue<args::vkGetDeviceQueue2>>();
+    Handlers::of<create_device, destroy_device, get_queue, get_queue2, create_pool>();
 
 }  // namespace reprise::replayer

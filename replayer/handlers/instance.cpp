@@ -2,7 +2,7 @@
 #include "format/api/catalog.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
-#include "replayer/device_support.h"
+#include "replayer/fit/device_support.h"
 #include "replayer/player.h"
 
 namespace reprise::replayer {
@@ -132,7 +132,8 @@ void destroy_instance(Player& player, args::vkDestroyInstance& call) {
 }
 
 void report_loss(Player& player, format::Loss& loss) {
-  player.warn("the capture is missing something: " + format::printable(format::or_empty(loss.what)));
+  if (!loss.harmless)
+    player.warn("the capture is missing something: " + format::printable(format::or_empty(loss.what)));
 }
 
 void report_late_result(Player& player, format::LateResult& late) {

@@ -1,6 +1,6 @@
 // Allocations, the program's writes to them, and its readbacks.
 #include "format/api/chain.h"
-#include "replayer/live_memory.h"
+#include "replayer/fit/placement.h"
 #include "replayer/player.h"
 #include "state/resources.h"
 
@@ -11,16 +11,13 @@ namespace args = format::args;
 using state::Range;
 
 uint32_t choose_type(const LiveDevice& device, const state::Memory& recorded, uint32_t recorded_type) {
-  constexpr VkMemoryPropertyFlags kVisible = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT;
   const VkMemoryPropertyFlags wanted = recorded.properties;
   if (recorded_type < device.memory.memoryTypeCount &&
       device.memory.memoryTypes[recorded_type].propertyFlags == wanted) {
     return recorded_type;
   }
 
-  for (const VkMemoryPropertyFlags kept : {~0U, kVisible | VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, kVisible}) {
-    if (const auto type = state::find_memory_type(device.memory, UINT32_MAX, wanted & kept)) return *type;
-  }
+  if (const auto type = closest_memory_type(device, UINT32_MAX, wanted)) return *type;
   throw Error("the device has no memory that the host can see; choose another with --driver or --gpu");
 }
 
@@ -30,6 +27,18 @@ void ask_for_address(VkMemoryAllocateInfo& info, VkMemoryOpaqueCaptureAddressAll
   format::editable(flags)->flags |= VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
   format::remove_from_chain<VkMemoryOpaqueCaptureAddressAllocateInfo>(info);
   format::add_to_chain(info, address);
+}
+
+// Whether the allocation can be dedicated to its resource on this device too.
+bool is_still_dedicated(Player& player, const VkMemoryAllocateInfo& info) {
+  const auto* dedicated = format::find_in_chain<VkMemoryDedicatedAllocateInfo>(info.pNext);
+  if (!dedicated) return false;
+
+  const state::Object* owner =
+      player.model().find(dedicated->image ? id_of(dedicated->image) : id_of(dedicated->buffer));
+  const bool is_resource = owner && (owner->type == state::Image::kType || owner->type == state::Buffer::kType);
+  const LiveResource* live = is_resource ? owner->companion_as<LiveResource>() : nullptr;
+  return live && live->needs.size == info.allocationSize && (live->needs.memoryTypeBits >> info.memoryTypeIndex & 1);
 }
 
 // Memory that was imported or exported becomes the replay's own: the capture has its contents.
@@ -42,20 +51,16 @@ void allocate_memory(Player& player, args::vkAllocateMemory& call) {
   format::remove_from_chain<VkImportMemoryHostPointerInfoEXT, VkImportMemoryFdInfoKHR, VkExportMemoryAllocateInfo,
                             VkExportMemoryAllocateInfoNV>(info);
   info.memoryTypeIndex = choose_type(device, memory, info.memoryTypeIndex);
+  if (!is_still_dedicated(player, info)) {
+    format::remove_from_chain<VkMemoryDedicatedAllocateInfo>(info);
+    // Room for the padding of the last buffer.
+    if (!device.is_recording_driver) info.allocationSize = format::round_up(info.allocationSize, 4096);
+  }
   VkMemoryOpaqueCaptureAddressAllocateInfo address{.opaqueCaptureAddress = call.opaqueCaptureAddress};
   if (device.replays_addresses && call.opaqueCaptureAddress != 0) ask_for_address(info, address);
   if (!player.resolve()) return;
   player.invoke();
-
-  auto live = std::make_unique<LiveMemory>();
-  live->type = info.memoryTypeIndex;
-  if (memory.properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) {
-    live->host.emplace(state::HostMemory::Allocation{&device.table, device.device, *call.pMemory, memory.size,
-                                                     device.memory.memoryTypes[live->type].propertyFlags,
-                                                     device.properties.limits.nonCoherentAtomSize});
-    if (live->host->bytes()) live->host->clear();
-  }
-  memory.companion = std::move(live);
+  memory.companion = std::make_unique<LiveMemory>(device, memory, info);
 }
 
 // The replay keeps its own mapping, and flushes and invalidates it where it writes and reads.
@@ -64,14 +69,14 @@ void only_note(Player& player, Args&) {
   player.apply();
 }
 
-const state::HostMemory& host_memory(Player& player, ObjectId id, Range range) {
+LiveMemory& host_memory(Player& player, ObjectId id, Range range) {
   const auto* memory = player.model().find<state::Memory>(id);
-  const LiveMemory* live = memory ? memory->companion_as<LiveMemory>() : nullptr;
-  if (!live || !live->host || !live->host->bytes() || range.end > live->host->size()) {
+  LiveMemory* live = memory ? memory->companion_as<LiveMemory>() : nullptr;
+  if (!live || !live->bytes() || range.end > memory->size) {
     throw Error("bytes {} to {} of {} cannot be mapped; the capture is damaged, or needs the driver that recorded it",
                 range.begin, range.end, describe(player.model(), id, state::Memory::kType));
   }
-  return *live->host;
+  return *live;
 }
 
 // A byte that the replay's device has changed was the device's in the recording too. Any other gets the recorded value.
@@ -89,19 +94,19 @@ void write_memory(Player& player, format::MemoryWrite& write) {
   const std::span<const format::Run> runs = elements(write.runs, write.run_count);
   uint64_t extent = 0;
   for (const format::Run& run : runs) extent += uint64_t{run.skip} + run.size;
-  const state::HostMemory& host = host_memory(player, write.memory, Range::of(write.offset, extent));
+  LiveMemory& host = host_memory(player, write.memory, Range::of(write.offset, extent));
 
   const bool is_ambiguous = write.origin == format::Origin::kAmbiguous;
   if (is_ambiguous) LiveDevice::of(*player.model().find(write.memory)).own_work->wait_for_all();
 
   state::RangeSet touched;
   uint64_t end = write.offset;
-  for (const format::Run& run : host.is_coherent() ? runs.first(0) : runs) {
+  for (const format::Run& run : host.needs_copies() ? runs : runs.first(0)) {
     end += uint64_t{run.skip} + run.size;
     touched.add({end - run.size, end});
   }
-  // The flush will write back whole atoms, whose other bytes may be the device's.
-  host.invalidate(touched);
+  // Merging needs the device's bytes, and so does a flush, which writes back whole atoms.
+  host.fetch(touched);
 
   std::byte* target = host.bytes() + write.offset;
   const auto* source = static_cast<const std::byte*>(write.data);
@@ -115,13 +120,13 @@ void write_memory(Player& player, format::MemoryWrite& write) {
     target += run.size;
     source += run.size;
   }
-  host.flush(touched);
+  host.send(touched);
 }
 
 void read_back(Player& player, format::Readback& readback) {
   const Range range = Range::of(readback.offset, readback.size);
-  const state::HostMemory& host = host_memory(player, readback.memory, range);
-  host.invalidate(range);
+  LiveMemory& host = host_memory(player, readback.memory, range);
+  host.fetch(range);
 
   const state::Object* resource = player.model().find(readback.resource);
   const state::Object& owner = resource ? *resource : *player.model().find(readback.memory);

@@ -45,25 +45,46 @@ void stand_in_for_others(Player& player, const state::Queue& queue, std::span<co
   }
 }
 
-template <class Info>
-void submit_batches(Player& player, VkQueue decoded, std::span<const Info> infos) {
-  const auto& queue = player.get<state::Queue>(decoded);
-  stand_in_for_others(player, queue, infos);
+template <class Args, class Info>
+void submit_batches(Player& player, Args& call, const Info* Args::*infos, uint32_t Args::*count) {
+  LiveDevice& device = player.device();
+  const auto& queue = player.get<state::Queue>(call.queue);
+  const std::span<const Info> batches = elements(call.*infos, call.*count);
+  stand_in_for_others(player, queue, batches);
 
   const uint64_t before = queue.submitted;
   player.apply();
-  if (queue.is_blocked()) player.device().own_work->mark(queue, before);
   player.resolve();
-  player.invoke();
+  if (!device.queues.shares_queues() || (!queue.is_blocked() && device.held_work.empty())) {
+    if (queue.is_blocked()) device.own_work->mark(queue, before);
+    player.invoke();
+    return;
+  }
+
+  if (batches.empty()) device.held_work.hold(queue, before, call);
+  for (size_t i = 0; i < batches.size(); ++i) {
+    Args single = call;
+    single.*infos = &batches[i];
+    single.*count = 1;
+    if (i + 1 < batches.size()) single.fence = VK_NULL_HANDLE;
+    device.held_work.hold(queue, before + i + 1, single);
+  }
+  device.held_work.release(device.table);
 }
 
 template <class Args>
 void submit(Player& player, Args& call) {
-  submit_batches(player, call.queue, elements(call.pSubmits, call.submitCount));
+  submit_batches(player, call, &Args::pSubmits, &Args::submitCount);
 }
 
 void bind_sparse(Player& player, args::vkQueueBindSparse& call) {
-  submit_batches(player, call.queue, elements(call.pBindInfo, call.bindInfoCount));
+  submit_batches(player, call, &args::vkQueueBindSparse::pBindInfo, &args::vkQueueBindSparse::bindInfoCount);
+}
+
+template <class Args>
+void signal_from_host(Player& player, Args&) {
+  player.run();
+  player.device().held_work.release(player.device().table);
 }
 
 void wait_for_fence(Player& player, VkFence decoded) {
@@ -167,8 +188,9 @@ void create_unshared(Player& player, Args& call) {
 }  // namespace
 
 constinit const Handlers kQueueHandlers =
-    Handlers::of<submit<args::vkQueueSubmit>, submit<args::vkQueueSubmit2>, bind_sparse, wait_for_fences, poll_fence,
-                 wait_semaphores, poll_counter, poll_event, poll_queries, export_semaphore, export_fence,
+    Handlers::of<submit<args::vkQueueSubmit>, submit<args::vkQueueSubmit2>, bind_sparse,
+                 signal_from_host<args::vkSignalSemaphore>, signal_from_host<args::vkSetEvent>, wait_for_fences,
+                 poll_fence, wait_semaphores, poll_counter, poll_event, poll_queries, export_semaphore, export_fence,
                  import_payload<args::vkImportSemaphoreFdKHR>, import_payload<args::vkImportFenceFdKHR>,
                  create_unshared<args::vkCreateSemaphore, VkExportSemaphoreCreateInfo>,
                  create_unshared<args::vkCreateFence, VkExportFenceCreateInfo>>();

@@ -1,8 +1,8 @@
-// Buffers and images go where the program put them. A device that cannot take them there stops the replay.
+// Making buffers and images, and binding them where fit/placement.h says.
 #include "state/resources.h"
 
 #include "format/api/chain.h"
-#include "replayer/live_memory.h"
+#include "replayer/fit/placement.h"
 #include "replayer/live_swapchain.h"
 #include "replayer/player.h"
 #include "state/swapchain.h"
@@ -13,13 +13,19 @@ namespace {
 namespace args = format::args;
 using format::find_in_chain;
 
-constexpr std::string_view kRemedy = "replay on the driver that recorded";
-
-// What the replay's device asks of a resource's memory.
-struct Placement : state::Companion {
-  VkMemoryRequirements needs{};
-  bool has_recorded_layout = true;
-};
+template <class Info, class Handle, class Query, class Query2>
+std::unique_ptr<LiveResource> ask_needs(const LiveDevice& device, Handle handle, Query query, Query2 query2) {
+  auto live = std::make_unique<LiveResource>();
+  if (device.can_dedicate && !device.is_recording_driver) {
+    const Info info{format::kStructureType<Info>, nullptr, handle};
+    VkMemoryDedicatedRequirements dedicated{VK_STRUCTURE_TYPE_MEMORY_DEDICATED_REQUIREMENTS};
+    VkMemoryRequirements2 answer{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2, &dedicated};
+    query2(device.device, &info, &answer);
+    live->needs_own_allocation = dedicated.requiresDedicatedAllocation != VK_FALSE;
+  }
+  query(device.device, handle, &live->needs);
+  return live;
+}
 
 void create_buffer(Player& player, args::vkCreateBuffer& call) {
   const LiveDevice& device = player.device();
@@ -28,6 +34,7 @@ void create_buffer(Player& player, args::vkCreateBuffer& call) {
 
   VkBufferCreateInfo& info = *format::editable(call.pCreateInfo);
   format::remove_from_chain<VkExternalMemoryBufferCreateInfo>(info);
+  device.queues.translate(info.sharingMode, info.queueFamilyIndexCount, info.pQueueFamilyIndices);
   VkBufferOpaqueCaptureAddressCreateInfo address{.opaqueCaptureAddress = call.opaqueCaptureAddress};
   if (device.replays_addresses && call.opaqueCaptureAddress != 0) {
     info.flags |= VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
@@ -37,22 +44,20 @@ void create_buffer(Player& player, args::vkCreateBuffer& call) {
   if (!player.resolve()) return;
   player.invoke();
 
-  auto placement = std::make_unique<Placement>();
-  device.table.vkGetBufferMemoryRequirements(device.device, *call.pBuffer, &placement->needs);
-  buffer.companion = std::move(placement);
+  auto live = ask_needs<VkBufferMemoryRequirementsInfo2>(device, *call.pBuffer,
+                                                         device.table.get<args::vkGetBufferMemoryRequirements>(),
+                                                         device.table.get<args::vkGetBufferMemoryRequirements2>());
+  live->rows = RowMap(info.size);
+  buffer.companion = std::move(live);
 }
 
-bool has_recorded_layout(const LiveDevice& device, const args::vkCreateImage& call) {
-  for (const format::LinearSubresource& recorded : elements(call.pLinearSubresources, call.linearSubresourceCount)) {
-    VkSubresourceLayout layout{};
-    device.table.vkGetImageSubresourceLayout(device.device, *call.pImage, &recorded.subresource, &layout);
-    const bool has_slices = call.pCreateInfo->extent.depth > 1;
-    if (layout.offset != recorded.layout.offset || layout.rowPitch != recorded.layout.rowPitch ||
-        (has_slices && layout.depthPitch != recorded.layout.depthPitch)) {
-      return false;
-    }
+RowMap map_rows(const LiveDevice& device, const args::vkCreateImage& call) {
+  const auto recorded = elements(call.pLinearSubresources, call.linearSubresourceCount);
+  std::vector<VkSubresourceLayout> layouts(recorded.size());
+  for (size_t i = 0; i < recorded.size(); ++i) {
+    device.table.vkGetImageSubresourceLayout(device.device, *call.pImage, &recorded[i].subresource, &layouts[i]);
   }
-  return true;
+  return {recorded, layouts, call.pCreateInfo->extent.depth};
 }
 
 void create_image(Player& player, args::vkCreateImage& call) {
@@ -61,6 +66,7 @@ void create_image(Player& player, args::vkCreateImage& call) {
   auto& image = player.model().created<state::Image>(call.pImage);
 
   VkImageCreateInfo& info = *format::editable(call.pCreateInfo);
+  device.queues.translate(info.sharingMode, info.queueFamilyIndexCount, info.pQueueFamilyIndices);
   const auto* for_swapchain = find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
   if (for_swapchain && for_swapchain->swapchain) {
     info.flags |= VK_IMAGE_CREATE_ALIAS_BIT;
@@ -72,63 +78,71 @@ void create_image(Player& player, args::vkCreateImage& call) {
   player.invoke();
   if (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) return;
 
-  auto placement = std::make_unique<Placement>();
-  device.table.vkGetImageMemoryRequirements(device.device, *call.pImage, &placement->needs);
-  placement->has_recorded_layout = has_recorded_layout(device, call);
-  image.companion = std::move(placement);
+  auto live = ask_needs<VkImageMemoryRequirementsInfo2>(device, *call.pImage,
+                                                        device.table.get<args::vkGetImageMemoryRequirements>(),
+                                                        device.table.get<args::vkGetImageMemoryRequirements2>());
+  live->rows = map_rows(device, call);
+  image.companion = std::move(live);
 }
 
-void check_fit(Player& player, const state::Resource* resource, VkDeviceMemory decoded, uint64_t offset) {
-  const auto* memory = player.model().find<state::Memory>(decoded);
-  if (!resource || !resource->companion || !memory || !memory->companion) return;
-
-  const Placement& placement = *resource->companion_as<Placement>();
-  const LiveMemory& live = *memory->companion_as<LiveMemory>();
-  const VkMemoryRequirements& needs = placement.needs;
-  const VkMemoryRequirements& recorded = resource->requirements;
-  const auto name = [&] { return describe(player.model(), resource->id, resource->type); };
-
-  if (needs.size > recorded.size || (needs.alignment > recorded.alignment && offset % needs.alignment != 0)) {
-    throw Error("{} needs {} bytes aligned to {} here, and had {} at offset {}; {}", name(), needs.size,
-                needs.alignment, recorded.size, offset, kRemedy);
+// It takes the ids, and so comes before `resolve`.
+template <class Resource, class Handle>
+LiveMemory::Place find_place(Player& player, Handle decoded, VkDeviceMemory memory, uint64_t offset) {
+  const Resource& resource = player.get<Resource>(decoded);
+  const LiveMemory::Place place =
+      player.get<state::Memory>(memory).template companion_as<LiveMemory>()->place(resource, offset);
+  if (place.loses_aliasing) {
+    player.warn(
+        "resources that shared memory cannot on this device, so what it writes through one is not seen through the "
+        "other");
   }
-  if (needs.memoryTypeBits != recorded.memoryTypeBits && (needs.memoryTypeBits >> live.type & 1) == 0) {
-    throw Error("{} cannot live in memory type {} here; {}", name(), live.type, kRemedy);
-  }
-  if (!placement.has_recorded_layout && live.host)
-    throw Error("the linear {} has another row pitch here; {}", name(), kRemedy);
+  return place;
+}
+
+LiveMemory::Place find_place(Player& player, const VkBindBufferMemoryInfo& info) {
+  return find_place<state::Buffer>(player, info.buffer, info.memory, info.memoryOffset);
+}
+
+LiveMemory::Place find_place(Player& player, VkBindImageMemoryInfo& info) {
+  const auto* alias = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext);
+  if (!alias) return find_place<state::Image>(player, info.image, info.memory, info.memoryOffset);
+
+  format::remove_from_chain<VkBindImageMemorySwapchainInfoKHR>(info);
+  return {player.get<state::Swapchain>(alias->swapchain).companion_as<LiveSwapchain>()->image(alias->imageIndex).memory,
+          0};
+}
+
+template <class Args>
+void bind_at(Player& player, Args& call, const LiveMemory::Place& place) {
+  player.resolve();
+  call.memory = place.memory;
+  call.memoryOffset = place.offset;
+  player.invoke();
 }
 
 void bind_buffer(Player& player, args::vkBindBufferMemory& call) {
-  check_fit(player, player.model().find<state::Buffer>(call.buffer), call.memory, call.memoryOffset);
-  player.run();
+  player.apply();
+  bind_at(player, call, find_place<state::Buffer>(player, call.buffer, call.memory, call.memoryOffset));
 }
 
 void bind_image(Player& player, args::vkBindImageMemory& call) {
-  check_fit(player, player.model().find<state::Image>(call.image), call.memory, call.memoryOffset);
-  player.run();
-}
-
-void bind_buffers(Player& player, args::vkBindBufferMemory2& call) {
-  for (const VkBindBufferMemoryInfo& info : elements(call.pBindInfos, call.bindInfoCount)) {
-    check_fit(player, player.model().find<state::Buffer>(info.buffer), info.memory, info.memoryOffset);
-  }
-  player.run();
-}
-
-void bind_images(Player& player, args::vkBindImageMemory2& call) {
   player.apply();
-  for (VkBindImageMemoryInfo& info : elements(format::editable(call.pBindInfos), call.bindInfoCount)) {
-    check_fit(player, player.model().find<state::Image>(info.image), info.memory, info.memoryOffset);
+  bind_at(player, call, find_place<state::Image>(player, call.image, call.memory, call.memoryOffset));
+}
 
-    if (const auto* alias = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext)) {
-      info.memory =
-          player.get<state::Swapchain>(alias->swapchain).companion_as<LiveSwapchain>()->image(alias->imageIndex).memory;
-      info.memoryOffset = 0;
-      format::remove_from_chain<VkBindImageMemorySwapchainInfoKHR>(info);
-    }
+template <class Args>
+void bind_several(Player& player, Args& call) {
+  player.apply();
+  const auto infos = elements(format::editable(call.pBindInfos), call.bindInfoCount);
+  std::vector<LiveMemory::Place> places;
+  for (auto& info : infos) places.push_back(find_place(player, info));
+
+  player.resolve();
+  for (size_t i = 0; i < infos.size(); ++i) {
+    infos[i].memory = places[i].memory;
+    infos[i].memoryOffset = places[i].offset;
   }
-  if (player.resolve()) player.invoke();
+  player.invoke();
 }
 
 // The program may have put the address anywhere, so it cannot be translated.
@@ -141,13 +155,14 @@ void get_address(Player& player, args::vkGetBufferDeviceAddress& call) {
   throw Error("the device address of {} is {:#x} here, and the program used {:#x}; {}",
               describe(player.model(), buffer, state::Buffer::kType), call.result, recorded,
               player.device().replays_addresses
-                  ? kRemedy
+                  ? "replay on the driver that recorded"
                   : "record and replay on a driver with bufferDeviceAddressCaptureReplay");
 }
 
 }  // namespace
 
 constinit const Handlers kResourceHandlers =
-    Handlers::of<create_buffer, create_image, bind_buffer, bind_image, bind_buffers, bind_images, get_address>();
+    Handlers::of<create_buffer, create_image, bind_buffer, bind_image, bind_several<args::vkBindBufferMemory2>,
+                 bind_several<args::vkBindImageMemory2>, get_address>();
 
 }  // namespace reprise::replayer

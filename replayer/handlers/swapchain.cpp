@@ -19,6 +19,8 @@ void stand_in(Player& player, const VkSwapchainCreateInfoKHR& info, VkSwapchainK
   auto& swapchain = player.model().created<state::Swapchain>(output);
   const bool can_alias =
       swapchain.device->enabled.has("VK_VERSION_1_1") || swapchain.device->enabled.has("VK_KHR_bind_memory2");
+  VkSwapchainCreateInfoKHR& edited = *format::editable(&info);
+  player.device().queues.translate(edited.imageSharingMode, edited.queueFamilyIndexCount, info.pQueueFamilyIndices);
   swapchain.companion = std::make_unique<LiveSwapchain>(player.device(), info, can_alias);
 }
 
@@ -78,8 +80,8 @@ void show_frame(Player& player, const args::vkQueuePresentKHR& call, uint32_t po
   const auto& swapchain = player.get<state::Swapchain>(call.pPresentInfo->pSwapchains[position]);
   const state::ImageReader::Source source = swapchain.source(
       swapchain.companion_as<LiveSwapchain>()->image(call.pPresentInfo->pImageIndices[position]).image);
-  const format::Bytes texels =
-      player.device().image_reader->read(queue.handle_as<VkQueue>(), queue.family, source, waits);
+  const format::Bytes texels = player.device().image_reader->read(
+      queue.handle_as<VkQueue>(), player.device().queues.family(queue.family), source, waits);
   waits.clear();
 
   const auto checksums = elements(call.pChecksums, call.checksumCount);

@@ -39,7 +39,6 @@ class DeviceSupport {
   bool is_enabled(std::string_view provider) const;
   void require(const format::Requirement& requirement);
   void require_format(VkFormat format);
-  void check_queues(const VkDeviceCreateInfo& info);
   void fit_features(VkDeviceCreateInfo& info);
   void limit_features(const format::Struct& type, void* wanted, const void* offered);
   bool fit_chained(VkBaseOutStructure& link);

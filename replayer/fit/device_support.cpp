@@ -1,4 +1,4 @@
-#include "replayer/device_support.h"
+#include "replayer/fit/device_support.h"
 
 #include <fmt/format.h>
 
@@ -60,7 +60,6 @@ void DeviceSupport::fit(VkDeviceCreateInfo& info, std::span<const format::Requir
   for (const format::Requirement& requirement : requirements) {
     if (requirement.needed) require(requirement);
   }
-  check_queues(info);
   if (!lacking_.empty()) {
     std::sort(lacking_.begin(), lacking_.end());
     lacking_.erase(std::unique(lacking_.begin(), lacking_.end()), lacking_.end());
@@ -106,23 +105,6 @@ void DeviceSupport::require_format(VkFormat format) {
   instance_.table.vkGetPhysicalDeviceFormatProperties(physical_, format, &support);
   if ((support.linearTilingFeatures | support.optimalTilingFeatures | support.bufferFeatures) == 0) {
     lacking_.push_back(format::name_of(format));
-  }
-}
-
-void DeviceSupport::check_queues(const VkDeviceCreateInfo& info) {
-  constexpr VkQueueFlags kShading = VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
-  const auto& recorded = recorded_.physical().queue_families;
-  const auto offered =
-      list<VkQueueFamilyProperties>(instance_.table.get<args::vkGetPhysicalDeviceQueueFamilyProperties>(), physical_);
-
-  for (const VkDeviceQueueCreateInfo& wanted : elements(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
-    const uint32_t family = wanted.queueFamilyIndex;
-    const VkQueueFlags needed = family < recorded.size() ? recorded[family].queueFlags & kShading : 0;
-    if (family >= offered.size() || offered[family].queueCount < wanted.queueCount ||
-        (offered[family].queueFlags & needed) != needed) {
-      lacking_.push_back(
-          fmt::format("a queue family {} like the recorded one with {} of its queues", family, wanted.queueCount));
-    }
   }
 }
 
