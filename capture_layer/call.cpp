@@ -16,7 +16,7 @@ Call::~Call() {
 }
 
 void Call::forward() {
-  type_.invoke(link_.next[type_.id], args_);
+  type_.invoke(link_.next_function(type_.id), args_);
   if (!log_) return;
 
   // A debug callback may have called Vulkan on another device.
@@ -58,7 +58,7 @@ void intercept(const RecordType& type, void* args) {
   if (type.has(RecordType::kRecording) && !kTemplateHooks.has(type.id)) {
     ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
     if (log) log->enter(type.id, link.device_id);
-    type.invoke(link.next[type.id], args);
+    type.invoke(link.next_function(type.id), args);
     if (!log) return;
 
     link.recorder->guard([&] { log->add_command(type, args); });

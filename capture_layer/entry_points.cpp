@@ -80,7 +80,12 @@ PFN_vkVoidFunction get_instance_function(VkInstance instance, const char* name) 
   if (wanted == "vk_layerGetPhysicalDeviceProcAddr") return erased(get_physical_device_function);
   if (wanted == "vkCreateInstance" || wanted == "vkCreateDevice") return find_command(name)->interceptor;
   if (!instance) return nullptr;
-  return in_front_of(static_cast<InstanceLink&>(link_of(instance)).get_function(instance, name), name);
+
+  auto& link = static_cast<InstanceLink&>(link_of(instance));
+  const PFN_vkVoidFunction next = link.get_function(instance, name);
+  if (const Command* command = find_command(name); command && next)
+    link.given_out[static_cast<size_t>(command->type->id)] = next;
+  return in_front_of(next, name);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 
 #include <vulkan/vk_layer.h>
 
+#include <atomic>
 #include <map>
 #include <mutex>
 #include <unordered_map>
@@ -13,10 +14,15 @@
 namespace reprise::layer {
 
 class Recorder;
+struct InstanceLink;
 
 struct Link {
   virtual ~Link() = default;
 
+  // What a call is passed on to.
+  PFN_vkVoidFunction next_function(format::RecordId command) const;
+
+  const InstanceLink* instance = nullptr;  // of an instance: itself
   format::DispatchTable next;
   format::Enabled enabled;
   Recorder* recorder = nullptr;          // null if recording never started
@@ -24,15 +30,21 @@ struct Link {
 };
 
 struct InstanceLink : Link {
-  VkInstance instance = VK_NULL_HANDLE;
+  VkInstance handle = VK_NULL_HANDLE;
   PFN_vkGetInstanceProcAddr get_function = nullptr;
   PFN_GetPhysicalDeviceProcAddr get_physical_device_function = nullptr;
+  // By RecordId, what lies behind each function that the instance has given out. A program may get a device command
+  // that way which its device denies having, such as one of an extension that it did not enable.
+  std::array<std::atomic<PFN_vkVoidFunction>, format::kRecordIdCount> given_out{};
 };
+
+inline PFN_vkVoidFunction Link::next_function(format::RecordId command) const {
+  return next[command] ? next[command] : instance->given_out[static_cast<size_t>(command)].load();
+}
 
 struct DeviceLink : Link {
   VkDevice device = VK_NULL_HANDLE;
   VkPhysicalDevice physical_device = VK_NULL_HANDLE;
-  const InstanceLink* instance = nullptr;
   PFN_vkGetDeviceProcAddr get_function = nullptr;
   PFN_vkSetDeviceLoaderData set_loader_data = nullptr;
 

@@ -50,11 +50,8 @@ void load_functions(DeviceLink& link, const VkDeviceCreateInfo& info) {
   link.atom_size = properties.limits.nonCoherentAtomSize;
 
   link.enabled = instance.enabled.with(info, properties.apiVersion);
-  link.next.load(link.enabled, [&](const format::RecordType& type, const char* name) -> PFN_vkVoidFunction {
-    if (type.level != format::Level::kDevice) return nullptr;
-    const PFN_vkVoidFunction function = link.get_function(link.device, name);
-    // A program may get a device command from the instance instead, even one of an extension that it did not enable.
-    return function ? function : instance.get_function(instance.instance, name);
+  link.next.load(link.enabled, [&](const format::RecordType& type, const char* name) {
+    return type.level == format::Level::kDevice ? link.get_function(link.device, name) : nullptr;
   });
 }
 
@@ -78,7 +75,7 @@ void create_device(Call& call, args::vkCreateDevice& args) {
   link.physical_device = args.physicalDevice;
   link.set_loader_data = callback->u.pfnSetDeviceLoaderData;
   link.get_function = loader->u.pLayerInfo->pfnNextGetDeviceProcAddr;
-  const auto create = loader->u.pLayerInfo->pfnNextGetInstanceProcAddr(link.instance->instance, "vkCreateDevice");
+  const auto create = loader->u.pLayerInfo->pfnNextGetInstanceProcAddr(link.instance->handle, "vkCreateDevice");
   loader->u.pLayerInfo = loader->u.pLayerInfo->pNext;
 
   format::Arena arena;

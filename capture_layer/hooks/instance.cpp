@@ -154,6 +154,7 @@ void create_instance(args::vkCreateInstance& args) {
 
   auto owned = std::make_unique<InstanceLink>();
   InstanceLink& link = *owned;
+  link.instance = &link;
   link.recorder = Recorder::get();
   link.get_function = loader->u.pLayerInfo->pfnNextGetInstanceProcAddr;
   link.get_physical_device_function = loader->u.pLayerInfo->pfnNextGetPhysicalDeviceProcAddr;
@@ -163,11 +164,11 @@ void create_instance(args::vkCreateInstance& args) {
   Call call(format::record_type(args::vkCreateInstance::kId), &args, link);
   call.type().invoke(link.get_function(nullptr, "vkCreateInstance"), &args);
   if (args.result == VK_SUCCESS) {
-    link.instance = *args.pInstance;
+    link.handle = *args.pInstance;
     link.next.load(link.enabled, [&](const format::RecordType& type, const char* name) {
-      return type.level == format::Level::kInstance ? link.get_function(link.instance, name) : nullptr;
+      return type.level == format::Level::kInstance ? link.get_function(link.handle, name) : nullptr;
     });
-    add_link(link.instance, std::move(owned));
+    add_link(link.handle, std::move(owned));
   }
 
   // The loader answers questions about instance extensions without asking layers, so these cannot be hidden.
