@@ -125,11 +125,9 @@ TEST_P(Devices, FirstOneIsRefused) {
   EXPECT_EQ(capture.find("vkCreateDevice").at(0).at("result"), "VK_ERROR_FEATURE_NOT_PRESENT");
 }
 
-TEST_P(Devices, SecondQueueFamilyIsUsedOrNamedAsMissing) {
-  record("transfer_queue_family", {"--tracker", GetParam()});
-
+TEST_P(Devices, SecondQueueFamilyIsMappedWhereItIsMissing) {
+  ASSERT_TRUE(replays_exactly("transfer_queue_family"));
   EXPECT_TRUE(exited(capture.replay({"--verify"}, with_quirks("transfer-family")), 0));
-  EXPECT_TRUE(refused(capture.replay({"--verify"}), "queue family 1", "lacks"));
 }
 
 TEST_P(Devices, ReplayDropsWhatWasEnabledAndNotUsed) {

@@ -246,7 +246,11 @@ TEST_P(LayerAlone, ForkedChildWithADeviceGetsAFileOfItsOwn) {
   output_of({scenario("fork_child_with_own_device"), layer_alone(capture, GetParam())});
 
   EXPECT_TRUE(verifies(capture));
-  EXPECT_EQ(captures().size(), 2);
+
+  // The child ends with _exit, after destroying its instance.
+  const Capture child = other_capture(scratch);
+  EXPECT_EQ(child.info().at("frames"), 3);
+  EXPECT_TRUE(exited(child.replay({"--verify"}), 0));
 }
 
 }  // namespace
