@@ -2,6 +2,7 @@ find_package(Flatbuffers REQUIRED NAMES Flatbuffers FlatBuffers flatbuffers)
 
 add_executable(reprise-unit-tests
   file_test.cpp
+  fit_test.cpp
   picture_test.cpp
   random_values.cpp
   real_capture_test.cpp
