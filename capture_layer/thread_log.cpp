@@ -1,6 +1,5 @@
 #include "capture_layer/thread_log.h"
 
-#include "state/command_buffer.h"
 #include "state/pipelines.h"
 
 namespace reprise::layer {
@@ -29,20 +28,48 @@ inline format::Record ThreadLog::decode() {
   return decoder_.decode(*noted_type_, noted_);
 }
 
+inline state::CommandBuffer* ThreadLog::find_recording(VkCommandBuffer handle) {
+  const uint64_t version = recorder_.handles.version();
+  if (!recording_ || version != recording_version_ || recording_->handle != bits_of(handle)) {
+    recording_ = find<state::CommandBuffer>(handle);
+    recording_version_ = version;
+  }
+  return recording_;
+}
+
 void ThreadLog::add_command(const RecordType& type, const void* args) {
   // The program's own synchronization makes the command buffer this thread's.
-  auto* buffer = find<state::CommandBuffer>(format::load<VkCommandBuffer>(args));
-  recording_ = buffer;
+  state::CommandBuffer* buffer = find_recording(format::load<VkCommandBuffer>(args));
   encode(type, args);
-  recording_ = nullptr;
 
   // Commands need an order only among those of their buffer, which one lane gives them until the buffer changes hands.
   const bool has_changed_hands = !buffer || std::exchange(buffer->thread, lane_.thread()) != lane_.thread();
   publish(has_changed_hands ? 0 : format::EntryHeader::kUnplaced);
   if (!buffer) return;
 
-  if (type.has(RecordType::kRunsShaders)) buffer->record_shaders(type);
-  if (state::CommandBuffer::notes(type)) buffer->record(decode());
+  if (type.has(RecordType::kRunsShaders) && buffer->has_writing_shaders) buffer->record_shaders(type);
+  if (state::CommandBuffer::notes(type)) note_writes(*buffer);
+}
+
+// Binding descriptors is the commonest of these, and matters only in the few buffers that run a shader which writes.
+void ThreadLog::note_writes(state::CommandBuffer& buffer) {
+  if (!buffer.has_writing_shaders && state::CommandBuffer::binds_descriptors(*noted_type_)) {
+    buffer.unread.push_back({noted_type_, buffer.unread_bytes.append(noted_), noted_.size()});
+    return;
+  }
+
+  if (!buffer.has_writing_shaders && noted_type_->id == format::RecordId::vkCmdBindPipeline) {
+    const auto* pipeline =
+        find<state::Pipeline>(static_cast<const format::args::vkCmdBindPipeline*>(noted_args_)->pipeline);
+    if (!pipeline || pipeline->writes.empty()) return;
+
+    buffer.has_writing_shaders = true;
+    for (const auto& [type, position, size] : buffer.unread) {
+      scratch_.reset();
+      buffer.record(decoder_.decode(*type, buffer.unread_bytes.bytes().subspan(position, size)));
+    }
+  }
+  buffer.record(decode());
 }
 
 format::Record ThreadLog::note(const RecordType& type, const void* args) {
@@ -90,14 +117,19 @@ void ThreadLog::add_loss(const std::string& what) {
 }
 
 ObjectId ThreadLog::identify(VkObjectType type, uint64_t handle, HandleUse use) {
-  if (recording_ && handle == recording_->handle && type == recording_->type) return recording_->id;
+  const bool is_recording = type == VK_OBJECT_TYPE_COMMAND_BUFFER && noted_type_->has(RecordType::kRecording);
+  if (is_recording && recording_ && recording_->handle == handle) return recording_->id;
 
   const HandleMap::Key key = HandleMap::Key::of(device_, type, handle);
+  const state::Object* object = use == HandleUse::kInput ? recorder_.handles.find(key) : nullptr;
+  return object ? object->id : identify_other(key, type, use);
+}
+
+[[gnu::noinline]] ObjectId ThreadLog::identify_other(HandleMap::Key key, VkObjectType type, HandleUse use) {
   if (use == HandleUse::kOutput) return identify_output(key, type);
 
-  const HandleMap& handles = recorder_.handles;
-  const state::Object* object = use == HandleUse::kInput ? handles.find(key) : handles.find_to_destroy(key);
-  return object ? object->id : handles.recall(key);
+  const state::Object* object = use == HandleUse::kDestroyed ? recorder_.handles.find_to_destroy(key) : nullptr;
+  return object ? object->id : recorder_.handles.recall(key);
 }
 
 ObjectId ThreadLog::identify_output(HandleMap::Key key, VkObjectType type) {

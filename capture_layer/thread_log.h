@@ -3,6 +3,7 @@
 #include "capture_layer/recorder.h"
 #include "format/codec/decoder.h"
 #include "format/codec/encoder.h"
+#include "state/command_buffer.h"
 
 namespace reprise::layer {
 
@@ -60,6 +61,9 @@ class ThreadLog final : private format::Program {
   void encode(const format::RecordType& type, const void* args);
   void add_first_uses();
   format::Record decode();
+  state::CommandBuffer* find_recording(VkCommandBuffer handle);
+  void note_writes(state::CommandBuffer& buffer);
+  ObjectId identify_other(HandleMap::Key key, VkObjectType type, format::HandleUse use);
   ObjectId identify_output(HandleMap::Key key, VkObjectType type);
 
   ObjectId identify(VkObjectType type, uint64_t handle, format::HandleUse use) override;
@@ -77,7 +81,10 @@ class ThreadLog final : private format::Program {
   format::Decoder decoder_{scratch_, format::Purpose::kInspect};
 
   ObjectId device_{};
-  const state::Object* recording_ = nullptr;  // the command buffer of the command being encoded
+  // The command buffer of the last command, as of a version of the handle map.
+  state::CommandBuffer* recording_ = nullptr;
+  uint64_t recording_version_ = 0;
+
   const format::RecordType* noted_type_ = nullptr;
   const void* noted_args_ = nullptr;
   format::Bytes noted_;

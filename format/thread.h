@@ -25,4 +25,10 @@ std::thread start_thread(const char* name, Function function) {
   return thread;
 }
 
+// Keeps the calling thread from taking a core from the program each time that it wakes.
+inline void yield_to_the_program() {
+  const sched_param parameters{};
+  pthread_setschedparam(pthread_self(), SCHED_BATCH, &parameters);
+}
+
 }  // namespace reprise

@@ -231,6 +231,9 @@ void CommandBuffer::reset() {
   dynamic_offsets.clear();
   pushed.clear();
   regions.clear();
+  has_writing_shaders = false;
+  unread.clear();
+  unread_bytes.clear();
   host_events.clear();
   secondaries.clear();
 }

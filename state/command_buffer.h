@@ -3,6 +3,7 @@
 #include <variant>
 
 #include "format/codec/record.h"
+#include "format/codec/wire_buffer.h"
 #include "state/descriptors.h"
 
 namespace reprise::state {
@@ -86,6 +87,11 @@ struct CommandBuffer : Object {
 
   // Whether `record` makes anything of this command.
   static bool notes(const format::RecordType& command);
+  static bool binds_descriptors(const format::RecordType& command) {
+    return command.id == format::RecordId::vkCmdBindDescriptorSets ||
+           command.id == format::RecordId::vkCmdPushDescriptorSetKHR ||
+           command.id == format::RecordId::vkCmdPushDescriptorSetWithTemplateKHR;
+  }
   void record(const format::Record& command);
   // For a draw or a dispatch, whose parameters do not matter.
   void record_shaders(const format::RecordType& command);
@@ -101,6 +107,16 @@ struct CommandBuffer : Object {
   std::vector<uint32_t> dynamic_offsets;
   std::vector<Pushed> pushed;  // only those that a shader could write through
   std::vector<VkBufferImageCopy> regions;
+
+  // Until a pipeline whose shaders write is bound, commands that bind descriptors may wait here, still encoded.
+  struct Unread {
+    const format::RecordType* type;
+    size_t position;
+    size_t size;
+  };
+  bool has_writing_shaders = false;
+  std::vector<Unread> unread;
+  format::WireBuffer unread_bytes;
 
   std::vector<ObjectId> host_events;  // waited for with the host in the first scope
   std::vector<ObjectId> secondaries;

@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <new>
+#include <utility>
 
 namespace reprise::layer {
 namespace {
@@ -26,20 +27,52 @@ constexpr size_t kLargestWrite = 256 << 10;
 // One bit for each byte of a block.
 using ByteMask = std::array<uint64_t, kBlockSize / kLineSize>;
 
-// Both blocks are readable for kBlockSize bytes. Only the first `size` count.
-void find_changes(const std::byte* left, const std::byte* right, size_t size, ByteMask& mask) {
-  mask.fill(0);
-  for (size_t line = 0; line * kLineSize < size; ++line) {
+// Copies `size` bytes of a block, reading each once, and marks those that this changes. The scalar twin of the next
+// two.
+void take_bytes(std::byte* known, const std::byte* real, size_t first, size_t size, ByteMask& mask) {
+  for (size_t i = first; i < size; ++i) {
+    const std::byte byte = *static_cast<const volatile std::byte*>(real + i);
+    mask[i / kLineSize] |= uint64_t{std::exchange(known[i], byte) != byte} << i % kLineSize;
+  }
+}
+
+void take_lines_sse2(std::byte* known, const std::byte* real, size_t lines, ByteMask& mask) {
+  auto* target = reinterpret_cast<__m128i*>(known);
+  const auto* source = reinterpret_cast<const __m128i*>(real);
+  for (size_t line = 0; line < lines; ++line) {
     uint64_t equal = 0;
 #pragma GCC unroll 4
     for (size_t part = 0; part < kLineSize; part += kVectorSize) {
-      const __m128i a = _mm_loadu_si128(reinterpret_cast<const __m128i*>(left + line * kLineSize + part));
-      const __m128i b = _mm_loadu_si128(reinterpret_cast<const __m128i*>(right + line * kLineSize + part));
-      equal |= static_cast<uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(a, b))) << part;
+      const __m128i bytes = _mm_loadu_si128(source++);
+      equal |= static_cast<uint64_t>(_mm_movemask_epi8(_mm_cmpeq_epi8(bytes, _mm_loadu_si128(target)))) << part;
+      _mm_storeu_si128(target++, bytes);
     }
     mask[line] = ~equal;
   }
-  if (size % kLineSize != 0) mask[size / kLineSize] &= (uint64_t{1} << size % kLineSize) - 1;
+}
+
+[[gnu::target("avx2")]] void take_lines_avx2(std::byte* known, const std::byte* real, size_t lines, ByteMask& mask) {
+  auto* target = reinterpret_cast<__m256i*>(known);
+  const auto* source = reinterpret_cast<const __m256i*>(real);
+  for (size_t line = 0; line < lines; ++line) {
+    uint64_t equal = 0;
+#pragma GCC unroll 2
+    for (size_t part = 0; part < kLineSize; part += sizeof(__m256i)) {
+      const __m256i bytes = _mm256_loadu_si256(source++);
+      equal |=
+          uint64_t{static_cast<uint32_t>(_mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, _mm256_loadu_si256(target))))}
+          << part;
+      _mm256_storeu_si256(target++, bytes);
+    }
+    mask[line] = ~equal;
+  }
+}
+
+void take_block(std::byte* known, const std::byte* real, size_t size, ByteMask& mask) {
+  mask.fill(0);
+  const size_t lines = size / kLineSize;
+  (__builtin_cpu_supports("avx2") ? take_lines_avx2 : take_lines_sse2)(known, real, lines, mask);
+  take_bytes(known, real, lines * kLineSize, size, mask);
 }
 
 bool is_dense(const ByteMask& mask) {
@@ -60,7 +93,7 @@ class WriteBuilder {
   WriteBuilder(const std::byte* shadow, Origin origin, const Shadow::Emit& emit)
       : shadow_(shadow), origin_(origin), emit_(emit) {}
 
-  // Joins the run before if at most `slack` bytes lie between. The shadow must still hold the old bytes.
+  // Joins the run before if at most `slack` bytes lie between.
   void add(Range range, uint32_t slack) {
     const uint64_t gap = range.begin - end_;
     if (!runs_.empty() && gap <= slack) {
@@ -73,15 +106,18 @@ class WriteBuilder {
     }
     end_ = range.end;
     size_ += range.size();
-    if (origin_ == Origin::kAmbiguous) old_bytes_.append({shadow_ + range.begin, range.size()});
+    if (origin_ == Origin::kAmbiguous) old_bytes_.append({old_block_.data() + range.begin % kBlockSize, range.size()});
+  }
+
+  // Call it before the shadow takes a block's new bytes.
+  void begin_block(Range block) {
+    if (size_ + runs_.size() * sizeof(format::Run) >= kLargestWrite || block.begin - end_ > UINT32_MAX - kBlockSize)
+      flush();
+    if (origin_ == Origin::kAmbiguous)
+      std::memcpy(&old_block_[block.begin % kBlockSize], shadow_ + block.begin, block.size());
   }
 
   void allow_slack(uint32_t slack) { slack_ = std::max(slack_, slack); }
-
-  // Between blocks, with the shadow up to date.
-  void flush_before(uint64_t next) {
-    if (size_ + runs_.size() * sizeof(format::Run) >= kLargestWrite || next - end_ > UINT32_MAX - kBlockSize) flush();
-  }
 
   void flush() {
     if (runs_.empty()) return;
@@ -122,6 +158,7 @@ class WriteBuilder {
   std::vector<format::Run> runs_;
   format::WireBuffer data_;
   format::WireBuffer old_bytes_;
+  std::array<std::byte, kBlockSize> old_block_;
   uint64_t offset_ = 0;
   uint64_t end_ = 0;
   uint64_t size_ = 0;
@@ -215,20 +252,19 @@ void Shadow::read(std::byte* target, Range range) const {
 RangeSet Shadow::collect(const RangeSet& ranges, Origin origin, Precision precision, const Emit& emit) {
   RangeSet changed;
   WriteBuilder builder(copy_, origin, emit);
-  alignas(kLineSize) std::byte fresh[kBlockSize];
+  alignas(kLineSize) std::byte fetched[kBlockSize];
   ByteMask mask;
 
   for (const Range range : ranges) {
     for (Range block{range.begin, range.begin}; block.end < range.end;) {
       block = {block.end, std::min(range.end, (block.end / kBlockSize + 1) * kBlockSize)};
       std::byte* known = copy_ + block.begin;
-      if (is_cached_ && std::memcmp(memory_ + block.begin, known, block.size()) == 0) continue;
+      if (!is_cached_) read(fetched, block);
+      const std::byte* real = is_cached_ ? memory_ + block.begin : fetched;
+      if (std::memcmp(real, known, block.size()) == 0) continue;
 
-      read(fresh, block);
-      if (!is_cached_ && std::memcmp(fresh, known, block.size()) == 0) continue;
-
-      builder.flush_before(block.begin);
-      find_changes(fresh, known, block.size(), mask);
+      builder.begin_block(block);
+      take_block(known, real, block.size(), mask);
       if (precision == Precision::kLines) {
         add_lines(builder, mask, block);
       } else if (precision == Precision::kBridged && is_dense(mask)) {
@@ -237,7 +273,6 @@ RangeSet Shadow::collect(const RangeSet& ranges, Origin origin, Precision precis
       } else {
         add_exact(builder, mask, block.begin);
       }
-      std::memcpy(known, fresh, block.size());
       changed.add(block);
     }
   }

@@ -8,6 +8,11 @@ void Usage::note_unknown(VkStructureType type) {
   if (seen_values_.emplace(&kStructureTypeEnum, type).second) unknown_.push_back({type, call_});
 }
 
+void Usage::add_struct(const Struct& type, RequirementKind kind, int64_t number) {
+  seen_structs_[type.index] = needed_ ? Seen::kNeeded : Seen::kMentioned;
+  requirements_.push_back({kind, type.name, number, needed_, type.providers});
+}
+
 void Usage::add_value(const Enum& enumeration, int32_t value) {
   if (value >= 0 && value < 64) seen_bits_[enumeration.index] |= uint64_t{1} << value;
   if (&enumeration != &kResultEnum && seen_values_.emplace(&enumeration, value).second) add_named(enumeration, value);

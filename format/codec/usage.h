@@ -48,12 +48,10 @@ class Usage {
   enum class Seen : uint8_t { kNever, kMentioned, kNeeded };
 
   void note_struct(const Struct& type, RequirementKind kind, int64_t number) {
-    const Seen now = needed_ ? Seen::kNeeded : Seen::kMentioned;
-    if (seen_structs_[type.index] >= now) return;
-    seen_structs_[type.index] = now;
-    requirements_.push_back({kind, type.name, number, needed_, type.providers});
+    if (seen_structs_[type.index] < (needed_ ? Seen::kNeeded : Seen::kMentioned)) add_struct(type, kind, number);
   }
 
+  void add_struct(const Struct& type, RequirementKind kind, int64_t number);
   void add_value(const Enum& enumeration, int32_t value);
   void add_flags(const Enum& bits, uint64_t mask);
   void add_named(const Enum& enumeration, int64_t value);

@@ -48,6 +48,7 @@ inline void copy_small(std::byte* target, const std::byte* source, size_t size) 
   if (size >= 4 && size < 8) return copy_both_ends(std::integral_constant<size_t, 4>());
   if (size >= 8 && size < 16) return copy_both_ends(std::integral_constant<size_t, 8>());
   if (size >= 16 && size <= 32) return copy_both_ends(std::integral_constant<size_t, 16>());
+  if (size > 32 && size <= 64) return copy_both_ends(std::integral_constant<size_t, 32>());
   if (size != 0) std::memcpy(target, source, size);
 }
 

@@ -66,6 +66,7 @@ std::span<const ChunkEntry> Compressor::wait() {
 }
 
 void Compressor::run() {
+  yield_to_the_program();
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait(lock, [&] { return stopping_ || !jobs_.empty(); });

@@ -1,6 +1,6 @@
 #include "format/file/layout.h"
 
-#include <xxhash.h>
+#include "format/file/hashing.h"
 
 namespace reprise::format {
 

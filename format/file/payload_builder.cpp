@@ -1,10 +1,9 @@
 #include "format/file/payload_builder.h"
 
-#include <xxhash.h>
-
 #include <algorithm>
 #include <array>
 
+#include "format/file/hashing.h"
 #include "format/file/layout.h"
 
 namespace reprise::format {

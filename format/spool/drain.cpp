@@ -4,6 +4,7 @@
 #include "format/spool/merger.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
+#include "format/thread.h"
 
 namespace reprise::format {
 namespace {
@@ -11,6 +12,9 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr std::chrono::milliseconds kIdleWait(10);
+// While records are coming, looking often spares the program the system call that rings the doorbell.
+constexpr std::chrono::microseconds kBusyWait(500);
+constexpr uint64_t kFlood = 64 << 10;
 // A monitor may poll a physical device for days and never make a device.
 constexpr size_t kMostEarlyBytes = 32 << 20;
 
@@ -79,13 +83,16 @@ class Destination final : public Merger::Sink {
 };
 
 std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& job) {
+  yield_to_the_program();
   Destination destination(job);
   Merger merger(segment, destination);
 
   Clock::time_point last_flush = Clock::now();
+  Clock::time_point last_flood;
   while (true) {
     const uint32_t doorbell = segment.control().doorbell.load();
-    const bool was_busy = merger.drain();
+    const uint64_t bytes = merger.drain();
+    if (bytes >= kFlood) last_flood = Clock::now();
     if (job.has_ended()) break;
 
     const uint64_t wanted = segment.control().flush_wanted.load();
@@ -97,7 +104,9 @@ std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& 
       destination.flush();
       last_flush = Clock::now();
     }
-    if (!was_busy) segment.wait_for_doorbell(doorbell, kIdleWait);
+    // Following a writer closely would take each cache line from it as it writes.
+    if (bytes < kFlood)
+      segment.wait_for_doorbell(doorbell, Clock::now() - last_flood < kIdleWait ? kBusyWait : kIdleWait);
   }
 
   merger.finish();

@@ -34,7 +34,7 @@ Bytes LaneWriter::publish_fragments(Bytes encoded) {
 }
 
 void LaneWriter::make_room(size_t size) {
-  segment_.ring_doorbell();
+  if (head_ - lane_->tail.load(std::memory_order_relaxed) >= kLaneSize / 4) segment_.ring_doorbell();
 
   size_t before_end = kLaneSize - head_ % kLaneSize;
   if (size > before_end) {

@@ -36,7 +36,7 @@ class LaneWriter {
     if (size > room_) make_room(size);
 
     std::byte* entry = ring_ + head_ % kLaneSize;
-    std::memcpy(entry + sizeof(EntryHeader), bytes.data(), bytes.size());
+    copy_small(entry + sizeof(EntryHeader), bytes.data(), bytes.size());
 
     // The place is taken last, so that the reader seldom has to wait for it.
     constexpr uint8_t kWithoutPlace = EntryHeader::kFragment | EntryHeader::kCompletion | EntryHeader::kUnplaced;
@@ -45,11 +45,15 @@ class LaneWriter {
         (flags & kWithoutPlace) ? next_place.load(std::memory_order_relaxed) : next_place.fetch_add(1);
     store(entry,
           EntryHeader{place, static_cast<uint16_t>(record), thread_, static_cast<uint32_t>(bytes.size()), flags});
-    __builtin_prefetch(entry + 512, 1);
+    claim_ahead(entry);
     head_ += size;
     room_ -= size;
     lane_->head.store(head_, std::memory_order_release);
   }
+
+  // The reader's core has the ring's lines. Without this, the next locked instruction in the driver waits for them.
+  // Every x86-64 processor runs PREFETCHW, at worst as a no-op.
+  static void claim_ahead(const std::byte* entry) { asm("prefetchw 1024(%0)\n prefetchw 1088(%0)" : : "r"(entry)); }
 
   Bytes publish_fragments(Bytes encoded);
   void make_room(size_t size);
@@ -61,7 +65,7 @@ class LaneWriter {
   std::byte* ring_ = nullptr;
   uint32_t thread_;
   uint64_t head_ = 0;
-  size_t room_ = 0;  // what can be written before the reader is next woken
+  size_t room_ = 0;  // what can be written before the next look at the reader
 };
 
 }  // namespace reprise::format

@@ -26,12 +26,12 @@ const RecordType& type_of(const EntryHeader& header) {
 
 }  // namespace
 
-bool Merger::drain() {
+uint64_t Merger::drain() {
   const uint64_t start = passed_on_;
-  for (int turns = 0; turns < 1024 && passed_on_ - start < 16384 && (!held_ || settle_held()); ++turns) {
+  while (passed_on_ - start < kLaneSize / 2 && (!held_ || settle_held())) {
     const uint64_t before = passed_on_;
     const std::optional<size_t> lane = sweep();
-    if (!lane && passed_on_ == before) break;
+    if (!lane && passed_on_ - before < kReleaseStep / 2) break;
     if (!lane) continue;
 
     // Whatever happened before that call is in the lanes by now, though it may not have been when the sweep passed.
@@ -42,12 +42,12 @@ bool Merger::drain() {
     } while (passed_on_ != swept);
     take_placed(*lane);
   }
-  return passed_on_ != start;
+  return passed_on_ - start;
 }
 
 void Merger::finish() {
   while (true) {
-    if (drain()) continue;
+    if (drain() != 0) continue;
     if (held_ && settle_held()) continue;
 
     // A call that never returned is kept only if later calls may depend on it: it may be the one that crashed.
@@ -69,6 +69,7 @@ inline const EntryHeader* Merger::front(LaneReader& reader) {
     const auto* header = reinterpret_cast<const EntryHeader*>(reader.ring + reader.tail % kLaneSize);
     const size_t stride = stride_of(*header);
     if (stride > kLaneSize - reader.tail % kLaneSize || stride > reader.head - reader.tail) corrupt();
+    __builtin_prefetch(header + 32);
     if ((header->flags & (EntryHeader::kPadding | EntryHeader::kFragment)) == 0) return header;
 
     if (header->flags & EntryHeader::kFragment) {
@@ -198,7 +199,7 @@ inline void Merger::pass_on(const EntryHeader& header, Bytes bytes) {
                                                 : bytes.size() == stored.wire_size;
   if (!fits) corrupt();
 
-  ++passed_on_;
+  passed_on_ += bytes.size();
   calls_ += type.is_call() ? 1 : 0;
   sink_.add(type, bytes, header.thread, (header.flags & EntryHeader::kEndsFrame) != 0);
 }

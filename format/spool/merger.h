@@ -22,8 +22,8 @@ class Merger {
 
   Merger(const Segment& segment, Sink& sink) : segment_(segment), sink_(sink) {}
 
-  // Passes on some of what is ready, and returns whether there was any.
-  bool drain();
+  // Passes on some of what is ready, and returns how many bytes that was.
+  uint64_t drain();
   // Passes on the rest, once the program can write no more.
   void finish();
 
@@ -70,7 +70,7 @@ class Merger {
   Sink& sink_;
   std::vector<LaneReader> readers_;
   uint64_t next_place_ = 0;
-  uint64_t passed_on_ = 0;
+  uint64_t passed_on_ = 0;  // bytes
   uint64_t calls_ = 0;
   std::optional<Held> held_;
 };

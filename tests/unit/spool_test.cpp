@@ -137,7 +137,7 @@ TEST_F(Spool, APlaceThatWasNeverFilledLosesNothingAfterIt) {
   LaneWriter writer = lane();
   segment.control().next_place += 1;
   publish(writer, Loss{"after the gap"});
-  EXPECT_FALSE(merger.drain());
+  EXPECT_EQ(merger.drain(), 0U);
   merger.finish();
   EXPECT_THAT(seen, ElementsAre("after the gap"));
 }
