@@ -50,23 +50,23 @@ void Call::forward_and_record() {
   }
 }
 
+CommandCall begin_command(const RecordType& type, const void* command_buffer) {
+  const Link& link = link_of(command_buffer);
+  ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
+  if (log) log->enter(type.id, link.device_id);
+  return {link.next_function(type.id), log};
+}
+
+void end_command(ThreadLog& log, const RecordType& type, const void* args) {
+  log.recorder().guard([&] { log.add_command(type, args); });
+  log.leave();
+}
+
 void intercept(const RecordType& type, void* args) {
   const auto* dispatchable = format::load<const void*>(args);
   if (!dispatchable) return;  // destroying nothing
 
-  Link& link = link_of(dispatchable);
-  if (type.has(RecordType::kRecording) && !kTemplateHooks.has(type.id)) {
-    ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
-    if (log) log->enter(type.id, link.device_id);
-    type.invoke(link.next_function(type.id), args);
-    if (!log) return;
-
-    link.recorder->guard([&] { log->add_command(type, args); });
-    log->leave();
-    return;
-  }
-
-  Call call(type, args, link);
+  Call call(type, args, link_of(dispatchable));
   const format::Record raw{.type = &type, .args = args};
   for (const Hooks* hooks : {&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
                              &kShaderHooks, &kDeviceHooks, &kInstanceHooks}) {

@@ -81,7 +81,15 @@ extern const Hooks kTemplateHooks;
 extern const Hooks kQueueHooks;
 extern const Hooks kSwapchainHooks;
 
-// Where every call but vkCreateInstance enters the layer.
+// A vkCmd* call needs no hook and no lock, and is made directly between these two.
+struct CommandCall {
+  PFN_vkVoidFunction next;
+  ThreadLog* log;  // null when not recording
+};
+CommandCall begin_command(const format::RecordType& type, const void* command_buffer);
+void end_command(ThreadLog& log, const format::RecordType& type, const void* args);
+
+// Where any other call enters the layer, but for vkCreateInstance.
 void intercept(const format::RecordType& type, void* args);
 
 }  // namespace reprise::layer

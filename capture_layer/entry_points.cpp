@@ -21,6 +21,12 @@ struct Interceptor<Args, Result (*)(Parameters...)> {
     Args args{parameters...};
     if constexpr (Args::kId == format::RecordId::vkCreateInstance) {
       create_instance(args);
+    } else if constexpr (Args::kIsRecording && std::is_void_v<Result> &&
+                         Args::kId != format::RecordId::vkCmdPushDescriptorSetWithTemplateKHR) {
+      const RecordType& type = format::record_type(Args::kId);
+      const CommandCall command = begin_command(type, args.commandBuffer);
+      reinterpret_cast<typename Args::Function>(command.next)(parameters...);
+      if (command.log) end_command(*command.log, type, &args);
     } else {
       intercept(format::record_type(Args::kId), &args);
     }

@@ -30,13 +30,13 @@ class HandleMap {
   HandleMap();
 
   // Of equal objects, the oldest.
-  [[gnu::always_inline]] state::Object* find(Key key) const;
+  state::Object* find(Key key) const;
   // Of equal objects, the newest, so that the one which calls have been naming lives longest.
   state::Object* find_to_destroy(Key key) const;
   // The id of an object that was destroyed not long ago, or kUnknown.
   ObjectId recall(Key key) const;
 
-  // What `find` returned stays right for as long as this does not change.
+  // It changes whenever what `find` returns may.
   uint64_t version() const { return version_.load(std::memory_order_acquire); }
 
   void insert(state::Object& object);

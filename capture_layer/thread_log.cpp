@@ -15,7 +15,18 @@ bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
 
 }  // namespace
 
+inline void ThreadLog::notice_changes() {
+  const uint64_t version = recorder_.handles.version();
+  if (version == seen_version_ && device_ == seen_device_) return;
+
+  seen_version_ = version;
+  seen_device_ = device_;
+  recording_ = nullptr;
+  forget_handles();
+}
+
 inline void ThreadLog::encode(const RecordType& type, const void* args) {
+  notice_changes();
   noted_type_ = &type;
   noted_args_ = args;
   noted_ = call_encoder_.encode(type, args);
@@ -28,19 +39,13 @@ inline format::Record ThreadLog::decode() {
   return decoder_.decode(*noted_type_, noted_);
 }
 
-inline state::CommandBuffer* ThreadLog::find_recording(VkCommandBuffer handle) {
-  const uint64_t version = recorder_.handles.version();
-  if (!recording_ || version != recording_version_ || recording_->handle != bits_of(handle)) {
-    recording_ = find<state::CommandBuffer>(handle);
-    recording_version_ = version;
-  }
-  return recording_;
-}
-
 void ThreadLog::add_command(const RecordType& type, const void* args) {
-  // The program's own synchronization makes the command buffer this thread's.
-  state::CommandBuffer* buffer = find_recording(format::load<VkCommandBuffer>(args));
   encode(type, args);
+
+  // The program's own synchronization makes the command buffer this thread's.
+  const auto handle = format::load<VkCommandBuffer>(args);
+  if (!recording_ || recording_->handle != bits_of(handle)) recording_ = find<state::CommandBuffer>(handle);
+  state::CommandBuffer* buffer = recording_;
 
   // Commands need an order only among those of their buffer, which one lane gives them until the buffer changes hands.
   const bool has_changed_hands = !buffer || std::exchange(buffer->thread, lane_.thread()) != lane_.thread();
@@ -116,20 +121,13 @@ void ThreadLog::add_loss(const std::string& what) {
   report("the capture is missing something: " + what);
 }
 
-ObjectId ThreadLog::identify(VkObjectType type, uint64_t handle, HandleUse use) {
-  const bool is_recording = type == VK_OBJECT_TYPE_COMMAND_BUFFER && noted_type_->has(RecordType::kRecording);
-  if (is_recording && recording_ && recording_->handle == handle) return recording_->id;
-
+ObjectId ThreadLog::look_up(VkObjectType type, uint64_t handle, HandleUse use) {
   const HandleMap::Key key = HandleMap::Key::of(device_, type, handle);
-  const state::Object* object = use == HandleUse::kInput ? recorder_.handles.find(key) : nullptr;
-  return object ? object->id : identify_other(key, type, use);
-}
-
-[[gnu::noinline]] ObjectId ThreadLog::identify_other(HandleMap::Key key, VkObjectType type, HandleUse use) {
   if (use == HandleUse::kOutput) return identify_output(key, type);
 
-  const state::Object* object = use == HandleUse::kDestroyed ? recorder_.handles.find_to_destroy(key) : nullptr;
-  return object ? object->id : recorder_.handles.recall(key);
+  const HandleMap& handles = recorder_.handles;
+  const state::Object* object = use == HandleUse::kInput ? handles.find(key) : handles.find_to_destroy(key);
+  return object ? object->id : handles.recall(key);
 }
 
 ObjectId ThreadLog::identify_output(HandleMap::Key key, VkObjectType type) {

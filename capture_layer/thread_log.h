@@ -61,12 +61,11 @@ class ThreadLog final : private format::Program {
   void encode(const format::RecordType& type, const void* args);
   void add_first_uses();
   format::Record decode();
-  state::CommandBuffer* find_recording(VkCommandBuffer handle);
+  void notice_changes();
   void note_writes(state::CommandBuffer& buffer);
-  ObjectId identify_other(HandleMap::Key key, VkObjectType type, format::HandleUse use);
   ObjectId identify_output(HandleMap::Key key, VkObjectType type);
 
-  ObjectId identify(VkObjectType type, uint64_t handle, format::HandleUse use) override;
+  ObjectId look_up(VkObjectType type, uint64_t handle, format::HandleUse use) override;
   bool is_secondary(VkCommandBuffer buffer) const override;
   SubpassUse subpass_use(VkRenderPass pass, uint32_t subpass) const override;
   bool has_immutable_sampler(VkDescriptorSet set, uint32_t binding) const override;
@@ -81,9 +80,10 @@ class ThreadLog final : private format::Program {
   format::Decoder decoder_{scratch_, format::Purpose::kInspect};
 
   ObjectId device_{};
-  // The command buffer of the last command, as of a version of the handle map.
-  state::CommandBuffer* recording_ = nullptr;
-  uint64_t recording_version_ = 0;
+  // What lookups have found is good for one device and one version of the handle map.
+  ObjectId seen_device_{};
+  uint64_t seen_version_ = 0;
+  state::CommandBuffer* recording_ = nullptr;  // that of the last command
 
   const format::RecordType* noted_type_ = nullptr;
   const void* noted_args_ = nullptr;

@@ -11,10 +11,32 @@ namespace reprise::format {
 class Program : public Facts {
  public:
   // `handle` is not null.
-  virtual ObjectId identify(VkObjectType type, uint64_t handle, HandleUse use) = 0;
+  ObjectId identify(VkObjectType type, uint64_t handle, HandleUse use) {
+    if (use != HandleUse::kInput) return look_up(type, handle, use);
+
+    Recent& recent = recent_[handle * 0x9E3779B97F4A7C15 >> 56];
+    if (recent.handle != handle || recent.type != type || recent.era != era_)
+      recent = {handle, era_, look_up(type, handle, use), type};
+    return recent.id;
+  }
 
  protected:
   ~Program() = default;
+
+  virtual ObjectId look_up(VkObjectType type, uint64_t handle, HandleUse use) = 0;
+  // Call it when an input handle may have come to mean another object.
+  void forget_handles() { ++era_; }
+
+ private:
+  // Commands name the same few objects over and over.
+  struct Recent {
+    uint64_t handle;
+    uint64_t era;
+    ObjectId id;
+    VkObjectType type;
+  };
+  Recent recent_[256]{};
+  uint64_t era_ = 1;
 };
 
 // Turns a record into FlatBuffers bytes that can be copied to any multiple of 8 in a chunk. A plain record is a struct.

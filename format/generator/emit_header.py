@@ -26,6 +26,7 @@ def _struct(layout: Layout, record: Record | None) -> list[str]:
         lines.append(f"  static constexpr RecordId kId = RecordId::{name};")
     if record and record.command:
         lines.append(f"  using Function = PFN_{name};")
+        lines.append(f"  static constexpr bool kIsRecording = {str(name.startswith('vkCmd')).lower()};")
     return [*lines, *(f"  {member.member.text};" for member in layout.fields), "};"]
 
 
