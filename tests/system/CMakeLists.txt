@@ -7,15 +7,17 @@ add_executable(reprise-system-tests
   fixture.cpp
   memory_test.cpp
   ordering_test.cpp
+  other_device_test.cpp
   picture.cpp
   presentation_test.cpp
   processes_test.cpp
   scenarios_test.cpp
   workloads_test.cpp)
 target_link_libraries(reprise-system-tests PRIVATE reprise-test-support GTest::gtest_main PNG::PNG)
-add_dependencies(reprise-system-tests reprise-demo reprise-full-disk)
+add_dependencies(reprise-system-tests reprise-demo reprise-full-disk reprise-three-families)
 target_compile_definitions(reprise-system-tests PRIVATE
   REPRISE_DEMO_PROGRAM="$<TARGET_FILE:reprise-demo>"
+  REPRISE_FAMILIES_FOLDER="${PROJECT_BINARY_DIR}/tests/demo/checks/layer"
   REPRISE_FULL_DISK_LIBRARY="$<TARGET_FILE:reprise-full-disk>"
   REPRISE_VERSION="${PROJECT_VERSION}")
 

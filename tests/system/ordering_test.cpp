@@ -130,6 +130,11 @@ TEST_P(Devices, SecondQueueFamilyIsMappedWhereItIsMissing) {
   EXPECT_TRUE(exited(capture.replay({"--verify"}, with_quirks("transfer-family")), 0));
 }
 
+TEST_P(Devices, CommandFromTheInstanceOfAnExtensionThatIsNotEnabled) {
+  ASSERT_TRUE(replays_exactly("command_of_an_extension_not_enabled"));
+  EXPECT_EQ(capture.find("vkSetDebugUtilsObjectNameEXT").size(), 1);
+}
+
 TEST_P(Devices, ReplayDropsWhatWasEnabledAndNotUsed) {
   ASSERT_TRUE(replays_exactly("enables_more_than_it_uses"));
 

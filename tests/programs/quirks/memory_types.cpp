@@ -42,6 +42,7 @@ void add_type(VkPhysicalDeviceMemoryProperties& properties) {
 
 void allow_type(VkMemoryRequirements& requirements) {
   if (enabled(kNonCoherentMemory)) requirements.memoryTypeBits |= 1U << kNonCoherentType;
+  if (enabled(kPickyBuffers)) requirements.memoryTypeBits = 1U << kNonCoherentType;
 }
 
 void get_properties(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties* properties) {

@@ -22,6 +22,8 @@ inline constexpr std::string_view kReusedHandles = "reused-handles";
 inline constexpr std::string_view kNonCoherentMemory = "non-coherent-memory";
 // With kNonCoherentMemory: bytes pass between host and device only at a flush or an invalidation.
 inline constexpr std::string_view kStrictFlushes = "strict-flushes";
+// With kNonCoherentMemory: buffers can live only in the type that is not coherent.
+inline constexpr std::string_view kPickyBuffers = "picky-buffers";
 // Queue family 1 exists and can only transfer. A device may use one family or the other.
 inline constexpr std::string_view kTransferFamily = "transfer-family";
 // The device lists an extension that no registry knows, and some that cannot be replayed.

@@ -142,6 +142,17 @@ REPRISE_SCENARIO(transfer_queue_family) {
   round_trip(Gpu({.queue_family = 1}));
 }
 
+// libplacebo does this. The loader has got the function from the instance, although the extension is not enabled.
+REPRISE_SCENARIO(command_of_an_extension_not_enabled) {
+  const Gpu gpu;
+  const auto set_name =
+      reinterpret_cast<PFN_vkSetDebugUtilsObjectNameEXT>(vkGetDeviceProcAddr(gpu, "vkSetDebugUtilsObjectNameEXT"));
+  const VkDebugUtilsObjectNameInfoEXT name{VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT, nullptr,
+                                           VK_OBJECT_TYPE_QUEUE, reinterpret_cast<uint64_t>(gpu.queue()), "main"};
+  if (set_name != nullptr) set_name(gpu, &name);
+  round_trip(gpu);
+}
+
 REPRISE_SCENARIO(enables_more_than_it_uses) {
   const Gpu gpu({
       .extensions = {VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME, VK_EXT_CONDITIONAL_RENDERING_EXTENSION_NAME},
