@@ -97,7 +97,7 @@ PFN_vkVoidFunction get_instance_function(VkInstance instance, const char* name) 
 }  // namespace
 }  // namespace reprise::layer
 
-// NOLINTNEXTLINE(readability-identifier-naming): the loader's header names the parameter.
+// NOLINTBEGIN(readability-identifier-naming): the loader's header names the parameter.
 [[gnu::visibility("default")]] VkResult vkNegotiateLoaderLayerInterfaceVersion(
     VkNegotiateLayerInterface* pVersionStruct) {
   constexpr uint32_t kInterfaceVersion = 2;
@@ -109,3 +109,4 @@ PFN_vkVoidFunction get_instance_function(VkInstance instance, const char* name) 
   pVersionStruct->pfnGetPhysicalDeviceProcAddr = reprise::layer::get_physical_device_function;
   return VK_SUCCESS;
 }
+// NOLINTEND(readability-identifier-naming)

@@ -21,7 +21,7 @@ class HandleMap {
     // `device` is ignored for a type that does not belong to one.
     static Key of(ObjectId device, VkObjectType type, uint64_t handle);
     static Key of(const state::Object& object);
-    auto operator<=>(const Key&) const = default;
+    auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
 
     uint64_t handle;
     uint64_t scope;  // the device and the type

@@ -24,7 +24,7 @@ constexpr std::chrono::seconds kFlushInterval(5);
 constexpr std::chrono::seconds kOrphanGrace(5);
 
 fs::path find_layer_folder() {
-  const fs::path folder = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise/layer";
+  fs::path folder = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise/layer";
   if (!fs::exists(folder / "VkLayer_reprise_capture.json")) {
     throw Error("the capture layer is not in '{}'; build or install Reprise again", format::printable(folder.string()));
   }

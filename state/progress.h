@@ -7,9 +7,9 @@ namespace reprise::state {
 
 // A call has been made that signals a fence or a binary semaphore once `after` has happened.
 template <class Signaled, class Handle>
-void will_signal(Model& model, Handle decoded, std::vector<Milestone> after) {
+void will_signal(Model& model, Handle decoded, const std::vector<Milestone>& after) {
   if (auto* signaled = model.find<Signaled>(decoded)) {
-    signaled->after = std::move(after);
+    signaled->after = after;
     signaled->is_submitted = true;
   }
 }

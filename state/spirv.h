@@ -14,7 +14,7 @@ struct ShaderWrites {
   struct Slot {
     uint32_t set;
     uint32_t binding;
-    auto operator<=>(const Slot&) const = default;
+    auto operator<=>(const Slot&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
   };
 
   bool empty() const { return descriptors.empty() && !any_descriptor && !through_addresses; }

@@ -86,7 +86,9 @@ class Api:
                     continue
             except Unclassified as error:
                 return str(error)
-            if name not in numbered and not self._extend_ids:
+            # A newer extension may chain a core structure that used to stand alone. It is then that one which is new.
+            is_old = provider.is_core and name not in self.registry.commands
+            if name not in numbered and not is_old and not self._extend_ids:
                 return f"{name} is newer than the file format"
         return ""
 

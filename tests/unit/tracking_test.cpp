@@ -118,11 +118,11 @@ using ShadowMode = std::tuple<Shadow::Precision, bool>;
 class ShadowWrites : public testing::TestWithParam<ShadowMode> {};
 
 TEST_P(ShadowWrites, RebuildExactlyTheRangesAskedFor) {
-  const auto [precision, is_cached] = GetParam();
+  const Shadow::Precision precision = std::get<0>(GetParam());
   std::mt19937 random(1);
   std::vector<std::byte> memory(700'001);
   std::vector<std::byte> replayed(memory.size());
-  Shadow shadow(memory.data(), memory.size(), is_cached);
+  Shadow shadow(memory.data(), memory.size(), std::get<1>(GetParam()));
 
   for (int round = 0; round < 20; ++round) {
     scribble(memory, random);
