@@ -19,7 +19,8 @@ namespace fs = std::filesystem;
 using Clock = std::chrono::steady_clock;
 
 constexpr std::string_view kLayerName = "VK_LAYER_REPRISE_capture";
-constexpr std::chrono::seconds kFlushInterval(5);
+// What is lost if this process is killed too. Each early flush costs a little compression.
+constexpr std::chrono::seconds kFlushInterval(2);
 // How long a process that a launcher left behind gets to start using Vulkan.
 constexpr std::chrono::seconds kOrphanGrace(5);
 

@@ -45,6 +45,7 @@ const state::UpdateTemplate* expand(ThreadLog& log, Args& args, VkDescriptorSet 
   const auto* update = log.find<state::UpdateTemplate>(args.descriptorUpdateTemplate);
   if (!update) return nullptr;
 
+  log.scratch().reset();
   VkWriteDescriptorSet* writes = log.scratch().make<VkWriteDescriptorSet>(update->entries.size()).data();
   args.pDescriptorWrites = writes;
   for (const VkDescriptorUpdateTemplateEntry& entry : update->entries) {
