@@ -16,6 +16,7 @@ const std::set<std::string> kNeverEnds = {"wait_to_be_killed"};
 
 const std::set<std::string> kNotForTheValidationLayer = {
     // Invalid on purpose.
+    "command_of_an_extension_not_enabled",
     "invalid_fill",
     "unknown_structure",
     // The validation layer gives every object a handle of its own.
