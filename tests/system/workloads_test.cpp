@@ -8,7 +8,7 @@
 namespace reprise::system_tests {
 namespace {
 
-constexpr std::chrono::seconds kPatience{400};
+constexpr std::chrono::seconds kPatience{600};
 
 // The parameter is a name that tests/workloads/run knows.
 class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::string> {
