@@ -7,10 +7,13 @@
 #include <string>
 #include <vector>
 
+#include "tests/demo/gpu/check.h"
 #include "tests/demo/gpu/instance.h"
-#include "tests/demo/gpu/owned.h"
+#include "tests/programs/kit/owned.h"
 
 namespace reprise::demo {
+
+using kit::Owned;
 
 // `compute` and `transfer` equal `graphics` on a device that has no family set apart for them.
 struct QueueFamilies {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "tests/demo/gpu/owned.h"
+#include "tests/demo/gpu/check.h"
 
 namespace reprise::demo {
 namespace {

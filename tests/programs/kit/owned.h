@@ -7,6 +7,7 @@
 
 namespace reprise::kit {
 
+// Destroys one child of a device. The owner sees to it that no queue still uses the object by then.
 template <typename Handle>
 class Owned {
  public:
@@ -25,6 +26,7 @@ class Owned {
     return *this;
   }
 
+  Handle get() const { return handle_; }
   operator Handle() const { return handle_; }
 
   // For parameters that take an array of one.
