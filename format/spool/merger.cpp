@@ -8,7 +8,7 @@ namespace reprise::format {
 namespace {
 
 constexpr std::chrono::milliseconds kPatience(200);
-constexpr size_t kReleaseStep = kLaneSize / 8;
+constexpr size_t kReleaseStep = kLaneSize / 16;
 
 size_t stride_of(const EntryHeader& header) {
   return round_up(sizeof(EntryHeader) + header.size, sizeof(EntryHeader));
@@ -18,10 +18,9 @@ size_t stride_of(const EntryHeader& header) {
   throw Error("the program wrote over the recorder's buffers; look for a wild write in it");
 }
 
-const RecordType& type_of(const EntryHeader& header) {
-  const RecordType* type = find_record_type(header.record);
-  if (!type) corrupt();
-  return *type;
+inline const RecordType& type_of(const EntryHeader& header) {
+  if (header.record >= kRecordTypes.size() || !kRecordTypes[header.record].structure) corrupt();
+  return kRecordTypes[header.record];
 }
 
 }  // namespace
@@ -30,17 +29,17 @@ uint64_t Merger::drain() {
   const uint64_t start = passed_on_;
   while (passed_on_ - start < kLaneSize / 2 && (!held_ || settle_held())) {
     const uint64_t before = passed_on_;
-    const std::optional<size_t> lane = sweep();
-    if (!lane && passed_on_ - before < kReleaseStep / 2) break;
-    if (!lane) continue;
-
-    // Whatever happened before that call is in the lanes by now, though it may not have been when the sweep passed.
-    uint64_t swept = 0;
-    do {
-      swept = passed_on_;
-      sweep();
-    } while (passed_on_ != swept);
-    take_placed(*lane);
+    const Sweep found = sweep();
+    if (found.is_cut_short) continue;
+    if (!found.earliest || found.place > next_place_) {
+      if (passed_on_ - before < kReleaseStep / 2) break;
+    } else if (found.place < horizon_) {
+      take_placed(*found.earliest);
+    } else {
+      // Whatever happened before that call is in the lanes by now, though it may not have been when the sweep passed.
+      horizon_ = segment_.control().next_place.load();
+      if (found.place >= horizon_) corrupt();
+    }
   }
   return passed_on_ - start;
 }
@@ -48,20 +47,22 @@ uint64_t Merger::drain() {
 void Merger::finish() {
   while (true) {
     if (drain() != 0) continue;
-    if (held_ && settle_held()) continue;
 
-    // A call that never returned is kept only if later calls may depend on it: it may be the one that crashed.
-    const std::optional<size_t> lane = earliest_lane();
-    if (!lane) return;
-    if (held_) pass_on_held();
-
-    // A place that was taken and never filled belongs to a call that did not return.
-    next_place_ = std::max<uint64_t>(next_place_, next_record(*lane)->place);
+    if (!held_) {
+      // A place that was taken and never filled belongs to a call that did not return.
+      const Sweep found = sweep();
+      if (!found.earliest) return;
+      next_place_ = std::max(next_place_, found.place);
+    } else if (!settle_held()) {
+      // A call that never returned is kept only if later calls may depend on it: it may be the one that crashed.
+      if (!has_waiting_record()) return;
+      pass_on_held();
+    }
   }
 }
 
 // The first entry that is neither padding nor a fragment, or null.
-inline const EntryHeader* Merger::front(LaneReader& reader) {
+[[gnu::always_inline]] inline const EntryHeader* Merger::front(LaneReader& reader) {
   while (true) {
     if (reader.tail == reader.head) reader.head = reader.lane->head.load(std::memory_order_acquire);
     if (reader.tail == reader.head) return nullptr;
@@ -81,7 +82,7 @@ inline const EntryHeader* Merger::front(LaneReader& reader) {
 }
 
 // The first entry that is not a completion. Null also while the held call's completion is in the way.
-inline const EntryHeader* Merger::next_record(size_t lane) {
+[[gnu::always_inline]] inline const EntryHeader* Merger::next_record(size_t lane) {
   LaneReader& reader = readers_[lane];
   while (const EntryHeader* header = front(reader)) {
     if ((header->flags & EntryHeader::kCompletion) == 0) return header;
@@ -117,31 +118,30 @@ void Merger::notice_lanes() {
   }
 }
 
-std::optional<size_t> Merger::earliest_lane() {
+bool Merger::has_waiting_record() {
   notice_lanes();
-  std::optional<size_t> earliest;
-  uint64_t least = UINT64_MAX;
   for (size_t lane = 0; lane < readers_.size(); ++lane) {
-    const EntryHeader* header = next_record(lane);
-    if (!header || header->place >= least) continue;
-    least = header->place;
-    earliest = lane;
+    if (next_record(lane)) return true;
   }
-  return earliest;
+  return false;
 }
 
-// Passes on some of the unplaced entries whose turn has come, and returns the lane that has the next place.
-std::optional<size_t> Merger::sweep() {
+// Passes on unplaced entries whose turn has come, and finds the earliest of what is left.
+Merger::Sweep Merger::sweep() {
   notice_lanes();
-  std::optional<size_t> next;
+  Sweep found;
   for (size_t lane = 0; lane < readers_.size(); ++lane) {
     LaneReader& reader = readers_[lane];
     const uint64_t start = reader.tail;
-    while (reader.tail - start < kReleaseStep) {
-      const EntryHeader* header = next_record(lane);
-      if (!header || header->place > next_place_) break;
-      if ((header->flags & EntryHeader::kUnplaced) == 0) {
-        next = lane;
+    while (const EntryHeader* header = next_record(lane)) {
+      if (header->place > next_place_ || (header->flags & EntryHeader::kUnplaced) == 0) {
+        if (header->place >= found.place) break;
+        found.earliest = lane;
+        found.place = header->place;
+        break;
+      }
+      if (reader.tail - start >= kReleaseStep) {
+        found.is_cut_short = true;
         break;
       }
       const Entry entry = take(reader);
@@ -149,7 +149,7 @@ std::optional<size_t> Merger::sweep() {
     }
     if (reader.tail != start) release(reader);
   }
-  return next;
+  return found;
 }
 
 void Merger::take_placed(size_t lane) {
@@ -176,7 +176,7 @@ bool Merger::settle_held() {
   }
 
   // The call may be blocked on another thread, which must not block on its lane in turn.
-  if (!earliest_lane()) return false;
+  if (!has_waiting_record()) return false;
   const bool is_crowded = std::any_of(readers_.begin(), readers_.end(), [](const LaneReader& other) {
     return other.lane->head.load(std::memory_order_relaxed) - other.tail > kLaneSize / 2;
   });

@@ -53,13 +53,19 @@ class Merger {
     std::chrono::steady_clock::time_point since;
   };
 
+  struct Sweep {
+    std::optional<size_t> earliest;  // the lane whose next record has the lowest place
+    uint64_t place = UINT64_MAX;
+    bool is_cut_short = false;  // some lane has more whose turn has come
+  };
+
   const EntryHeader* front(LaneReader& reader);
   const EntryHeader* next_record(size_t lane);
   Entry take(LaneReader& reader);
   void release(LaneReader& reader);
   void notice_lanes();
-  std::optional<size_t> earliest_lane();
-  std::optional<size_t> sweep();
+  bool has_waiting_record();
+  Sweep sweep();
   void take_placed(size_t lane);
   bool settle_held();
   void pass_on_held();
@@ -70,6 +76,7 @@ class Merger {
   Sink& sink_;
   std::vector<LaneReader> readers_;
   uint64_t next_place_ = 0;
+  uint64_t horizon_ = 0;    // every lower place had been taken before the latest sweep began
   uint64_t passed_on_ = 0;  // bytes
   uint64_t calls_ = 0;
   std::optional<Held> held_;
