@@ -43,6 +43,7 @@ add_library(reprise-format STATIC
   file/output.cpp
   file/payload_builder.cpp
   file/record_stream.cpp
+  file/stored_frame.cpp
   file/writer.cpp
   spool/drain.cpp
   spool/handoff.cpp

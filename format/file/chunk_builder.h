@@ -11,7 +11,7 @@ class ChunkBuilder {
  public:
   ChunkBuilder() : columns_(kRecordIdCount) {}
 
-  void add(const RecordType& type, Bytes encoded, uint32_t thread) {
+  [[gnu::always_inline]] void add(const RecordType& type, Bytes encoded, uint32_t thread) {
     Column& column = columns_[static_cast<size_t>(type.id)];
     const size_t start = column.bytes.append(encoded);
     if (type.structure->form == Form::kTable) column.starts.push_back(static_cast<uint32_t>(start));

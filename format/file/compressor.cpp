@@ -4,13 +4,24 @@
 
 #include "format/error.h"
 #include "format/file/effort.h"
+#include "format/file/stored_frame.h"
 #include "format/thread.h"
 
 namespace reprise::format {
 namespace {
 
 constexpr int kWindowLog = 22;
-constexpr int kSkimmingLevel = -200;
+// Records repeat those just before them, so a table that stays in the first cache finds nearly as much.
+constexpr int kHurriedRecordHashLog = 10;
+constexpr int kHurriedRecordMatch = 7;
+
+constexpr size_t kSampleCount = 8;
+constexpr size_t kSampleSize = 4096;
+constexpr int kSampleLevel = -1;
+
+bool is_dense(size_t compressed, size_t size) {
+  return compressed > size / 16 * 15;
+}
 
 size_t slot(ChunkKind kind) {
   return static_cast<size_t>(kind);
@@ -93,7 +104,7 @@ void Compressor::run() {
   }
 }
 
-Bytes Compressor::compress(Bytes bytes, int level) {
+Bytes Compressor::compress(Bytes bytes, int level, ChunkKind kind) {
   const size_t bound = ZSTD_compressBound(bytes.size());
   compressed_.clear();
   std::byte* frame = compressed_.extend(bound);
@@ -101,20 +112,39 @@ Bytes Compressor::compress(Bytes bytes, int level) {
   ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_compressionLevel, level);
   // The fast levels are fastest with their own short window.
   ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_windowLog, level > 0 ? kWindowLog : 0);
+  const bool is_hurried_record = level < 0 && kind == ChunkKind::kRecords;
+  ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_hashLog, is_hurried_record ? kHurriedRecordHashLog : 0);
+  ZSTD_CCtx_setParameter(context_.get(), ZSTD_c_minMatch, is_hurried_record ? kHurriedRecordMatch : 0);
   const size_t size = ZSTD_compress2(context_.get(), frame, bound, bytes.data(), bytes.size());
   if (ZSTD_isError(size)) throw Error("zstd failed: {}", ZSTD_getErrorName(size));
   return {frame, size};
 }
 
-void Compressor::write(Job& job, int level) {
-  // In a hurry, what would hardly shrink is only skimmed for long repeats.
-  bool& was_dense = was_dense_[slot(job.entry.kind)];
-  const Bytes frame = compress(job.chunk.bytes(), level < 0 && was_dense ? kSkimmingLevel : level);
-  was_dense = frame.size() > job.chunk.size() / 16 * 15;
+bool Compressor::looks_dense(Bytes bytes) {
+  const size_t step = bytes.size() / kSampleCount;
+  if (step < kSampleSize) return false;
 
+  size_t compressed = 0;
+  for (size_t i = 0; i < kSampleCount; ++i)
+    compressed += compress(bytes.subspan(i * step, kSampleSize), kSampleLevel, ChunkKind::kPayloads).size();
+  return is_dense(compressed, kSampleCount * kSampleSize);
+}
+
+void Compressor::write(Job& job, int level) {
+  const Bytes chunk = job.chunk.bytes();
   job.entry.offset = output_.size();
-  job.entry.size = static_cast<uint32_t>(frame.size());
-  output_.write(frame);
+
+  // In a hurry, what would hardly shrink goes to the disk as it is.
+  bool& was_dense = was_dense_[slot(job.entry.kind)];
+  if (level < 0 && was_dense && looks_dense(chunk)) {
+    write_stored_frame(output_, chunk);
+  } else {
+    const Bytes frame = compress(chunk, level, job.entry.kind);
+    was_dense = is_dense(frame.size(), chunk.size());
+    output_.write(frame);
+  }
+
+  job.entry.size = static_cast<uint32_t>(output_.size() - job.entry.offset);
   written_.push_back(job.entry);
 }
 

@@ -31,7 +31,7 @@ class Compressor {
   std::span<const ChunkEntry> wait();
 
   // One checksummed frame, which lasts until the next. From another thread, only after `wait`.
-  Bytes compress(Bytes bytes, int level);
+  Bytes compress(Bytes bytes, int level, ChunkKind kind = ChunkKind::kRecords);
 
  private:
   struct Job {
@@ -44,6 +44,7 @@ class Compressor {
   };
 
   void run();
+  bool looks_dense(Bytes bytes);
   void write(Job& job, int level);
 
   Output& output_;

@@ -2,8 +2,12 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/uio.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <climits>
+#include <vector>
 
 #include "format/error.h"
 #include "format/text/escape.h"
@@ -75,13 +79,19 @@ Output Output::beside(const fs::path& path, uint32_t process_id) {
   }
 }
 
-void Output::write(Bytes bytes) {
-  while (!bytes.empty()) {
-    const ssize_t written = ::write(file_.get(), bytes.data(), bytes.size());
+void Output::write(std::span<const Bytes> parts) {
+  std::vector<iovec> vectors;
+  for (const Bytes part : parts) vectors.push_back({const_cast<std::byte*>(part.data()), part.size()});
+
+  for (std::span<iovec> rest = vectors; !rest.empty();) {
+    const ssize_t written = writev(file_.get(), rest.data(), static_cast<int>(std::min<size_t>(rest.size(), IOV_MAX)));
     if (written < 0 && errno == EINTR) continue;
     if (written < 0) cannot_write(path_, errno);
-    bytes = bytes.subspan(written);
     size_ += written;
+
+    size_t done = written;
+    for (; !rest.empty() && done >= rest.front().iov_len; rest = rest.subspan(1)) done -= rest.front().iov_len;
+    if (done != 0) rest.front() = {static_cast<std::byte*>(rest.front().iov_base) + done, rest.front().iov_len - done};
   }
 }
 

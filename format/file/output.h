@@ -20,7 +20,8 @@ class Output {
   Output(Output&& other) noexcept = default;
   ~Output();
 
-  void write(Bytes bytes);
+  void write(Bytes bytes) { write({&bytes, 1}); }
+  void write(std::span<const Bytes> parts);
   void keep();
 
   const std::filesystem::path& path() const { return path_; }

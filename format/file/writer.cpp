@@ -5,8 +5,6 @@
 namespace reprise::format {
 namespace {
 
-constexpr size_t kFullRecordChunk = 2 << 20;
-constexpr size_t kFullPayloadChunk = 4 << 20;
 // Smaller data stays in its record, where zstd finds the repeats for less than a PayloadPlace costs.
 constexpr size_t kSmallestPayload = 1024;
 constexpr int kIndexLevel = 6;
@@ -25,9 +23,7 @@ Writer::Writer(Output output, Bytes header) : output_(std::move(output)), compre
   output_.keep();
 }
 
-void Writer::add(const RecordType& type, Bytes encoded, uint32_t thread) {
-  if (records_.size() >= kFullRecordChunk || payloads_.size() >= kFullPayloadChunk) flush();
-
+void Writer::add_event(const RecordType& type, Bytes encoded, uint32_t thread) {
   if (type.id == RecordId::MemoryWrite) return add_memory_write(type, encoded, thread);
   // Each thread of the program reports its own first uses.
   if (type.id == RecordId::Requirement && !index_.add(*static_cast<Requirement*>(decode(type, encoded)))) return;

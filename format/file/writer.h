@@ -15,7 +15,11 @@ class Writer {
   // `header` is an encoded Header. The output is kept once that is on the disk.
   Writer(Output output, Bytes header);
 
-  void add(const RecordType& type, Bytes encoded, uint32_t thread);
+  void add(const RecordType& type, Bytes encoded, uint32_t thread) {
+    if (records_.size() >= kFullRecordChunk || payloads_.size() >= kFullPayloadChunk) flush();
+    if (!type.is_call()) return add_event(type, encoded, thread);
+    records_.add(type, encoded, thread);
+  }
 
   template <class Args>
   void add(const Args& args, uint32_t thread = 0) {
@@ -37,6 +41,10 @@ class Writer {
   uint64_t frames() const { return records_.frames(); }
 
  private:
+  static constexpr size_t kFullRecordChunk = 2 << 20;
+  static constexpr size_t kFullPayloadChunk = 4 << 20;
+
+  void add_event(const RecordType& type, Bytes encoded, uint32_t thread);
   void add_memory_write(const RecordType& type, Bytes encoded, uint32_t thread);
   void* decode(const RecordType& type, Bytes encoded);
 

@@ -2,6 +2,7 @@
 // REPRISE_TEST_DISK grows past REPRISE_TEST_DISK_SIZE bytes: a write is cut short there, and the next fails with
 // ENOSPC.
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -41,6 +42,12 @@ bool make_fit(off_t offset, size_t& size) {
 extern "C" __attribute__((visibility("default"))) ssize_t write(int file, const void* data, size_t size) {
   if (is_on_small_disk(file) && !make_fit(lseek(file, 0, SEEK_CUR), size)) return -1;
   return syscall(SYS_write, file, data, size);
+}
+
+// On the small disk it writes only the first part, as writev may.
+extern "C" __attribute__((visibility("default"))) ssize_t writev(int file, const iovec* parts, int count) {
+  if (count > 0 && is_on_small_disk(file)) return write(file, parts->iov_base, parts->iov_len);
+  return syscall(SYS_writev, file, parts, count);
 }
 
 extern "C" __attribute__((visibility("default"))) ssize_t pwrite(int file, const void* data, size_t size,

@@ -6,8 +6,10 @@
 
 #include "format/file/layout.h"
 #include "format/file/record_stream.h"
+#include "format/file/stored_frame.h"
 #include "format/file/writer.h"
 #include "tests/support/files.h"
+#include "tests/support/process.h"
 
 namespace reprise::format {
 namespace {
@@ -68,6 +70,45 @@ TEST_F(File, KeepsOrderThreadsAndFrames) {
   EXPECT_EQ(capture.frames(), 5U);
   EXPECT_EQ(capture.calls(), 50U);
   EXPECT_EQ(read_frames(capture), 50U);
+}
+
+TEST_F(File, AStoredFrameIsOneThatZstdReads) {
+  std::mt19937 random(1);
+  for (const size_t size : {1, 128 << 10, (128 << 10) + 1, 700'000}) {
+    std::string bytes(size, 0);
+    for (char& byte : bytes) byte = static_cast<char>(random());
+    Output output = Output::replacing(path);
+    write_stored_frame(output, std::as_bytes(std::span(bytes)));
+    output.keep();
+
+    const support::Outcome unpacked = support::run({.arguments = {"zstd", "-dc", path}});
+    EXPECT_EQ(unpacked.status, 0);
+    EXPECT_TRUE(unpacked.out == bytes) << size << " bytes";
+  }
+}
+
+TEST_F(File, AFloodOfNoiseComesBackWhole) {
+  // Enough to use up the allowance for thorough compression.
+  constexpr uint32_t kWrites = 160;
+  const auto noise = [](uint64_t seed) {
+    std::mt19937_64 random(seed);
+    std::vector<uint8_t> bytes(1 << 20);
+    for (size_t i = 0; i < bytes.size(); i += sizeof(uint64_t)) store<uint64_t>(&bytes[i], random());
+    return bytes;
+  };
+
+  Writer writer = start();
+  for (uint32_t i = 0; i < kWrites; ++i) add_write(writer, noise(i));
+  writer.finish();
+
+  const Capture capture(path);
+  uint32_t writes = 0;
+  RecordStream(capture, Purpose::kCall).for_each([&](const Record& record) {
+    const auto* write = record.get_if<MemoryWrite>();
+    if (!write) return;
+    EXPECT_EQ(std::memcmp(write->data, noise(writes++).data(), write->data_size), 0);
+  });
+  EXPECT_EQ(writes, kWrites);
 }
 
 TEST_F(File, CutAtAnyByteOpensUpToItsLastWholeChunk) {
