@@ -1,4 +1,6 @@
 // Allocating and mapping memory.
+#include <sys/mman.h>
+
 #include "capture_layer/call.h"
 #include "capture_layer/hooks/chain_copy.h"
 #include "capture_layer/memory/watches.h"
@@ -52,6 +54,14 @@ uint32_t allocate_for(DeviceLink& link, args::vkAllocateMemory& args) {
   return info.memoryTypeIndex;
 }
 
+// Where the driver's memory is ordinary, huge pages are quicker to clear and to scan for writes. Other kinds of mapping
+// ignore the advice.
+void prefer_huge_pages(std::byte* bytes, uint64_t size) {
+  const uintptr_t begin = format::round_up(reinterpret_cast<uintptr_t>(bytes), kHugePageSize);
+  const uintptr_t end = reinterpret_cast<uintptr_t>(bytes + size) / kHugePageSize * kHugePageSize;
+  if (begin < end) madvise(reinterpret_cast<void*>(begin), end - begin, MADV_HUGEPAGE);
+}
+
 // Null `bytes` for memory that the host cannot reach.
 Mapping map_new(DeviceLink& link, const args::vkAllocateMemory& args, uint32_t type) {
   const VkMemoryAllocateInfo& info = *args.pAllocateInfo;
@@ -74,6 +84,7 @@ Mapping map_new(DeviceLink& link, const args::vkAllocateMemory& args, uint32_t t
 
   const state::HostMemory memory({&link.next, args.device, *args.pMemory, info.allocationSize, flags, link.atom_size});
   if (!memory.bytes()) return mapping;
+  if (mapping.is_cached && !mapping.is_shared) prefer_huge_pages(memory.bytes(), info.allocationSize);
   if (mapping.starts_zeroed) memory.clear();
 
   const std::lock_guard lock(link.mutex);

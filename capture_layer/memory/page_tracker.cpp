@@ -16,12 +16,14 @@ constexpr uint64_t kLeastWorthScanning = 64 << 10;
 constexpr uint32_t kHotInterval = 32;
 constexpr uint64_t kLeastSweep = 4 * kPageSize;
 constexpr size_t kMostSweeps = 8;
+// A sweep that comes early or late costs faults, so it must keep time this often before it is relied on.
+constexpr uint32_t kSteadyBeats = 6;
 
 Range pages_within(Range range) {
   return {format::round_up(range.begin, kPageSize), range.end / kPageSize * kPageSize};
 }
-Range pages_around(Range range) {
-  return {range.begin / kPageSize * kPageSize, format::round_up(range.end, kPageSize)};
+Range pages_around(Range range, uint64_t page_size = kPageSize) {
+  return {range.begin / page_size * page_size, format::round_up(range.end, page_size)};
 }
 
 }  // namespace
@@ -71,6 +73,7 @@ RangeSet PageTracker::narrow(const RangeSet& wanted) {
 
   // Protecting comes before comparing, so a write in between is seen now or next time.
   protect_expired(result);
+  open_ahead();
   return result;
 }
 
@@ -114,17 +117,34 @@ void PageTracker::look_ahead(Range sweep) {
            earlier.end <= sweep.begin + kLeastSweep;
   };
   const auto earlier = std::find_if(sweeps_.begin(), sweeps_.end(), continues);
+  Sweep latest{.end = sweep.end, .time = now_};
   if (earlier != sweeps_.end()) {
-    const Range ahead = Range::of(sweep.end, sweep.size()) & enrolled_;
-    const uint32_t lease_end = now_ + 2 * (now_ - earlier->time) + 1;
-    if (!ahead.empty()) kernel_->unprotect(ahead);
-    for (uint64_t address = ahead.begin; address < ahead.end; address += kPageSize)
-      page_at(address).lease_end = lease_end;
+    latest.period = now_ - earlier->time;
+    latest.ahead = Range::of(sweep.end, sweep.size()) & enrolled_;
+    latest.beats = latest.period == earlier->period ? earlier->beats + 1 : 0;
     sweeps_.erase(earlier);
   }
 
   if (sweeps_.size() == kMostSweeps) sweeps_.erase(sweeps_.begin());
-  sweeps_.push_back({sweep.end, now_});
+  sweeps_.push_back(latest);
+  open_ahead();
+}
+
+// The pages ahead of a steady sweep are open from one look to the next, and so are compared just once.
+void PageTracker::open_ahead() {
+  for (Sweep& sweep : sweeps_) {
+    const bool is_steady = sweep.beats >= kSteadyBeats && sweep.period != 0;
+    if (sweep.ahead.empty() || (is_steady && now_ - sweep.time + 1 < sweep.period)) continue;
+
+    // Protecting part of a huge page splits it for good, and then each scan has 512 entries to read in place of one.
+    Range ahead = std::exchange(sweep.ahead, {});
+    if (is_steady && ahead.size() >= kHugePageSize / 2) ahead = pages_around(ahead, kHugePageSize) & enrolled_;
+
+    kernel_->unprotect(ahead);
+    const uint32_t lease_end = now_ + 1 + (is_steady ? 0 : 2 * sweep.period);
+    for (uint64_t address = ahead.begin; address < ahead.end; address += kPageSize)
+      page_at(address).lease_end = lease_end;
+  }
 }
 
 }  // namespace reprise::layer

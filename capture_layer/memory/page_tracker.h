@@ -35,6 +35,7 @@ class PageTracker {
   bool works();
   void protect_expired(const state::RangeSet& open);
   void look_ahead(state::Range sweep);
+  void open_ahead();
   state::Range addresses_of(state::Range offsets) const { return {base_ + offsets.begin, base_ + offsets.end}; }
   Page& page_at(uint64_t address) { return pages_[(address - enrolled_.begin) / kPageSize]; }
 
@@ -48,6 +49,9 @@ class PageTracker {
   struct Sweep {
     uint64_t end;
     uint32_t time;
+    uint32_t period = 0;  // since the run that this one continues
+    uint32_t beats = 0;   // how many runs in a row have kept that period
+    state::Range ahead;   // what is expected next, until it is unprotected
   };
   std::vector<Sweep> sweeps_;  // where recent runs of newly written pages ended
 };

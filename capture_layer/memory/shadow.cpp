@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <new>
+#include <numeric>
 #include <utility>
 
 namespace reprise::layer {
@@ -55,6 +56,9 @@ void take_lines_sse2(std::byte* known, const std::byte* real, size_t lines, Byte
   auto* target = reinterpret_cast<__m256i*>(known);
   const auto* source = reinterpret_cast<const __m256i*>(real);
   for (size_t line = 0; line < lines; ++line) {
+    // The next block has probably changed too, and the processor does not fetch across pages by itself.
+    __builtin_prefetch(real + line * kLineSize + kBlockSize);
+    __builtin_prefetch(known + line * kLineSize + kBlockSize);
     uint64_t equal = 0;
 #pragma GCC unroll 2
     for (size_t part = 0; part < kLineSize; part += sizeof(__m256i)) {
@@ -68,11 +72,13 @@ void take_lines_sse2(std::byte* known, const std::byte* real, size_t lines, Byte
   }
 }
 
-void take_block(std::byte* known, const std::byte* real, size_t size, ByteMask& mask) {
-  mask.fill(0);
+// Returns whether every byte of a whole block has changed.
+bool take_block(std::byte* known, const std::byte* real, size_t size, ByteMask& mask) {
+  if (size != kBlockSize) mask.fill(0);
   const size_t lines = size / kLineSize;
   (__builtin_cpu_supports("avx2") ? take_lines_avx2 : take_lines_sse2)(known, real, lines, mask);
   take_bytes(known, real, lines * kLineSize, size, mask);
+  return std::reduce(mask.begin(), mask.end(), UINT64_MAX, std::bit_and()) == UINT64_MAX;
 }
 
 bool is_dense(const ByteMask& mask) {
@@ -166,10 +172,6 @@ class WriteBuilder {
 };
 
 void add_exact(WriteBuilder& builder, const ByteMask& mask, uint64_t offset) {
-  if (std::all_of(mask.begin(), mask.end(), [](uint64_t word) { return word == UINT64_MAX; })) {
-    builder.add(Range::of(offset, kBlockSize), 0);
-    return;
-  }
   for (uint64_t word : mask) {
     while (word != 0) {
       const int first = std::countr_zero(word);
@@ -264,8 +266,9 @@ RangeSet Shadow::collect(const RangeSet& ranges, Origin origin, Precision precis
       if (std::memcmp(real, known, block.size()) == 0) continue;
 
       builder.begin_block(block);
-      take_block(known, real, block.size(), mask);
-      if (precision == Precision::kLines) {
+      if (take_block(known, real, block.size(), mask)) {
+        builder.add(block, 0);
+      } else if (precision == Precision::kLines) {
         add_lines(builder, mask, block);
       } else if (precision == Precision::kBridged && is_dense(mask)) {
         // A bridge must not cross bytes that were not asked for.

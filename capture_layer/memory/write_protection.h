@@ -11,6 +11,7 @@
 namespace reprise::layer {
 
 inline constexpr uint64_t kPageSize = 4096;
+inline constexpr uint64_t kHugePageSize = 2 << 20;
 
 // Ranges here are addresses, in whole pages. Each function returns false if the kernel refused.
 class WriteProtection {

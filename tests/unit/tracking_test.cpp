@@ -200,5 +200,32 @@ TEST(PageTracker, NeverMissesAWriteAndForgetsPagesThatRest) {
   EXPECT_LT(suspect_bytes, 2 * kPageSize);
 }
 
+TEST(PageTracker, ComparesASteadyRingOnceAndMissesNothingWhenItStumbles) {
+  const auto kernel = WriteProtection::open();
+  if (!kernel) GTEST_SKIP() << "this kernel has no asynchronous write-protection, so the layer compares instead";
+
+  for (const uint64_t step : {uint64_t{100'000}, kHugePageSize}) {
+    std::vector<std::byte> memory(40 * step);
+    const Range whole{0, memory.size()};
+    const auto tracker = PageTracker::attach(kernel, memory.data(), memory.size());
+    ASSERT_NE(tracker, nullptr);
+
+    for (uint64_t frame = 0; frame < 40; ++frame) {
+      const Range written = Range::of(frame * step, step);
+      std::memset(&memory[written.begin], 1, step);
+      ASSERT_TRUE((RangeSet(written) - tracker->narrow(whole)).empty()) << "frame " << frame;
+      tracker->note_changed(written);
+
+      // One more look in each frame, but for a frame that comes early and one that comes late.
+      const int looks = frame == 20 ? 0 : frame == 30 ? 3 : 1;
+      for (int look = 0; look < looks; ++look) {
+        const RangeSet suspects = tracker->narrow(whole);
+        if (frame < 15 || frame >= 20) continue;
+        EXPECT_FALSE(suspects.overlaps({written.begin + kPageSize, written.end + step})) << "frame " << frame;
+      }
+    }
+  }
+}
+
 }  // namespace
 }  // namespace reprise::layer
