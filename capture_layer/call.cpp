@@ -1,14 +1,25 @@
 #include "capture_layer/call.h"
 
 namespace reprise::layer {
+namespace {
 
 using format::RecordType;
 
+const Hooks kHooks = Hooks::joining({&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
+                                     &kShaderHooks, &kDeviceHooks, &kInstanceHooks});
+
+// Returns the thread's log, which now knows what call it is in, or null when not recording.
+inline ThreadLog* enter(const Link& link, const RecordType& type) {
+  ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
+  if (log) log->enter(type.id, link.device_id);
+  return log;
+}
+
+}  // namespace
+
 Call::Call(const RecordType& type, void* args, Link& link)
-    : type_(type), args_(args), link_(link), log_(link.recorder ? link.recorder->log() : nullptr) {
-  if (!log_) return;
-  log_->enter(type.id, link.device_id);
-  if (type.times_offset != 0) type.times(args).start = log_->recorder().now();
+    : type_(type), args_(args), link_(link), log_(enter(link, type)) {
+  if (log_ && type.times_offset != 0) type.times(args).start = log_->recorder().now();
 }
 
 Call::~Call() {
@@ -52,9 +63,7 @@ void Call::forward_and_record() {
 
 CommandCall begin_command(const RecordType& type, const void* command_buffer) {
   const Link& link = link_of(command_buffer);
-  ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
-  if (log) log->enter(type.id, link.device_id);
-  return {link.next_function(type.id), log};
+  return {link.next_function(type.id), enter(link, type)};
 }
 
 void end_command(ThreadLog& log, const RecordType& type, const void* args) {
@@ -67,12 +76,7 @@ void intercept(const RecordType& type, void* args) {
   if (!dispatchable) return;  // destroying nothing
 
   Call call(type, args, link_of(dispatchable));
-  const format::Record raw{.type = &type, .args = args};
-  for (const Hooks* hooks : {&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
-                             &kShaderHooks, &kDeviceHooks, &kInstanceHooks}) {
-    if ((*hooks)(call, raw)) return;
-  }
-  call.forward_and_record();
+  if (!kHooks(call, {.type = &type, .args = args})) call.forward_and_record();
 }
 
 }  // namespace reprise::layer

@@ -119,10 +119,10 @@ void Player::play_other() {
       record.type->level == format::Level::kInstance || record.type->level == format::Level::kDevice;
   if (is_dispatched && !format::load<const void*>(record.args)) throw Error("it has no handle to be dispatched on");
 
-  for (const Handlers* handlers : {&kQueueHandlers, &kMemoryHandlers, &kPipelineHandlers, &kSwapchainHandlers,
-                                   &kResourceHandlers, &kDeviceHandlers, &kInstanceHandlers}) {
-    if ((*handlers)(*this, record)) return;
-  }
+  static const Handlers kHandlers =
+      Handlers::joining({&kQueueHandlers, &kMemoryHandlers, &kPipelineHandlers, &kSwapchainHandlers, &kResourceHandlers,
+                         &kDeviceHandlers, &kInstanceHandlers});
+  if (kHandlers(*this, record)) return;
 
   if (is_skipped_[static_cast<size_t>(record.id())]) {
     apply();

@@ -80,6 +80,9 @@ void mark_object(Model& model, args::vkDebugMarkerSetObjectNameEXT& call) {
 constexpr Updates kRootUpdates =
     Updates::of<create_instance, describe_device, create_device, name_object, mark_object>();
 
+const Updates kUpdates = Updates::joining({&kRootUpdates, &kResourceUpdates, &kDescriptorUpdates, &kPipelineUpdates,
+                                           &kCommandBufferUpdates, &kQueueUpdates, &kSwapchainUpdates});
+
 }  // namespace
 
 Model::~Model() {
@@ -91,10 +94,7 @@ void Model::apply(const format::Record& record) {
   if (record.type->lacks_outputs(record.args) && record.id() != format::RecordId::vkQueuePresentKHR) return;
 
   create_outputs(record);
-  for (const Updates* updates : {&kRootUpdates, &kResourceUpdates, &kDescriptorUpdates, &kPipelineUpdates,
-                                 &kCommandBufferUpdates, &kQueueUpdates, &kSwapchainUpdates}) {
-    (*updates)(*this, record);
-  }
+  kUpdates(*this, record);
 }
 
 Object* Model::parent_of_outputs(const format::Record& record) {

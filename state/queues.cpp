@@ -101,6 +101,7 @@ void submit(Model& model, Args& call) {
 }
 
 void bind_sparse(Model& model, args::vkQueueBindSparse& call) {
+  bind_sparse_memory(model, call);
   add_batches(model, call.queue, elements(call.pBindInfo, call.bindInfoCount), call.fence);
 }
 

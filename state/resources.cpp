@@ -153,7 +153,9 @@ void bind_tiles(Model& model, const Image* image, std::span<const VkSparseImageM
   }
 }
 
-void bind_sparse(Model& model, args::vkQueueBindSparse& call) {
+}  // namespace
+
+void bind_sparse_memory(Model& model, args::vkQueueBindSparse& call) {
   for (const VkBindSparseInfo& info : elements(call.pBindInfo, call.bindInfoCount)) {
     for (const auto& binds : elements(info.pBufferBinds, info.bufferBindCount)) {
       bind_ranges(model, model.find<Buffer>(binds.buffer), elements(binds.pBinds, binds.bindCount));
@@ -167,10 +169,8 @@ void bind_sparse(Model& model, args::vkQueueBindSparse& call) {
   }
 }
 
-}  // namespace
-
 constinit const Updates kResourceUpdates =
     Updates::of<allocate_memory, map_memory, unmap_memory, create_buffer, create_image, create_buffer_view,
-                create_image_view, bind_buffer, bind_image, bind_buffers, bind_images, bind_sparse>();
+                create_image_view, bind_buffer, bind_image, bind_buffers, bind_images>();
 
 }  // namespace reprise::state

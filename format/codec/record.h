@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cassert>
+#include <initializer_list>
+
 #include "format/api/tables.h"
 
 namespace reprise::format {
@@ -50,6 +53,19 @@ class Handlers {
     Handlers handlers;
     (handlers.template add<kMethods>(kMethods), ...);
     return handlers;
+  }
+
+  // One table for several, which must be constant-initialized and have no kind in common.
+  static constexpr Handlers joining(std::initializer_list<const Handlers*> parts) noexcept {
+    Handlers all;
+    for (const Handlers* part : parts) {
+      for (size_t id = 0; id < kRecordIdCount; ++id) {
+        if (!part->handlers_[id]) continue;
+        assert(!all.handlers_[id]);
+        all.handlers_[id] = part->handlers_[id];
+      }
+    }
+    return all;
   }
 
   bool has(RecordId id) const { return handlers_[static_cast<size_t>(id)] != nullptr; }
