@@ -22,7 +22,7 @@ const void* key_of(const void* dispatchable) {
   return *static_cast<const void* const*>(dispatchable);
 }
 
-Node& node_of(const void* dispatchable) {
+inline Node& node_of(const void* dispatchable) {
   const void* key = key_of(dispatchable);
   for (Node* node = first_node.load(std::memory_order_acquire); node; node = node->next) {
     if (node->key.load(std::memory_order_acquire) == key) return *node;

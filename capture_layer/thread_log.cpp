@@ -8,6 +8,9 @@ namespace {
 using format::HandleUse;
 using format::RecordType;
 
+// Enough for nearly every command. A larger one that meets the end of the room is copied.
+constexpr size_t kCommandRoom = 256;
+
 bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
   const state::SetLayout::Binding* binding = layout ? layout->find(number) : nullptr;
   return binding && binding->has_immutable_samplers;
@@ -25,22 +28,20 @@ inline void ThreadLog::notice_changes() {
   forget_handles();
 }
 
-inline void ThreadLog::encode(const RecordType& type, const void* args) {
+inline void ThreadLog::encode(const RecordType& type, const void* args, std::span<std::byte> room) {
   notice_changes();
   noted_type_ = &type;
   noted_args_ = args;
-  noted_ = call_encoder_.encode(type, args);
-  if (usage_.has_news()) add_first_uses();
-}
+  noted_ = call_encoder_.encode(type, args, room);
+  if (!usage_.has_news()) return;
 
-// The model reads what the file will hold: ids for handles, and no ignored garbage.
-inline format::Record ThreadLog::decode() {
-  scratch_.reset();
-  return decoder_.decode(*noted_type_, noted_);
+  // First uses go before the call, and so take its room.
+  if (noted_.data() == room.data()) noted_ = call_encoder_.encode(type, args);
+  add_first_uses();
 }
 
 void ThreadLog::add_command(const RecordType& type, const void* args) {
-  encode(type, args);
+  encode(type, args, lane_.room(kCommandRoom));
 
   // The program's own synchronization makes the command buffer this thread's.
   const auto handle = format::load<VkCommandBuffer>(args);
@@ -52,35 +53,23 @@ void ThreadLog::add_command(const RecordType& type, const void* args) {
   publish(has_changed_hands ? 0 : format::EntryHeader::kUnplaced);
   if (!buffer) return;
 
-  if (type.has(RecordType::kRunsShaders) && buffer->has_writing_shaders) buffer->record_shaders(type);
-  if (state::CommandBuffer::notes(type)) note_writes(*buffer);
+  if (type.id == format::RecordId::vkCmdBindPipeline) {
+    const auto* pipeline = find<state::Pipeline>(static_cast<const format::args::vkCmdBindPipeline*>(args)->pipeline);
+    if (pipeline && !pipeline->writes.empty()) buffer->expect_writing_shaders(decoder_);
+  }
+  buffer->record(type, noted_, decoder_);
 }
 
-// Binding descriptors is the commonest of these, and matters only in the few buffers that run a shader which writes.
-void ThreadLog::note_writes(state::CommandBuffer& buffer) {
-  if (!buffer.has_writing_shaders && state::CommandBuffer::binds_descriptors(*noted_type_)) {
-    buffer.unread.push_back({noted_type_, buffer.unread_bytes.append(noted_), noted_.size()});
-    return;
-  }
-
-  if (!buffer.has_writing_shaders && noted_type_->id == format::RecordId::vkCmdBindPipeline) {
-    const auto* pipeline =
-        find<state::Pipeline>(static_cast<const format::args::vkCmdBindPipeline*>(noted_args_)->pipeline);
-    if (!pipeline || pipeline->writes.empty()) return;
-
-    buffer.has_writing_shaders = true;
-    for (const auto& [type, position, size] : buffer.unread) {
-      scratch_.reset();
-      buffer.record(decoder_.decode(*type, buffer.unread_bytes.bytes().subspan(position, size)));
-    }
-  }
-  buffer.record(decode());
+void ThreadLog::add_write(const format::MemoryWrite& write) {
+  const size_t size = kCommandRoom + write.run_count * sizeof(format::Run) + write.data_size;
+  lane_.publish(write.kId, event_encoder_.encode(format::record_type(write.kId), &write, lane_.room(size)));
 }
 
 format::Record ThreadLog::note(const RecordType& type, const void* args) {
   created_.clear();
   encode(type, args);
-  const format::Record record = decode();
+  // The model reads what the file will hold: ids for handles, and no ignored garbage.
+  const format::Record record = decoder_.decode(type, noted_);
   model().apply(record);
 
   for (const Created& created : created_) {

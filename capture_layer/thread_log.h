@@ -1,7 +1,6 @@
 #pragma once
 
 #include "capture_layer/recorder.h"
-#include "format/codec/decoder.h"
 #include "format/codec/encoder.h"
 #include "state/command_buffer.h"
 
@@ -49,8 +48,11 @@ class ThreadLog final : private format::Program {
     lane_.publish(Event::kId, event_encoder_.encode(event));
   }
 
+  // The same, without a copy of its bytes on the way.
+  void add_write(const format::MemoryWrite& write);
+
   // Memory that lasts until the call has been noted.
-  format::Arena& scratch() { return scratch_; }
+  format::Arena& scratch() { return decoder_.arena(); }
 
  private:
   struct Created {
@@ -58,11 +60,9 @@ class ThreadLog final : private format::Program {
     HandleMap::Key key;
   };
 
-  void encode(const format::RecordType& type, const void* args);
+  void encode(const format::RecordType& type, const void* args, std::span<std::byte> room = {});
   void add_first_uses();
-  format::Record decode();
   void notice_changes();
-  void note_writes(state::CommandBuffer& buffer);
   ObjectId identify_output(HandleMap::Key key, VkObjectType type);
 
   ObjectId look_up(VkObjectType type, uint64_t handle, format::HandleUse use) override;
@@ -76,8 +76,7 @@ class ThreadLog final : private format::Program {
   format::Usage usage_;
   format::Encoder call_encoder_{*this, usage_};
   format::Encoder event_encoder_;
-  format::Arena scratch_;
-  format::Decoder decoder_{scratch_, format::Purpose::kInspect};
+  state::ScratchDecoder decoder_;
 
   ObjectId device_{};
   // What lookups have found is good for one device and one version of the handle map.

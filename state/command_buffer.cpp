@@ -175,11 +175,12 @@ void wait_events2(CommandBuffer& buffer, args::vkCmdWaitEvents2& call) {
 
 constexpr Notes kDependencies = Notes::of<execute, wait_events, wait_events2>();
 
+constexpr Notes kDescriptorBinds = Notes::of<bind_sets, push_descriptors<args::vkCmdPushDescriptorSetKHR>,
+                                             push_descriptors<args::vkCmdPushDescriptorSetWithTemplateKHR>>();
+
 constexpr Notes kWrites =
-    Notes::of<bind_pipeline, bind_sets, push_descriptors<args::vkCmdPushDescriptorSetKHR>,
-              push_descriptors<args::vkCmdPushDescriptorSetWithTemplateKHR>, copy_buffer<args::vkCmdCopyBuffer>,
-              copy_buffer2, copy_image_to_buffer<args::vkCmdCopyImageToBuffer>, copy_image_to_buffer2, update_buffer,
-              fill_buffer, write_marker<args::vkCmdWriteBufferMarkerAMD>,
+    Notes::of<copy_buffer<args::vkCmdCopyBuffer>, copy_buffer2, copy_image_to_buffer<args::vkCmdCopyImageToBuffer>,
+              copy_image_to_buffer2, update_buffer, fill_buffer, write_marker<args::vkCmdWriteBufferMarkerAMD>,
               write_marker<args::vkCmdWriteBufferMarker2AMD>, copy_queries, bind_feedback_buffers, end_feedback,
               transfer_to_image<args::vkCmdCopyImage>, transfer_to_image<args::vkCmdBlitImage>,
               transfer_to_image<args::vkCmdCopyBufferToImage>, transfer_to_image<args::vkCmdResolveImage>,
@@ -190,6 +191,9 @@ constexpr Notes kWrites =
               clear_image<args::vkCmdClearColorImage>, clear_image<args::vkCmdClearDepthStencilImage>,
               begin_render_pass<args::vkCmdBeginRenderPass>, begin_render_pass<args::vkCmdBeginRenderPass2>,
               begin_rendering>();
+
+constexpr Notes kPipelineBinds = Notes::of<bind_pipeline>();
+constexpr Notes kNotes = Notes::joining({&kDependencies, &kDescriptorBinds, &kWrites, &kPipelineBinds});
 
 void create_pool(Model& model, args::vkCreateCommandPool& call) {
   model.created<CommandPool>(call.pCommandPool).family = call.pCreateInfo->queueFamilyIndex;
@@ -208,12 +212,27 @@ void begin_recording(Model& model, args::vkBeginCommandBuffer& call) {
 
 }  // namespace
 
-bool CommandBuffer::notes(const format::RecordType& command) {
-  return kWrites.has(command.id) || kDependencies.has(command.id);
+void CommandBuffer::record(const format::RecordType& command, format::Bytes encoded, ScratchDecoder& decoder) {
+  if (has_writing_shaders_) {
+    if (command.has(format::RecordType::kRunsShaders)) record_shaders(command);
+  } else if (kDescriptorBinds.has(command.id)) {
+    unread_.push_back({command.id, static_cast<uint32_t>(encoded.size())});
+    unread_bytes_.append(encoded);
+    return;
+  } else if (kPipelineBinds.has(command.id)) {
+    return;
+  }
+  if (kNotes.has(command.id)) kNotes(*this, decoder.decode(command, encoded));
 }
 
-void CommandBuffer::record(const format::Record& command) {
-  if (!kWrites(*this, command)) record_dependencies(command);
+void CommandBuffer::expect_writing_shaders(ScratchDecoder& decoder) {
+  if (std::exchange(has_writing_shaders_, true)) return;
+
+  format::Bytes rest = unread_bytes_.bytes();
+  for (const auto& [command, size] : unread_) {
+    kNotes(*this, decoder.decode(format::record_type(command), rest.first(size)));
+    rest = rest.subspan(size);
+  }
 }
 
 void CommandBuffer::record_shaders(const format::RecordType& command) {
@@ -231,11 +250,11 @@ void CommandBuffer::reset() {
   dynamic_offsets.clear();
   pushed.clear();
   regions.clear();
-  has_writing_shaders = false;
-  unread.clear();
-  unread_bytes.clear();
   host_events.clear();
   secondaries.clear();
+  has_writing_shaders_ = false;
+  unread_.clear();
+  unread_bytes_.clear();
 }
 
 constinit const Updates kCommandBufferUpdates = Updates::of<create_pool, allocate_buffers, begin_recording>();

@@ -2,8 +2,7 @@
 
 #include <variant>
 
-#include "format/codec/record.h"
-#include "format/codec/wire_buffer.h"
+#include "format/codec/decoder.h"
 #include "state/descriptors.h"
 
 namespace reprise::state {
@@ -76,6 +75,21 @@ struct CommandPool : Object {
   uint32_t family = 0;
 };
 
+// Decodes one record at a time. Each lasts until the next.
+class ScratchDecoder {
+ public:
+  format::Record decode(const format::RecordType& type, format::Bytes encoded) {
+    arena_.reset();
+    return decoder_.decode(type, encoded);
+  }
+
+  format::Arena& arena() { return arena_; }
+
+ private:
+  format::Arena arena_;
+  format::Decoder decoder_{arena_, format::Purpose::kInspect};
+};
+
 struct CommandBuffer : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_COMMAND_BUFFER;
 
@@ -85,16 +99,11 @@ struct CommandBuffer : Object {
     Descriptor descriptor;
   };
 
-  // Whether `record` makes anything of this command.
-  static bool notes(const format::RecordType& command);
-  static bool binds_descriptors(const format::RecordType& command) {
-    return command.id == format::RecordId::vkCmdBindDescriptorSets ||
-           command.id == format::RecordId::vkCmdPushDescriptorSetKHR ||
-           command.id == format::RecordId::vkCmdPushDescriptorSetWithTemplateKHR;
-  }
-  void record(const format::Record& command);
-  // For a draw or a dispatch, whose parameters do not matter.
-  void record_shaders(const format::RecordType& command);
+  // Notes any command, and decodes only those that matter. Draws, dispatches and the binding of pipelines and
+  // descriptors matter only once a shader may write, which in most buffers is never.
+  void record(const format::RecordType& command, format::Bytes encoded, ScratchDecoder& decoder);
+  // Comes before the `record` that binds a pipeline whose shaders write.
+  void expect_writing_shaders(ScratchDecoder& decoder);
   // Notes only what can keep a submission from running, which is all that a replay needs.
   void record_dependencies(const format::Record& command);
   void reset();
@@ -108,18 +117,21 @@ struct CommandBuffer : Object {
   std::vector<Pushed> pushed;  // only those that a shader could write through
   std::vector<VkBufferImageCopy> regions;
 
-  // Until a pipeline whose shaders write is bound, commands that bind descriptors may wait here, still encoded.
-  struct Unread {
-    const format::RecordType* type;
-    size_t position;
-    size_t size;
-  };
-  bool has_writing_shaders = false;
-  std::vector<Unread> unread;
-  format::WireBuffer unread_bytes;
-
   std::vector<ObjectId> host_events;  // waited for with the host in the first scope
   std::vector<ObjectId> secondaries;
+
+ private:
+  void record_shaders(const format::RecordType& command);
+
+  // A command that binds descriptors, kept encoded until a shader may write through them.
+  struct Unread {
+    format::RecordId command;
+    uint32_t size;
+  };
+
+  bool has_writing_shaders_ = false;
+  std::vector<Unread> unread_;
+  format::WireBuffer unread_bytes_;
 };
 
 }  // namespace reprise::state

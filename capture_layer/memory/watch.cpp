@@ -51,7 +51,7 @@ Watch::~Watch() {
 Shadow::Emit Watch::emitter(ThreadLog& log) const {
   return [&log, id = memory_.id](format::MemoryWrite& write) {
     write.memory = id;
-    log.add_event(write);
+    log.add_write(write);
   };
 }
 

@@ -154,7 +154,6 @@ size_t Encoder::add_table(const Struct& given, const void* object, const Scope* 
 template <const Struct* kType>
 Bytes Encoder::encode_as(const Struct& given, const void* object) {
   const Struct& type = known_or<kType>(given);
-  out_.clear();
   in_output_ = false;
   if (type.form == Form::kTable) {
     add_table<kType>(type, object, nullptr);
@@ -167,9 +166,10 @@ Bytes Encoder::encode_as(const Struct& given, const void* object) {
   return out_.bytes();
 }
 
-Bytes Encoder::encode(const RecordType& type, const void* args) {
+Bytes Encoder::encode(const RecordType& type, const void* args, std::span<std::byte> room) {
   static constexpr auto kEncoders = by_record([](auto known) { return &Encoder::encode_as<known()>; });
 
+  out_.clear_into(room);
   call_ = {&type, args, program_};
   lacks_outputs_ = type.lacks_outputs(args);
   if (usage_) usage_->begin(type);
@@ -177,6 +177,7 @@ Bytes Encoder::encode(const RecordType& type, const void* args) {
 }
 
 Bytes Encoder::encode(const Struct& type, const void* object) {
+  out_.clear_into({});
   return encode_as<nullptr>(type, object);
 }
 

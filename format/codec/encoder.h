@@ -11,12 +11,11 @@ namespace reprise::format {
 class Program : public Facts {
  public:
   // `handle` is not null.
-  ObjectId identify(VkObjectType type, uint64_t handle, HandleUse use) {
+  [[gnu::always_inline]] ObjectId identify(VkObjectType type, uint64_t handle, HandleUse use) {
     if (use != HandleUse::kInput) return look_up(type, handle, use);
 
     Recent& recent = recent_[handle * 0x9E3779B97F4A7C15 >> 56];
-    if (recent.handle != handle || recent.type != type || recent.era != era_)
-      recent = {handle, era_, look_up(type, handle, use), type};
+    if (recent.handle != handle || recent.type != type || recent.era != era_) remember(recent, type, handle);
     return recent.id;
   }
 
@@ -35,6 +34,11 @@ class Program : public Facts {
     ObjectId id;
     VkObjectType type;
   };
+
+  [[gnu::noinline]] void remember(Recent& recent, VkObjectType type, uint64_t handle) {
+    recent = {handle, era_, look_up(type, handle, HandleUse::kInput), type};
+  }
+
   Recent recent_[256]{};
   uint64_t era_ = 1;
 };
@@ -48,8 +52,8 @@ class Encoder {
   // For the calls of a running program.
   Encoder(Program& program, Usage& usage) : program_(&program), usage_(&usage) {}
 
-  // The bytes last until the next use of this encoder.
-  Bytes encode(const RecordType& type, const void* args);
+  // The bytes last until the next use of this encoder. They are at the start of `room` if they fit with some to spare.
+  Bytes encode(const RecordType& type, const void* args, std::span<std::byte> room = {});
   Bytes encode(const Struct& type, const void* object);
 
   template <class Args>

@@ -6,13 +6,20 @@
 namespace reprise::format {
 
 void WireBuffer::grow(size_t extra) {
-  const size_t capacity = std::max({size_ + extra, 2 * capacity_, size_t{256}});
-  auto* data = static_cast<std::byte*>(std::realloc(data_.get(), capacity));
-  if (!data) throw std::bad_alloc();
+  const bool is_in_room = data_ != own_.get();
+  if (size_ + extra > own_capacity_) {
+    const size_t capacity = std::max({size_ + extra, 2 * own_capacity_, size_t{256}});
+    auto* data = static_cast<std::byte*>(std::realloc(own_.get(), capacity));
+    if (!data) throw std::bad_alloc();
 
-  [[maybe_unused]] const std::byte* moved = data_.release();
-  data_.reset(data);
-  capacity_ = capacity;
+    [[maybe_unused]] const std::byte* moved = own_.release();
+    own_.reset(data);
+    own_capacity_ = capacity;
+  }
+
+  if (is_in_room) std::memcpy(own_.get(), data_, size_);
+  data_ = own_.get();
+  capacity_ = own_capacity_;
 }
 
 SmallTable::SmallTable(WireBuffer& out, size_t field_count, size_t used_count) : out_(out) {

@@ -49,13 +49,14 @@ inline void copy_small(std::byte* target, const std::byte* source, size_t size) 
   if (size >= 8 && size < 16) return copy_both_ends(std::integral_constant<size_t, 8>());
   if (size >= 16 && size <= 32) return copy_both_ends(std::integral_constant<size_t, 16>());
   if (size > 32 && size <= 64) return copy_both_ends(std::integral_constant<size_t, 32>());
+  if (size > 64 && size <= 128) return copy_both_ends(std::integral_constant<size_t, 64>());
   if (size != 0) std::memcpy(target, source, size);
 }
 
 // How far past the end `zero_with_slack` may write.
 inline constexpr size_t kSlack = 32;
 
-inline void zero_with_slack(std::byte* first, size_t size) {
+[[gnu::always_inline]] inline void zero_with_slack(std::byte* first, size_t size) {
   if (size > 4 * kSlack) {
     std::memset(first, 0, size);
     return;
@@ -74,7 +75,9 @@ class WireBuffer {
   WireBuffer() = default;
   WireBuffer(WireBuffer&& other) noexcept { *this = std::move(other); }
   WireBuffer& operator=(WireBuffer&& other) noexcept {
-    data_ = std::move(other.data_);
+    own_ = std::move(other.own_);
+    own_capacity_ = std::exchange(other.own_capacity_, 0);
+    data_ = std::exchange(other.data_, nullptr);
     size_ = std::exchange(other.size_, 0);
     capacity_ = std::exchange(other.capacity_, 0);
     return *this;
@@ -82,14 +85,22 @@ class WireBuffer {
 
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
-  std::byte* at(size_t position) { return data_.get() + position; }
-  Bytes bytes() const { return {data_.get(), size_}; }
+  std::byte* at(size_t position) { return data_ + position; }
+  Bytes bytes() const { return {data_, size_}; }
   void clear() { size_ = 0; }
 
+  // Empties it, and writes in `room` for as long as the bytes fit there. Any of the room may be overwritten.
+  void clear_into(std::span<std::byte> room) {
+    data_ = room.empty() ? own_.get() : room.data();
+    capacity_ = room.empty() ? own_capacity_ : room.size();
+    size_ = 0;
+  }
+
   // Adds `size` bytes and leaves them unset.
-  std::byte* extend(size_t size) {
+  [[gnu::always_inline]] std::byte* extend(size_t size) {
     const size_t position = size_;
-    if (size + kSlack > capacity_ - position) grow(size + kSlack);
+    if (size + kSlack > capacity_ - position) [[unlikely]]
+      grow(size + kSlack);
     size_ = position + size;
     return at(position);
   }
@@ -101,7 +112,7 @@ class WireBuffer {
   }
 
   // Adds zeros at an aligned position, and returns it.
-  size_t add_zeros(size_t size, size_t alignment) {
+  [[gnu::always_inline]] size_t add_zeros(size_t size, size_t alignment) {
     const size_t position = round_up(size_, alignment);
     const size_t padding = position - size_;
     std::byte* first = extend(padding + size);
@@ -111,7 +122,7 @@ class WireBuffer {
   }
 
   // Adds the length of a vector so that the elements which follow are aligned, and links `field` to it.
-  void begin_vector(size_t field, size_t length, size_t alignment) {
+  [[gnu::always_inline]] void begin_vector(size_t field, size_t length, size_t alignment) {
     const size_t position = round_up(size_ + sizeof(uint32_t), alignment < 4 ? 4 : alignment) - sizeof(uint32_t);
     store<uint64_t>(extend(position + sizeof(uint32_t) - size_), 0);
     set(position, static_cast<uint32_t>(length));
@@ -132,9 +143,11 @@ class WireBuffer {
 
   void grow(size_t extra);
 
-  std::unique_ptr<std::byte, Free> data_;
+  std::byte* data_ = nullptr;  // its own memory, or a room
   size_t size_ = 0;
   size_t capacity_ = 0;
+  std::unique_ptr<std::byte, Free> own_;
+  size_t own_capacity_ = 0;
 };
 
 // A table whose fields are all four bytes or fewer, for the few that no Struct describes.

@@ -34,7 +34,7 @@ Bytes LaneWriter::publish_fragments(Bytes encoded) {
 }
 
 void LaneWriter::make_room(size_t size) {
-  if (head_ - lane_->tail.load(std::memory_order_relaxed) >= kLaneSize / 4) segment_.ring_doorbell();
+  if (head_ - lane_->tail.load(std::memory_order_relaxed) >= kLaneSize / 8) segment_.ring_doorbell();
 
   size_t before_end = kLaneSize - head_ % kLaneSize;
   if (size > before_end) {
@@ -46,7 +46,7 @@ void LaneWriter::make_room(size_t size) {
     before_end = kLaneSize;
   }
 
-  room_ = std::min(std::max(size, kLaneSize / 8), before_end);
+  room_ = std::min(std::max(size, kLaneSize / 16), before_end);
   wait_for_room(room_);
 }
 

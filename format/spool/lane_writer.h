@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "format/codec/wire_buffer.h"
 #include "format/records.h"
 #include "format/spool/segment.h"
@@ -19,6 +21,14 @@ class LaneWriter {
   LaneWriter(const LaneWriter&) = delete;
   ~LaneWriter() { lane_->thread.store(0, std::memory_order_release); }
 
+  // Where the next record goes, with at least `least` bytes if an entry can be that large. One that is encoded there is
+  // published without a copy, and stays readable until the next is written. Blocks like `publish`.
+  std::span<std::byte> room(size_t least) {
+    const size_t size = round_up(std::min(sizeof(EntryHeader) + least, kLargestEntry), sizeof(EntryHeader));
+    if (size > room_) make_room(size);
+    return {ring_ + head_ % kLaneSize + sizeof(EntryHeader), std::min(room_, kLargestEntry) - sizeof(EntryHeader)};
+  }
+
   // Gives the record the next place in the capture. Blocks while the lane is full, so a slow disk slows the program.
   void publish(RecordId record, Bytes encoded, uint8_t flags = 0) {
     if (encoded.size() > kLargestEntry) encoded = publish_fragments(encoded);
@@ -36,7 +46,8 @@ class LaneWriter {
     if (size > room_) make_room(size);
 
     std::byte* entry = ring_ + head_ % kLaneSize;
-    copy_small(entry + sizeof(EntryHeader), bytes.data(), bytes.size());
+    std::byte* body = entry + sizeof(EntryHeader);
+    if (bytes.data() != body) std::copy(bytes.begin(), bytes.end(), body);
 
     // The place is taken last, so that the reader seldom has to wait for it.
     constexpr uint8_t kWithoutPlace = EntryHeader::kFragment | EntryHeader::kCompletion | EntryHeader::kUnplaced;

@@ -11,8 +11,8 @@
 namespace reprise::format {
 
 inline constexpr size_t kLaneCount = 1024;
-inline constexpr size_t kLaneSize = 2 << 20;
-inline constexpr size_t kLargestEntry = kLaneSize / 4;
+inline constexpr size_t kLaneSize = 4 << 20;
+inline constexpr size_t kLargestEntry = kLaneSize / 8;
 
 // An entry is this and `size` bytes, padded to a multiple of this. It never wraps around the end of its lane.
 struct EntryHeader {
@@ -46,7 +46,7 @@ struct Lane {
 
 struct Control {
   // Tells a layer and a recorder of different builds apart.
-  static constexpr uint32_t kSignature = 0x52505301;
+  static constexpr uint32_t kSignature = 0x52505302;
 
   uint32_t signature;
   std::atomic<uint32_t> lanes_used;  // lanes from here on have never been claimed

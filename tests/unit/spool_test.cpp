@@ -101,6 +101,21 @@ TEST_F(Spool, ARecordLargerThanItsLaneComesOutWhole) {
   EXPECT_EQ(seen[1], "next");
 }
 
+TEST_F(Spool, RecordsEncodedInTheLaneComeOutWholeWhetherOrNotTheyFit) {
+  std::vector<std::string> texts;
+  for (size_t i = 0; i < 3000; ++i) texts.emplace_back(i % 500 == 0 ? kLargestEntry : i * 37 % 9000, 'a' + i % 23);
+
+  drain_during([&] {
+    LaneWriter writer = lane();
+    Encoder encoder;
+    for (const std::string& text : texts) {
+      const Loss loss{text.c_str()};
+      writer.publish(Loss::kId, encoder.encode(record_type(Loss::kId), &loss, writer.room(64)));
+    }
+  });
+  EXPECT_TRUE(seen == texts);
+}
+
 TEST_F(Spool, ASignalKeepsItsPlaceAndGetsItsRealResult) {
   LaneWriter signaler = lane();
   LaneWriter waiter = lane();
