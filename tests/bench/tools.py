@@ -30,7 +30,8 @@ class Tools:
         return Command([self.build / "bin" / "reprise-load", *map(str, arguments)])
 
     def workload(self, name: str) -> Command:
-        return Command([WORKLOAD_LAUNCHER, name], {"WORKLOAD_HOME": str(self.scratch / "home")})
+        folders = {"WORKLOAD_HOME": self.scratch / "home", "WORKLOAD_QUIRKS": self.build / "tests/programs/quirks"}
+        return Command([WORKLOAD_LAUNCHER, name], {variable: str(folder) for variable, folder in folders.items()})
 
     def reprise(self, *arguments: str | Path) -> Command:
         return Command([self.build / "bin" / "reprise", *arguments])

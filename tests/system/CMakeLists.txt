@@ -19,7 +19,8 @@ target_compile_definitions(reprise-system-tests PRIVATE
   REPRISE_DEMO_PROGRAM="$<TARGET_FILE:reprise-demo>"
   REPRISE_FAMILIES_FOLDER="${PROJECT_BINARY_DIR}/tests/demo/checks/layer"
   REPRISE_FULL_DISK_LIBRARY="$<TARGET_FILE:reprise-full-disk>"
-  REPRISE_VERSION="${PROJECT_VERSION}")
+  REPRISE_VERSION="${PROJECT_VERSION}"
+  $<TARGET_PROPERTY:reprise-quirks,INTERFACE_COMPILE_DEFINITIONS>)
 
 # These tests spend their time in other processes, and take half as long to compile without optimization.
 target_compile_options(reprise-system-tests PRIVATE -O0)

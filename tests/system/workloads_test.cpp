@@ -14,8 +14,9 @@ constexpr std::chrono::seconds kPatience{600};
 class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::string> {
  protected:
   Outcome record_workload(const Environment& environment = {}) const {
-    const Environment home{{"WORKLOAD_HOME", scratch / "home"}};
-    Command command = capture.record_command(workload(GetParam()), {"--checksums"}, x_display() + home + environment);
+    const Environment folders{{"WORKLOAD_HOME", scratch / "home"}, {"WORKLOAD_QUIRKS", REPRISE_QUIRKS_FOLDER}};
+    Command command =
+        capture.record_command(workload(GetParam()), {"--checksums"}, x_display() + folders + environment);
     command.folder = scratch.path();
     command.timeout = kPatience;
     return run(command);

@@ -31,14 +31,19 @@ VkResult enumerate_extensions(VkPhysicalDevice device, const char* layer, uint32
   return enumerate(all, count, out);
 }
 
+void withhold(VkPhysicalDeviceFeatures& features) {
+  if (enabled(kNoGeometryShaders)) features.geometryShader = VK_FALSE;
+  if (enabled(kNoAnisotropy)) features.samplerAnisotropy = VK_FALSE;
+}
+
 void get_features(VkPhysicalDevice device, VkPhysicalDeviceFeatures* features) {
   REPRISE_NEXT(vkGetPhysicalDeviceFeatures, device, features);
-  if (enabled(kNoGeometryShaders)) features->geometryShader = VK_FALSE;
+  withhold(*features);
 }
 
 void get_features2(VkPhysicalDevice device, VkPhysicalDeviceFeatures2* features) {
   REPRISE_NEXT(vkGetPhysicalDeviceFeatures2, device, features);
-  if (enabled(kNoGeometryShaders)) features->features.geometryShader = VK_FALSE;
+  withhold(features->features);
 }
 
 bool requests_geometry_shaders(const VkDeviceCreateInfo& info) {

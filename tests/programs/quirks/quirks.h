@@ -30,6 +30,8 @@ inline constexpr std::string_view kTransferFamily = "transfer-family";
 inline constexpr std::string_view kExtraExtensions = "extra-extensions";
 inline constexpr std::string_view kNoPushDescriptors = "no-push-descriptors";
 inline constexpr std::string_view kNoGeometryShaders = "no-geometry-shaders";
+// The device denies samplerAnisotropy.
+inline constexpr std::string_view kNoAnisotropy = "no-anisotropy";
 // Every swapchain goes stale after two frames, in a different way each time.
 inline constexpr std::string_view kStaleSwapchains = "stale-swapchains";
 // vkCmdFillBuffer gets one bit wrong.
