@@ -2,6 +2,7 @@
 add_library(reprise-layer-parts STATIC
   handle_map.cpp
   memory/page_tracker.cpp
+  memory/prefaulter.cpp
   memory/shadow.cpp
   memory/write_protection.cpp)
 target_link_libraries(reprise-layer-parts PUBLIC reprise-state)

@@ -236,9 +236,11 @@ Shadow::Shadow(const std::byte* memory, uint64_t size, bool is_cached)
   // Page faults are most of the cost of a large mapping's first use.
   madvise(copy, size + kBlockSize, MADV_HUGEPAGE);
   copy_ = static_cast<std::byte*>(copy);
+  prefaulter_.emplace(std::span(copy_, size));
 }
 
 Shadow::~Shadow() {
+  prefaulter_.reset();
   munmap(copy_, size_ + kBlockSize);
 }
 
@@ -280,6 +282,7 @@ RangeSet Shadow::collect(const RangeSet& ranges, Origin origin, Precision precis
     }
   }
   builder.flush();
+  for (const Range range : changed) prefaulter_->note_written(range);
   return changed;
 }
 

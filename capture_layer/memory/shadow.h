@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
+#include "capture_layer/memory/prefaulter.h"
 #include "format/codec/wire_buffer.h"
 #include "format/records.h"
 #include "state/range_set.h"
@@ -42,6 +44,7 @@ class Shadow {
   std::byte* copy_;
   uint64_t size_;
   bool is_cached_;
+  std::optional<Prefaulter> prefaulter_;
 };
 
 }  // namespace reprise::layer
