@@ -25,6 +25,8 @@ constexpr int kMostSparseRuns = 16;
 constexpr uint32_t kBridgedSlack = 2 * (kVectorSize - 1);
 constexpr size_t kLargestWrite = 256 << 10;
 
+alignas(kLineSize) constexpr std::byte kZeroBlock[kBlockSize]{};
+
 // One bit for each byte of a block.
 using ByteMask = std::array<uint64_t, kBlockSize / kLineSize>;
 
@@ -228,7 +230,7 @@ void add_lines(WriteBuilder& builder, const ByteMask& mask, Range block) {
 }  // namespace
 
 Shadow::Shadow(const std::byte* memory, uint64_t size, bool is_cached)
-    : memory_(memory), size_(size), is_cached_(is_cached) {
+    : memory_(memory), size_(size), is_cached_(is_cached), is_written_(size / kBlockSize + 1) {
   void* copy =
       mmap(nullptr, size + kBlockSize, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (copy == MAP_FAILED) throw std::bad_alloc();
@@ -265,8 +267,10 @@ RangeSet Shadow::collect(const RangeSet& ranges, Origin origin, Precision precis
       std::byte* known = copy_ + block.begin;
       if (!is_cached_) read(fetched, block);
       const std::byte* real = is_cached_ ? memory_ + block.begin : fetched;
-      if (std::memcmp(real, known, block.size()) == 0) continue;
+      const size_t number = block.begin / kBlockSize;
+      if (std::memcmp(real, is_written_[number] ? known : kZeroBlock, block.size()) == 0) continue;
 
+      is_written_[number] = true;
       builder.begin_block(block);
       if (take_block(known, real, block.size(), mask)) {
         builder.add(block, 0);
@@ -303,7 +307,11 @@ void Shadow::emit_baseline(const RangeSet& ranges, const Emit& emit) {
 }
 
 void Shadow::refresh(const RangeSet& ranges) {
-  for (const Range range : ranges) read(copy_ + range.begin, range);
+  for (const Range range : ranges) {
+    read(copy_ + range.begin, range);
+    for (size_t number = range.begin / kBlockSize; number * kBlockSize < range.end; ++number)
+      is_written_[number] = true;
+  }
 }
 
 }  // namespace reprise::layer

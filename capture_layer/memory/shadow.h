@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "capture_layer/memory/prefaulter.h"
 #include "format/codec/wire_buffer.h"
@@ -44,6 +45,8 @@ class Shadow {
   std::byte* copy_;
   uint64_t size_;
   bool is_cached_;
+  // For each block of `copy_`. The others are zeros and are not read, since on some kernels even that takes memory.
+  std::vector<bool> is_written_;
   std::optional<Prefaulter> prefaulter_;
 };
 

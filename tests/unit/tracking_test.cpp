@@ -166,6 +166,34 @@ TEST(Shadow, AnAmbiguousWriteCarriesTheOldBytesAfterTheNew) {
   EXPECT_EQ(data, "XYbe");
 }
 
+TEST(Shadow, SeesBytesGoBackToZero) {
+  std::vector<std::byte> memory(3 * kPageSize);
+  Shadow shadow(memory.data(), memory.size(), true);
+  const auto collect = [&] {
+    return shadow.collect(Range{0, memory.size()}, Origin::kHost, Shadow::Precision::kExact, [](auto&) {});
+  };
+
+  // The first block is learned by a comparison, and the others by a refresh that straddles them.
+  memory[1] = memory[2 * kPageSize - 1] = memory[2 * kPageSize] = std::byte{7};
+  shadow.refresh(Range::of(2 * kPageSize - 1, 2));
+  EXPECT_TRUE(collect() == RangeSet(Range{0, kPageSize}));
+
+  std::ranges::fill(memory, std::byte{0});
+  EXPECT_TRUE(collect() == RangeSet(Range{0, memory.size()}));
+  EXPECT_TRUE(collect().empty());
+}
+
+TEST(Shadow, DoesNotTouchItsPagesToCompareZeros) {
+  const std::vector<std::byte> memory(4 * kHugePageSize);
+  Shadow shadow(memory.data(), memory.size(), true);
+  shadow.collect(Range{0, memory.size()}, Origin::kHost, Shadow::Precision::kExact, [](auto&) {});
+
+  std::vector<unsigned char> resident(memory.size() / kPageSize);
+  auto* pages = const_cast<std::byte*>(shadow.bytes({0, memory.size()}).data());
+  ASSERT_EQ(mincore(pages, memory.size(), resident.data()), 0);
+  EXPECT_THAT(resident, testing::Each(0));
+}
+
 TEST(PageTracker, NeverMissesAWriteAndForgetsPagesThatRest) {
   const auto kernel = WriteProtection::open();
   if (!kernel) GTEST_SKIP() << "this kernel has no asynchronous write-protection, so the layer compares instead";
