@@ -1,0 +1,143 @@
+find_package(SPIRV-Tools REQUIRED)
+find_package(SPIRV-Tools-opt REQUIRED)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+pkg_check_modules(x11 REQUIRED IMPORTED_TARGET x11-xcb xcb-shm)
+
+# Only LLVM's C interface is used, since its headers are light.
+find_path(REPRISE_LLVM_INCLUDE_DIR llvm-c/LLJIT.h REQUIRED HINTS /usr/lib/llvm-19/include)
+find_library(REPRISE_LLVM_LIBRARY NAMES LLVM-19 LLVM REQUIRED HINTS /usr/lib/llvm-19/lib)
+
+set(sources
+  api/answers.cpp
+  api/device.cpp
+  api/extensions.cpp
+  api/features.cpp
+  api/formats.cpp
+  api/handle.cpp
+  api/instance.cpp
+  api/loader.cpp
+  api/properties.cpp
+  commands/barriers.cpp
+  commands/bindings.cpp
+  commands/blits.cpp
+  commands/clears.cpp
+  commands/command_buffer.cpp
+  commands/copies.cpp
+  commands/dispatches.cpp
+  commands/draws.cpp
+  commands/dynamic_state.cpp
+  commands/image_region.cpp
+  commands/queries.cpp
+  commands/rendering.cpp
+  failure.cpp
+  jit/builder.cpp
+  jit/compiler.cpp
+  jit/control.cpp
+  jit/coroutine.cpp
+  jit/digest.cpp
+  jit/disk_cache.cpp
+  jit/lanes.cpp
+  jit/math.cpp
+  jit/memory.cpp
+  jit/rounding.cpp
+  jit/routines.cpp
+  jit/value.cpp
+  objects/address_book.cpp
+  objects/buffer.cpp
+  objects/descriptor_pool.cpp
+  objects/descriptor_set.cpp
+  objects/fixed_functions.cpp
+  objects/image.cpp
+  objects/image_view.cpp
+  objects/layouts.cpp
+  objects/memory.cpp
+  objects/pipeline.cpp
+  objects/pipeline_cache.cpp
+  objects/private_data.cpp
+  objects/query_pool.cpp
+  objects/render_pass.cpp
+  objects/sampler.cpp
+  queues/queue.cpp
+  queues/submit.cpp
+  queues/sync.cpp
+  queues/watchdog.cpp
+  queues/workers.cpp
+  raster/assembly.cpp
+  raster/batch.cpp
+  raster/blend.cpp
+  raster/clipper.cpp
+  raster/coverage_routine.cpp
+  raster/feedback.cpp
+  raster/fragment_inputs.cpp
+  raster/fragment_routine.cpp
+  raster/fragment_tests.cpp
+  raster/interpolation.cpp
+  raster/pixels.cpp
+  raster/renderer.cpp
+  raster/setup.cpp
+  raster/tile.cpp
+  raster/variants.cpp
+  raster/vertex_routine.cpp
+  settings.cpp
+  shader/compute_routine.cpp
+  shader/flow.cpp
+  shader/interface.cpp
+  shader/module.cpp
+  shader/prepare.cpp
+  shader/runtime.cpp
+  shader/shader.cpp
+  shader/translate/arithmetic.cpp
+  shader/translate/composite.cpp
+  shader/translate/control_flow.cpp
+  shader/translate/conversion.cpp
+  shader/translate/descriptors.cpp
+  shader/translate/extended.cpp
+  shader/translate/image.cpp
+  shader/translate/linear_algebra.cpp
+  shader/translate/memory.cpp
+  shader/translate/places.cpp
+  shader/translate/runs.cpp
+  shader/translate/subgroup.cpp
+  shader/translate/translation.cpp
+  shader/uniformity.cpp
+  texture/bc_partitioned.cpp
+  texture/block_compression.cpp
+  texture/cube.cpp
+  texture/filter.cpp
+  texture/footprint.cpp
+  texture/sampling.cpp
+  texture/surface.cpp
+  texture/texel_codec.cpp
+  texture/texel_layout.cpp
+  texture/texel_routine.cpp
+  transfer/bands.cpp
+  transfer/convert.cpp
+  wsi/swapchain.cpp
+  wsi/window_surface.cpp
+  wsi/x_window.cpp)
+
+# Builds the driver, and writes a manifest for it at MANIFEST.
+function(reprise_add_executor target manifest)
+  add_library(${target} MODULE ${sources})
+  target_include_directories(${target} SYSTEM PRIVATE ${REPRISE_LLVM_INCLUDE_DIR})
+  target_link_libraries(${target} PRIVATE
+    reprise-format SPIRV-Tools-opt ${REPRISE_LLVM_LIBRARY} PkgConfig::xxhash PkgConfig::xcb PkgConfig::x11)
+  math(EXPR version "${PROJECT_VERSION_MAJOR} << 22 | ${PROJECT_VERSION_MINOR} << 12 | ${PROJECT_VERSION_PATCH}")
+  target_compile_definitions(${target} PRIVATE
+    VK_NO_PROTOTYPES REPRISE_VERSION="${PROJECT_VERSION}" REPRISE_DRIVER_VERSION=${version})
+
+  # A fused multiply-add would round differently from one compiler to the next.
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno)
+  # The build id is part of the key of all cached code. nodelete: LLVM cannot be loaded twice.
+  target_link_options(${target} PRIVATE
+    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--build-id LINKER:-z,nodelete)
+
+  get_filename_component(folder ${manifest} DIRECTORY)
+  set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${ARGN})
+  file(RELATIVE_PATH library_path ${folder} ${ARGN}/lib${target}.so)
+  configure_file(manifest.json.in ${manifest} @ONLY)
+endfunction()
+
+reprise_add_executor(reprise-executor
+  ${PROJECT_BINARY_DIR}/share/reprise/driver/reprise_executor.json ${PROJECT_BINARY_DIR}/lib/reprise)
+target_link_options(reprise-executor PRIVATE LINKER:--no-undefined)

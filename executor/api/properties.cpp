@@ -1,0 +1,192 @@
+#include "executor/api/properties.h"
+
+#include <unistd.h>
+
+#include <cstring>
+
+#include "executor/api/answers.h"
+#include "executor/api/chain.h"
+#include "executor/api/entry.h"
+#include "executor/api/extensions.h"
+#include "executor/api/limits.h"
+#include "executor/jit/digest.h"
+
+namespace reprise::executor {
+namespace {
+
+using format::kStructureType;
+
+constexpr VkPhysicalDeviceSubgroupProperties kSubgroups = {
+    .sType = kStructureType<VkPhysicalDeviceSubgroupProperties>,
+    .subgroupSize = kLanes,
+    .supportedStages = VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT,
+    .supportedOperations = (VK_SUBGROUP_FEATURE_QUAD_BIT << 1) - 1,
+    .quadOperationsInAllStages = VK_TRUE,
+};
+
+constexpr VkPhysicalDeviceVulkan11Properties kVulkan11 = {
+    .sType = kStructureType<VkPhysicalDeviceVulkan11Properties>,
+    .deviceUUID = "Reprise device",
+    .driverUUID = "Reprise driver",
+    .subgroupSize = kSubgroups.subgroupSize,
+    .subgroupSupportedStages = kSubgroups.supportedStages,
+    .subgroupSupportedOperations = kSubgroups.supportedOperations,
+    .subgroupQuadOperationsInAllStages = kSubgroups.quadOperationsInAllStages,
+    .pointClippingBehavior = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES,
+    .maxMultiviewViewCount = kMaxViews,
+    .maxMultiviewInstanceIndex = UINT32_MAX,
+    .maxPerSetDescriptors = kMaxSetDescriptors,
+    .maxMemoryAllocationSize = kMaxResourceBytes,
+};
+
+// Khronos has given us no driver id, and the driver has not been submitted for conformance.
+constexpr VkPhysicalDeviceVulkan12Properties kVulkan12 = {
+    .sType = kStructureType<VkPhysicalDeviceVulkan12Properties>,
+    .driverName = "Reprise executor",
+    .driverInfo = REPRISE_VERSION,
+    .denormBehaviorIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .roundingModeIndependence = VK_SHADER_FLOAT_CONTROLS_INDEPENDENCE_ALL,
+    .shaderSignedZeroInfNanPreserveFloat16 = VK_TRUE,
+    .shaderSignedZeroInfNanPreserveFloat32 = VK_TRUE,
+    .shaderSignedZeroInfNanPreserveFloat64 = VK_TRUE,
+    .shaderDenormPreserveFloat16 = VK_TRUE,
+    .shaderDenormPreserveFloat32 = VK_TRUE,
+    .shaderDenormPreserveFloat64 = VK_TRUE,
+    .shaderRoundingModeRTEFloat16 = VK_TRUE,
+    .shaderRoundingModeRTEFloat32 = VK_TRUE,
+    .shaderRoundingModeRTEFloat64 = VK_TRUE,
+    .maxUpdateAfterBindDescriptorsInAllPools = UINT32_MAX,
+    .robustBufferAccessUpdateAfterBind = VK_TRUE,
+    .maxPerStageDescriptorUpdateAfterBindSamplers = kMaxSetDescriptors,
+    .maxPerStageDescriptorUpdateAfterBindUniformBuffers = kMaxSetDescriptors,
+    .maxPerStageDescriptorUpdateAfterBindStorageBuffers = kMaxSetDescriptors,
+    .maxPerStageDescriptorUpdateAfterBindSampledImages = kMaxSetDescriptors,
+    .maxPerStageDescriptorUpdateAfterBindStorageImages = kMaxSetDescriptors,
+    .maxPerStageDescriptorUpdateAfterBindInputAttachments = kMaxSetDescriptors,
+    .maxPerStageUpdateAfterBindResources = kMaxSetDescriptors,
+    .maxDescriptorSetUpdateAfterBindSamplers = kMaxSetDescriptors,
+    .maxDescriptorSetUpdateAfterBindUniformBuffers = kMaxSetDescriptors,
+    .maxDescriptorSetUpdateAfterBindUniformBuffersDynamic = kLimits.maxDescriptorSetUniformBuffersDynamic,
+    .maxDescriptorSetUpdateAfterBindStorageBuffers = kMaxSetDescriptors,
+    .maxDescriptorSetUpdateAfterBindStorageBuffersDynamic = kLimits.maxDescriptorSetStorageBuffersDynamic,
+    .maxDescriptorSetUpdateAfterBindSampledImages = kMaxSetDescriptors,
+    .maxDescriptorSetUpdateAfterBindStorageImages = kMaxSetDescriptors,
+    .maxDescriptorSetUpdateAfterBindInputAttachments = kMaxSetDescriptors,
+    .supportedDepthResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT,
+    .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT,
+    .independentResolveNone = VK_TRUE,
+    .independentResolve = VK_TRUE,
+    .maxTimelineSemaphoreValueDifference = UINT64_MAX,
+    .framebufferIntegerColorSampleCounts = kSampleCounts,
+};
+
+constexpr uint32_t kMaxInlineBlocks = 64;
+constexpr VkPhysicalDeviceVulkan13Properties kVulkan13 = {
+    .sType = kStructureType<VkPhysicalDeviceVulkan13Properties>,
+    .minSubgroupSize = kLanes,
+    .maxSubgroupSize = kLanes,
+    .maxComputeWorkgroupSubgroups = kMaxWorkgroupInvocations / kLanes,
+    .requiredSubgroupSizeStages = kSubgroups.supportedStages,
+    .maxInlineUniformBlockSize = kMaxInlineBytes,
+    .maxPerStageDescriptorInlineUniformBlocks = kMaxInlineBlocks,
+    .maxPerStageDescriptorUpdateAfterBindInlineUniformBlocks = kMaxInlineBlocks,
+    .maxDescriptorSetInlineUniformBlocks = kMaxInlineBlocks,
+    .maxDescriptorSetUpdateAfterBindInlineUniformBlocks = kMaxInlineBlocks,
+    .maxInlineUniformTotalSize = kMaxInlineBlocks * kMaxInlineBytes,
+    .storageTexelBufferOffsetAlignmentBytes = 16,
+    .storageTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
+    .uniformTexelBufferOffsetAlignmentBytes = 16,
+    .uniformTexelBufferOffsetSingleTexelAlignment = VK_TRUE,
+    .maxBufferSize = kMaxResourceBytes,
+};
+
+constexpr VkPhysicalDevicePushDescriptorPropertiesKHR kPushDescriptors = {
+    .sType = kStructureType<VkPhysicalDevicePushDescriptorPropertiesKHR>,
+    .maxPushDescriptors = kMaxPushDescriptors,
+};
+constexpr VkPhysicalDeviceExternalMemoryHostPropertiesEXT kHostMemory = {
+    .sType = kStructureType<VkPhysicalDeviceExternalMemoryHostPropertiesEXT>,
+    .minImportedHostPointerAlignment = kPageBytes,
+};
+constexpr VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT kDivisors = {
+    .sType = kStructureType<VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT>,
+    .maxVertexAttribDivisor = UINT32_MAX,
+};
+
+const Answers kProperties = {&kSubgroups,       &kVulkan11,   &kVulkan12, &kVulkan13,
+                             &kPushDescriptors, &kHostMemory, &kDivisors};
+
+void get_properties(VkPhysicalDevice, VkPhysicalDeviceProperties& properties) {
+  properties = device_properties();
+}
+
+void get_properties2(VkPhysicalDevice, VkPhysicalDeviceProperties2& properties) {
+  properties.properties = device_properties();
+  kProperties.fill(properties.pNext);
+}
+
+VkQueueFamilyProperties family_with(VkQueueFlags flags) {
+  return {flags, kQueuesInFamily, 64, {1, 1, 1}};
+}
+
+void get_families(VkPhysicalDevice, uint32_t& count, VkQueueFamilyProperties* families) {
+  enumerate(kQueueFamilies, count, families, [](VkQueueFlags flags, auto& family) { family = family_with(flags); });
+}
+
+void get_families2(VkPhysicalDevice, uint32_t& count, VkQueueFamilyProperties2* families) {
+  enumerate(kQueueFamilies, count, families,
+            [](VkQueueFlags flags, auto& family) { family.queueFamilyProperties = family_with(flags); });
+}
+
+void get_memory(VkPhysicalDevice, VkPhysicalDeviceMemoryProperties& memory) {
+  memory = {.memoryHeapCount = 2, .memoryHeaps = {{heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}, {heap_size()}}};
+  for (const VkMemoryPropertyFlags flags : kMemoryTypes)
+    memory.memoryTypes[memory.memoryTypeCount++] = {flags, heap_of(flags)};
+}
+
+void get_memory2(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties2& memory) {
+  get_memory(device, memory.memoryProperties);
+}
+
+// No fence or semaphore can be shared.
+template <class Info, class Properties>
+void get_sharing(VkPhysicalDevice, const Info*, Properties& properties) {
+  properties = {properties.sType, properties.pNext};
+}
+
+}  // namespace
+
+VkDeviceSize heap_size() {
+  static const VkDeviceSize size = std::max<VkDeviceSize>(sysconf(_SC_PHYS_PAGES) / 2 * kPageBytes, kMaxResourceBytes);
+  return size;
+}
+
+VkPhysicalDeviceProperties device_properties() {
+  VkPhysicalDeviceProperties properties = {
+      .apiVersion = kApiVersion,
+      .driverVersion = REPRISE_DRIVER_VERSION,
+      .vendorID = kExecutorVendorId,
+      .deviceID = 1,
+      .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
+      .deviceName = "Reprise executor",
+      .limits = kLimits,
+  };
+  static_assert(sizeof(Digest) == VK_UUID_SIZE);
+  std::memcpy(properties.pipelineCacheUUID, &build_digest(), VK_UUID_SIZE);
+  return properties;
+}
+
+const Entries kPropertyEntries = {
+    REPRISE_ENTRY(vkGetPhysicalDeviceProperties, get_properties),
+    REPRISE_ENTRY(vkGetPhysicalDeviceProperties2, get_properties2),
+    REPRISE_ENTRY(vkGetPhysicalDeviceQueueFamilyProperties, get_families),
+    REPRISE_ENTRY(vkGetPhysicalDeviceQueueFamilyProperties2, get_families2),
+    REPRISE_ENTRY(vkGetPhysicalDeviceMemoryProperties, get_memory),
+    REPRISE_ENTRY(vkGetPhysicalDeviceMemoryProperties2, get_memory2),
+    REPRISE_ENTRY(vkGetPhysicalDeviceExternalFenceProperties,
+                  get_sharing<VkPhysicalDeviceExternalFenceInfo, VkExternalFenceProperties>),
+    REPRISE_ENTRY(vkGetPhysicalDeviceExternalSemaphoreProperties,
+                  get_sharing<VkPhysicalDeviceExternalSemaphoreInfo, VkExternalSemaphoreProperties>),
+};
+
+}  // namespace reprise::executor

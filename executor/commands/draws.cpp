@@ -1,0 +1,118 @@
+// Draws, and the condition that can leave them out. Arguments in buffers are read when the command runs.
+#include "executor/commands/command_buffer.h"
+#include "executor/commands/dynamic_state.h"
+#include "executor/objects/buffer.h"
+
+namespace reprise::executor {
+namespace {
+
+// All of a draw but its arguments.
+Draw bound_draw(CommandBuffer& commands, bool is_indexed) {
+  Bindings& bindings = commands.bindings;
+  if (!bindings.graphics.pipeline) throw invalid("no graphics pipeline is bound");
+  if (is_indexed && bindings.indices.index_bytes == 0) throw invalid("no index buffer is bound");
+
+  const Pipeline& pipeline = *bindings.graphics.pipeline;
+  const auto with_pipeline = [&](const GraphicsState& dynamic) { return with_dynamic_state(pipeline, dynamic); };
+  const auto with_strides = [&](VertexStreams streams) {
+    if (pipeline.is_dynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE)) return streams;
+    for (uint32_t i = 0; i < kMaxVertexBindings; ++i) streams.bindings[i].stride = pipeline.strides[i];
+    return streams;
+  };
+
+  Recording& recording = commands.recording();
+  return {.program = &pipeline.program,
+          .state = bindings.state.stored(recording, with_pipeline),
+          .resources = bindings.graphics.resources.stored(recording),
+          .streams = bindings.streams.stored(recording, with_strides),
+          .indices = is_indexed ? bindings.indices : IndexStream{}};
+}
+
+void set_arguments(Draw& draw, const VkDrawIndirectCommand& given) {
+  draw.count = given.vertexCount;
+  draw.first = draw.base_vertex = given.firstVertex;
+}
+
+void set_arguments(Draw& draw, const VkDrawIndexedIndirectCommand& given) {
+  draw.count = given.indexCount;
+  draw.first = given.firstIndex;
+  draw.base_vertex = given.vertexOffset;
+}
+
+template <class Arguments>
+void run_draw(Execution& execution, Draw draw, const Arguments& arguments, uint32_t draw_index) {
+  if (execution.is_condition_false) return;
+
+  set_arguments(draw, arguments);
+  draw.instance_count = arguments.instanceCount;
+  draw.first_instance = arguments.firstInstance;
+  draw.draw_index = draw_index;
+  draw.passed_samples = execution.passed_samples;
+  execution.renderer.draw(draw);
+}
+
+template <class Arguments>
+constexpr bool kIsIndexed = std::is_same_v<Arguments, VkDrawIndexedIndirectCommand>;
+
+template <class Arguments>
+void add_direct(CommandBuffer& commands, const Arguments& arguments) {
+  const Draw draw = bound_draw(commands, kIsIndexed<Arguments>);
+  commands.add([=](Execution& execution) { run_draw(execution, draw, arguments, 0); });
+}
+
+void draw_vertices(CommandBuffer& commands, uint32_t count, uint32_t instances, uint32_t first,
+                   uint32_t first_instance) {
+  add_direct(commands, VkDrawIndirectCommand{count, instances, first, first_instance});
+}
+
+void draw_indices(CommandBuffer& commands, uint32_t count, uint32_t instances, uint32_t first, int32_t base_vertex,
+                  uint32_t first_instance) {
+  add_direct(commands, VkDrawIndexedIndirectCommand{count, instances, first, base_vertex, first_instance});
+}
+
+// Without a buffer for the count, `most` is the count.
+template <class Arguments>
+void draw_with_count(CommandBuffer& commands, VkBuffer handle, VkDeviceSize offset, VkBuffer count_handle,
+                     VkDeviceSize count_offset, uint32_t most, uint32_t stride) {
+  const Draw draw = bound_draw(commands, kIsIndexed<Arguments>);
+  const Buffer* buffer = &commands.keep(handle);
+  const Buffer* count_buffer = count_handle ? &commands.keep(count_handle) : nullptr;
+  commands.add([=](Execution& execution) {
+    const uint32_t count = count_buffer ? std::min(count_buffer->read<uint32_t>(count_offset), most) : most;
+    for (uint32_t i = 0; i < count && !execution.crew.is_lost(); ++i) {
+      run_draw(execution, draw, buffer->read<Arguments>(offset + uint64_t{i} * stride), i);
+    }
+  });
+}
+
+template <class Arguments>
+void draw_indirect(CommandBuffer& commands, VkBuffer buffer, VkDeviceSize offset, uint32_t count, uint32_t stride) {
+  draw_with_count<Arguments>(commands, buffer, offset, VK_NULL_HANDLE, 0, count, stride);
+}
+
+void begin_condition(CommandBuffer& commands, const VkConditionalRenderingBeginInfoEXT& info) {
+  const Buffer* buffer = &commands.keep(info.buffer);
+  const bool is_inverted = info.flags & VK_CONDITIONAL_RENDERING_INVERTED_BIT_EXT;
+  commands.add([=, offset = info.offset](Execution& execution) {
+    execution.is_condition_false = (buffer->read<uint32_t>(offset) == 0) != is_inverted;
+  });
+}
+
+void end_condition(CommandBuffer& commands) {
+  commands.add([](Execution& execution) { execution.is_condition_false = false; });
+}
+
+}  // namespace
+
+const Entries kDrawEntries = {
+    REPRISE_ENTRY(vkCmdDraw, draw_vertices),
+    REPRISE_ENTRY(vkCmdDrawIndexed, draw_indices),
+    REPRISE_ENTRY(vkCmdDrawIndirect, draw_indirect<VkDrawIndirectCommand>),
+    REPRISE_ENTRY(vkCmdDrawIndexedIndirect, draw_indirect<VkDrawIndexedIndirectCommand>),
+    REPRISE_ENTRY(vkCmdDrawIndirectCount, draw_with_count<VkDrawIndirectCommand>),
+    REPRISE_ENTRY(vkCmdDrawIndexedIndirectCount, draw_with_count<VkDrawIndexedIndirectCommand>),
+    REPRISE_ENTRY(vkCmdBeginConditionalRenderingEXT, begin_condition),
+    REPRISE_ENTRY(vkCmdEndConditionalRenderingEXT, end_condition),
+};
+
+}  // namespace reprise::executor

@@ -1,0 +1,160 @@
+#include "executor/objects/memory.h"
+
+#include <sys/mman.h>
+
+#include <cstring>
+
+#include "executor/api/chain.h"
+#include "executor/api/device.h"
+#include "executor/api/properties.h"
+
+namespace reprise::executor {
+namespace {
+
+constexpr bool needs_flushes(VkMemoryPropertyFlags flags) {
+  return (flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) && !(flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT);
+}
+
+void free_memory(Device& device, VkDeviceMemory memory, const VkAllocationCallbacks* callbacks) {
+  if (memory) get(memory).release(device);
+  destroy_handle(memory, callbacks);
+}
+
+void map(VkDevice, const DeviceMemory& memory, VkDeviceSize offset, VkDeviceSize size, VkMemoryMapFlags, void*& data) {
+  if (!(memory.flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT)) throw Failure{VK_ERROR_MEMORY_MAP_FAILED};
+  memory.range(offset, size == VK_WHOLE_SIZE ? 0 : size);
+  data = memory.host_view() + offset;
+}
+
+template <auto kOperation>
+void for_each_range(VkDevice, uint32_t count, const VkMappedMemoryRange* ranges) {
+  for (const VkMappedMemoryRange& range : elements(ranges, count))
+    (get(range.memory).*kOperation)(range.offset, range.size);
+}
+
+void get_commitment(VkDevice, VkDeviceMemory, VkDeviceSize& bytes) {
+  bytes = 0;
+}
+
+void get_importable_types(VkDevice, VkExternalMemoryHandleTypeFlagBits type, const void*,
+                          VkMemoryHostPointerPropertiesEXT& properties) {
+  if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT) throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+
+  properties.memoryTypeBits = 0;
+  for (uint32_t i = 0; i < std::size(kMemoryTypes); ++i) {
+    if (kMemoryTypes[i] & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) properties.memoryTypeBits |= 1 << i;
+  }
+}
+
+}  // namespace
+
+Pages::Pages(size_t bytes, bool is_for_device_alone) {
+  void* first = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (first == MAP_FAILED) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  first_ = {static_cast<std::byte*>(first), Unmap{bytes}};
+  // A tile of an image touches a small page in each of its rows.
+  if (is_for_device_alone) madvise(first, bytes, MADV_HUGEPAGE);
+}
+
+void Pages::Unmap::operator()(std::byte* first) const {
+  munmap(first, bytes);
+}
+
+void Pages::discard() const {
+  if (first_) madvise(first_.get(), first_.get_deleter().bytes, MADV_DONTNEED);
+}
+
+DeviceMemory::DeviceMemory(VkDeviceSize size) : own_(size, true) {
+  bytes_ = {own_.data(), size};
+}
+
+DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) {
+  const VkDeviceSize size = info.allocationSize;
+  if (info.memoryTypeIndex >= std::size(kMemoryTypes))
+    throw invalid("there is no memory type {}", info.memoryTypeIndex);
+  if (size == 0) throw invalid("an allocation is empty");
+  if (size > kMaxResourceBytes) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  flags = kMemoryTypes[info.memoryTypeIndex];
+
+  const auto* imported = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
+  if (imported && imported->handleType != 0) {
+    if (!imported->pHostPointer || needs_flushes(flags)) throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+    bytes_ = {static_cast<std::byte*>(imported->pHostPointer), size};
+  } else {
+    own_ = Pages(size, !(flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT));
+    bytes_ = {own_.data(), size};
+  }
+  if (needs_flushes(flags)) {
+    host_copy_ = Pages(size, false);
+    last_synchronized_ = Pages(size, false);
+  }
+
+  std::atomic<VkDeviceSize>& usage = device.heap_usage[heap_of(flags)];
+  if ((usage += size) > heap_size()) {
+    usage -= size;
+    throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  }
+  address = device.addresses.reserve();
+}
+
+void DeviceMemory::release(Device& device) const {
+  device.heap_usage[heap_of(flags)] -= bytes_.size();
+  for (const Pages* pages : {&own_, &host_copy_, &last_synchronized_}) pages->discard();
+}
+
+std::span<std::byte> DeviceMemory::range(VkDeviceSize offset, VkDeviceSize size) const {
+  if (offset > bytes_.size() || size > bytes_.size() - offset) {
+    throw invalid("{} bytes at offset {} are outside an allocation of {}", size, offset, bytes_.size());
+  }
+  return bytes_.subspan(offset, size);
+}
+
+// An atom that the host has not written must not be flushed, since the device may have written it. Comparing finds the
+// host's writes, but for those of an equal value; so where it finds none at all, the host is taken at its word.
+void DeviceMemory::flush(VkDeviceSize offset, VkDeviceSize size) const {
+  if (!host_copy_.data() || offset > bytes_.size()) return;
+
+  const VkDeviceSize end = offset + std::min(size, bytes_.size() - offset);
+  const std::byte* host = host_copy_.data();
+  std::byte* last = last_synchronized_.data();
+  bool has_found_writes = false;
+  for (VkDeviceSize first = offset; first < end; first += kNonCoherentAtom) {
+    const size_t bytes = std::min<VkDeviceSize>(kNonCoherentAtom, end - first);
+    if (std::memcmp(host + first, last + first, bytes) == 0) continue;
+
+    std::memcpy(last + first, host + first, bytes);
+    std::memcpy(&bytes_[first], last + first, bytes);
+    has_found_writes = true;
+  }
+  if (!has_found_writes) std::memcpy(bytes_.data() + offset, host + offset, end - offset);
+}
+
+void DeviceMemory::invalidate(VkDeviceSize offset, VkDeviceSize size) const {
+  if (!host_copy_.data() || offset > bytes_.size()) return;
+
+  size = std::min(size, bytes_.size() - offset);
+  std::memcpy(last_synchronized_.data() + offset, bytes_.data() + offset, size);
+  std::memcpy(host_copy_.data() + offset, last_synchronized_.data() + offset, size);
+}
+
+void state_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements) {
+  constexpr VkDeviceSize kCacheLine = 64;
+  requirements.memoryRequirements = {size, kCacheLine, kAllMemoryTypes};
+  if (auto* dedicated = find_output<VkMemoryDedicatedRequirements>(requirements.pNext)) {
+    *dedicated = {dedicated->sType, dedicated->pNext, VK_FALSE, VK_FALSE};
+  }
+}
+
+const Entries kMemoryEntries = {
+    REPRISE_ENTRY(vkAllocateMemory, create_object<VkDeviceMemory, VkMemoryAllocateInfo>),
+    REPRISE_ENTRY(vkFreeMemory, free_memory),
+    REPRISE_ENTRY(vkMapMemory, map),
+    REPRISE_NOTHING_TO_DO(vkUnmapMemory),
+    REPRISE_ENTRY(vkFlushMappedMemoryRanges, for_each_range<&DeviceMemory::flush>),
+    REPRISE_ENTRY(vkInvalidateMappedMemoryRanges, for_each_range<&DeviceMemory::invalidate>),
+    REPRISE_ENTRY(vkGetDeviceMemoryCommitment, get_commitment),
+    REPRISE_ENTRY(vkGetMemoryHostPointerPropertiesEXT, get_importable_types),
+    REPRISE_NOTHING_TO_DO(vkGetDeviceMemoryOpaqueCaptureAddress),
+};
+
+}  // namespace reprise::executor

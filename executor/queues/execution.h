@@ -1,0 +1,19 @@
+#pragma once
+
+#include "executor/raster/renderer.h"
+
+namespace reprise::executor {
+
+struct Device;
+
+// What a queue's commands run on, and what they leave for the commands after them.
+struct Execution {
+  Device& device;
+  const Crew& crew;
+  Renderer renderer{crew};
+
+  std::atomic<uint64_t>* passed_samples = nullptr;  // of the active occlusion query
+  bool is_condition_false = false;                  // of conditional rendering
+};
+
+}  // namespace reprise::executor

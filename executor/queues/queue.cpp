@@ -1,0 +1,117 @@
+#include "executor/queues/queue.h"
+
+#include "executor/api/device.h"
+#include "format/thread.h"
+
+namespace reprise::executor {
+
+Queue::Queue(Device& device)
+    : device(device),
+      runtime_(device.routines, device.monitor.is_lost),
+      crew_{device.workers, runtime_, device.is_ordered},
+      execution_{device, crew_} {}
+
+// The device has been lost by now, so the thread waits for nothing else.
+Queue::~Queue() {
+  {
+    const std::lock_guard lock(mutex_);
+    is_stopping_ = true;
+  }
+  submitted_or_stopping_.notify_one();
+  if (thread_.joinable()) thread_.join();
+}
+
+void Queue::submit(std::vector<Submission> submissions) {
+  if (!device.is_ordered && !thread_.joinable()) thread_ = start_thread("reprise queue", [this] { serve(); });
+  {
+    const std::lock_guard lock(mutex_);
+    pending_.insert(pending_.end(), std::move_iterator(submissions.begin()), std::move_iterator(submissions.end()));
+    submitted_ += submissions.size();
+  }
+  submitted_or_stopping_.notify_one();
+  device.let_work_run();
+}
+
+void Queue::serve() {
+  Monitor& monitor = device.monitor;
+  while (!monitor.is_lost) {
+    {
+      std::unique_lock lock(mutex_);
+      submitted_or_stopping_.wait(lock, [&] { return is_stopping_ || !pending_.empty(); });
+    }
+    const uint64_t seen = monitor.changes();
+    if (!advance()) monitor.wait(Monitor::kForever, [&] { return monitor.changes() != seen; });
+  }
+}
+
+bool Queue::advance() {
+  const StandardFloats floats;
+  bool has_progressed = false;
+  while (!is_idle() && !crew_.is_lost()) {
+    // A deque's elements stay in place as others are added.
+    std::unique_lock lock(mutex_);
+    Submission& submission = pending_.front();
+    lock.unlock();
+
+    const auto is_reached = [](const TimelinePoint& point) { return point.timeline->value >= point.value; };
+    has_waited_ = has_waited_ || std::all_of(submission.waits.begin(), submission.waits.end(), is_reached);
+    if (!has_waited_) break;
+
+    try {
+      if (!run_commands(submission, has_progressed)) break;
+      finish(submission);
+      has_progressed = true;
+    } catch (...) {
+      result_of_exception(VK_ERROR_DEVICE_LOST);
+      device.monitor.lose_device();
+    }
+  }
+  // Generated code can lose the device too, but cannot wake anyone.
+  if (crew_.is_lost()) device.monitor.lose_device();
+  return has_progressed;
+}
+
+bool Queue::run_commands(const Submission& submission, bool& has_progressed) {
+  const auto beat = [&] { heartbeat.store(heartbeat.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed); };
+  const Ref<const AddressRanges> addresses = device.addresses.snapshot();
+  runtime_.addresses = addresses.get();
+
+  for (; next_recording_ < submission.recordings.size(); ++next_recording_, next_command_ = 0) {
+    for (const auto commands = submission.recordings[next_recording_]->commands(); next_command_ < commands.size();
+         ++next_command_) {
+      beat();
+      const bool has_run = commands[next_command_].run(commands[next_command_].closure, execution_);
+      beat();
+      if (!has_run || crew_.is_lost()) return false;
+      has_progressed = true;
+    }
+  }
+
+  // Only an invalid command buffer leaves anything open.
+  beat();
+  execution_.renderer.set_target({});
+  beat();
+  execution_.passed_samples = nullptr;
+  execution_.is_condition_false = false;
+  return !crew_.is_lost();
+}
+
+void Queue::finish(Submission& submission) {
+  const std::vector<TimelinePoint> signals = std::move(submission.signals);
+  // What only the submission kept alive is freed here, and not under a lock.
+  submission = {};
+  has_waited_ = false;
+  next_recording_ = 0;
+  {
+    const std::lock_guard lock(mutex_);
+    pending_.pop_front();
+  }
+
+  device.monitor.change([&] {
+    for (const TimelinePoint& point : signals)
+      point.timeline->value = std::max(point.timeline->value.load(), point.value);
+    ++finished_.value;
+  });
+}
+
+}  // namespace reprise::executor

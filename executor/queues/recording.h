@@ -1,0 +1,74 @@
+#pragma once
+
+#include <algorithm>
+#include <memory_resource>
+
+#include "executor/api/handle.h"
+
+namespace reprise::executor {
+
+struct Execution;
+
+// Commands that are ready to run, with all that they need. Nothing in it changes once it can be submitted.
+class Recording {
+ public:
+  struct Command {
+    bool (*run)(const void* closure, Execution& execution);
+    const void* closure;
+  };
+
+  // The function takes an `Execution&`. It may return false for "not yet", and is then called again later.
+  template <class Function>
+  void add(const Function& function) {
+    const auto run = [](const void* closure, Execution& execution) {
+      const Function& stored = *static_cast<const Function*>(closure);
+      if constexpr (std::is_void_v<decltype(stored(execution))>) {
+        stored(execution);
+        return true;
+      } else {
+        return stored(execution);
+      }
+    };
+    commands_.push_back({run, store(function)});
+  }
+
+  // The commands of a secondary command buffer.
+  void add_all(const Ref<const Recording>& other) {
+    commands_.insert(commands_.end(), other->commands_.begin(), other->commands_.end());
+    keep(other);
+  }
+
+  // These two make copies that last as long as the recording.
+  template <class T>
+  const T* store(const T& value) {
+    return store_all(std::span(&value, 1)).data();
+  }
+  template <class T>
+  std::span<const T> store_all(std::span<const T> values) {
+    static_assert(std::is_trivially_destructible_v<T>);
+    auto* first = static_cast<T*>(memory_.allocate(std::max<size_t>(values.size_bytes(), 1), alignof(T)));
+    std::uninitialized_copy(values.begin(), values.end(), first);
+    return {first, values.size()};
+  }
+
+  // Makes an object last as long as the recording.
+  template <class T>
+  T& keep(Ref<T> object) {
+    T& result = *object;
+    kept_.push_back(std::move(object));
+    return result;
+  }
+  template <class Handle>
+  Object<Handle*>& keep(Handle* handle) {
+    return keep(share(handle));
+  }
+
+  std::span<const Command> commands() const { return commands_; }
+
+ private:
+  std::pmr::monotonic_buffer_resource memory_;
+  std::vector<Command> commands_;
+  std::vector<Ref<const void>> kept_;
+};
+
+}  // namespace reprise::executor

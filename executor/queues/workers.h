@@ -1,0 +1,74 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "executor/shader/runtime.h"
+
+namespace reprise::executor {
+
+// One piece of a job. It must not throw.
+using Task = std::function<void(uint32_t index, Runtime& runtime)>;
+
+// The threads that help a device's queues. Several queues may each have a job going at once.
+class Workers {
+ public:
+  Workers(uint32_t count, Routines& routines, std::atomic<bool>& is_lost);
+  ~Workers();
+
+  // Runs the task for each index below `count`, on this thread and on whichever workers are free, and returns when all
+  // have ended. With no workers they run in order. Once the device is lost, the rest are left out.
+  void run(uint32_t count, Runtime& own, const Task& task);
+
+ private:
+  struct Job {
+    void take_part(Runtime& runtime);
+
+    const Task& task;
+    const uint32_t count;
+    const AddressRanges* addresses;
+    std::atomic<uint32_t> next = 0;
+    std::atomic<uint32_t> helpers = 0;  // changed under the mutex
+  };
+
+  void serve(Runtime& runtime);
+  void stop();
+
+  std::mutex mutex_;
+  std::condition_variable job_posted_;
+  std::condition_variable helper_left_;
+  std::vector<Job*> open_jobs_;
+  std::atomic<uint32_t> postings_ = 0;  // for workers to spin on
+  bool is_stopping_ = false;
+  std::vector<std::thread> threads_;
+};
+
+// While it lives, this thread rounds to nearest, keeps denormals and traps nothing, whatever the program has set.
+class StandardFloats {
+ public:
+  StandardFloats();
+  ~StandardFloats();
+
+ private:
+  uint32_t before_;
+};
+
+// What a command runs on.
+struct Crew {
+  // `is_serial` keeps the tasks on this thread, in order.
+  void run(uint32_t count, const Task& task, bool is_serial = false) const {
+    if (!is_serial && count > 1) return workers.run(count, runtime, task);
+    for (uint32_t index = 0; index < count && !is_lost(); ++index) task(index, runtime);
+  }
+  bool is_lost() const { return runtime.is_lost->load(std::memory_order_relaxed); }
+  Routines& routines() const { return *runtime.routines; }
+
+  Workers& workers;
+  Runtime& runtime;  // of the calling thread
+  // Whether work whose order could show must run in one order.
+  bool is_ordered;
+};
+
+}  // namespace reprise::executor

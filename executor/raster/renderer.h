@@ -1,0 +1,55 @@
+#pragma once
+
+#include <deque>
+
+#include "executor/queues/workers.h"
+#include "executor/raster/assembly.h"
+#include "executor/raster/feedback.h"
+
+namespace reprise::executor {
+
+// Draws for one queue. It only collects clears and draws until it is flushed or has enough. Then the batches are
+// processed in parallel, and after them the tiles, each of which sees its triangles in order.
+class Renderer {
+ public:
+  explicit Renderer(const Crew& crew) : crew_(crew) {}
+
+  // Flushes first. The target is cut down to what all of its attachments have room for.
+  void set_target(const Target& target);
+  const Target& target() const { return target_; }
+
+  // Of one of the target's attachments. With multiview, the views are cleared and not the rectangle's layers.
+  void clear(const Surface& attachment, const VkClearRect& rectangle, const VkClearColorValue& value);
+  void draw(const Draw& draw);
+  // Calls it once all that was drawn so far is done.
+  void after_draws(std::function<void()> action);
+
+  void flush();
+
+ private:
+  void add_view(const Draw& draw);
+  void add_strip(const Strip& strip, uint32_t first_instance, uint32_t instance_count);
+  Batch& batch_with_room(uint32_t primitives);
+  const DrawRoutines& routines_for(const Draw& draw);
+  void render();
+
+  const Crew& crew_;
+  Target target_;
+
+  std::vector<Clear> clears_;
+  std::deque<Draw> draws_;
+  std::vector<Batch> batches_;
+  size_t batches_used_ = 0;
+  std::vector<std::function<void()>> actions_;
+  std::vector<Strip> strips_;
+
+  // The draw that routines were last found for.
+  Draw latest_;
+
+  // What must run in one order, when order is promised.
+  Feedback feedback_;
+  bool has_serial_vertices_ = false;
+  bool has_serial_tiles_ = false;
+};
+
+}  // namespace reprise::executor

@@ -1,0 +1,66 @@
+#include "executor/raster/tile.h"
+
+namespace reprise::executor {
+namespace {
+
+// Collects the quads of one draw and layer, so that small triangles still fill the shader's lanes.
+class QuadList {
+ public:
+  QuadList(int32_t x, int32_t y, Runtime& runtime) : x_(x), y_(y), runtime_(runtime) {}
+
+  void add(const Triangle& triangle) {
+    if (triangle.draw != draw_ || triangle.layer != layer_ || end_ > quads_ + kEnough) {
+      shade();
+      draw_ = triangle.draw;
+      layer_ = triangle.layer;
+    }
+    end_ = draw_->routines.coverage(draw_, &triangle, x_, y_, end_);
+  }
+
+  void shade() {
+    if (end_ == quads_) return;
+
+    std::fill_n(end_, kPadding, Quad{end_[-1].triangle, end_[-1].position, 0});
+    const uint32_t passed = draw_->routines.fragment(draw_, &runtime_, quads_, end_, layer_);
+    if (draw_->passed_samples) draw_->passed_samples->fetch_add(passed, std::memory_order_relaxed);
+    end_ = quads_;
+  }
+
+ private:
+  static constexpr size_t kEnough = 128;
+  static constexpr size_t kPadding = 3;
+
+  const int32_t x_;
+  const int32_t y_;
+  Runtime& runtime_;
+  const Draw* draw_ = nullptr;
+  uint32_t layer_ = 0;
+  Quad quads_[kEnough + kTileSize * kTileSize / 4 + kPadding];
+  Quad* end_ = quads_;
+};
+
+}  // namespace
+
+void render_tile(int32_t x, int32_t y, std::span<const Clear> clears, std::span<const Batch> batches,
+                 Runtime& runtime) {
+  const Box tile = Box::of({{x * kTileSize, y * kTileSize}, {kTileSize, kTileSize}});
+  for (const Clear& clear : clears) {
+    const Box box = clear.box.within(tile);
+    if (box.is_empty()) continue;
+    fill(clear.layers.part({box.left, box.top, 0}, {box.extent().width, box.extent().height, UINT32_MAX}), clear.texel);
+  }
+
+  QuadList quads(tile.left, tile.top, runtime);
+  for (const Batch& batch : batches) {
+    const std::span<const Triangle* const> triangles = batch.triangles_in(x, y);
+    for (size_t i = 0; i < triangles.size(); ++i) {
+      // Another core has often just written it.
+      const auto* ahead = reinterpret_cast<const char*>(triangles[std::min(i + 2, triangles.size() - 1)]);
+      for (size_t line = 0; line < sizeof(Triangle); line += 64) __builtin_prefetch(ahead + line);
+      quads.add(*triangles[i]);
+    }
+  }
+  quads.shade();
+}
+
+}  // namespace reprise::executor

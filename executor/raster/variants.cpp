@@ -1,0 +1,133 @@
+#include "executor/raster/variants.h"
+
+#include <algorithm>
+
+#include "executor/jit/routines.h"
+#include "executor/shader/shader.h"
+
+namespace reprise::executor {
+namespace {
+
+VertexLayout layout_for(const Program& program) {
+  const Shader* fragment = program.fragment.shader.get();
+  const bool reads_distances =
+      fragment && (fragment->reads(spv::BuiltInClipDistance) || fragment->reads(spv::BuiltInCullDistance));
+  return {fragment ? locations_of(fragment->inputs) : 0,
+          reads_distances || program.vertex.shader->writes(spv::BuiltInClipDistance)};
+}
+
+// What cannot matter is left zero, so that it makes no new variant.
+TestsKey tests_for(const GraphicsState& state, const Target& target) {
+  const FragmentTests& given = state.tests;
+  TestsKey key;
+  if (target.depth && (given.tests_depth || given.tests_bounds)) {
+    key.depth_format = target.depth.format;
+    key.tests.tests_bounds = given.tests_bounds;
+    key.tests.tests_depth = given.tests_depth;
+    key.tests.writes_depth = given.tests_depth && given.writes_depth;
+    key.tests.depth_compare = given.tests_depth ? given.depth_compare : 0;
+  }
+  if (target.stencil && given.tests_stencil) {
+    key.tests.tests_stencil = true;
+    std::copy_n(given.stencil, 2, key.tests.stencil);
+  }
+  return key;
+}
+
+// Whether what fails now would also fail after the writes of the fragments that are still to be shaded.
+bool can_reject_early(const TestsKey& key) {
+  return !key.tests.tests_stencil && !key.tests.tests_bounds && key.tests.depth_compare != VK_COMPARE_OP_NOT_EQUAL;
+}
+
+// The specification puts the tests after the shader. They go before it wherever that cannot be told apart.
+void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
+  const TestsKey all = tests_for(*draw.state, *draw.target);
+  const Shader* shader = draw.program->fragment.shader.get();
+  if (!shader || shader->module.execution_mode(spv::ExecutionModeEarlyFragmentTests)) {
+    early = all;
+    return;
+  }
+
+  const bool changes_coverage =
+      shader->discards || shader->writes(spv::BuiltInSampleMask) || draw.state->output.has_alpha_to_coverage;
+  if (shader->writes_memory || shader->writes(spv::BuiltInFragDepth) || shader->reads(spv::BuiltInSampleMask)) {
+    late = all;
+  } else if (!changes_coverage || !all.writes()) {
+    early = all;
+  } else {
+    late = all;
+    if (can_reject_early(all)) early = {all.tests, all.depth_format, true};
+  }
+}
+
+void choose_outputs(const Draw& draw, FragmentKey& key) {
+  key.output = draw.state->output;
+  const Shader* shader = draw.program->fragment.shader.get();
+  const uint32_t written = shader ? locations_of(shader->outputs) : 0;
+  for (uint32_t i = 0; i < kMaxColorAttachments; ++i) {
+    AttachmentBlend& blend = key.output.attachments[i];
+    const bool is_written = (written >> i & 1) != 0 && draw.target->colors[i] && blend.write_mask != 0;
+    key.formats[i] = is_written ? draw.target->colors[i].format : VK_FORMAT_UNDEFINED;
+    if (!is_written || !blend.is_enabled) blend = {.write_mask = is_written ? blend.write_mask : uint8_t{0}};
+  }
+}
+
+bool shades_samples(const Draw& draw) {
+  const Shader* shader = draw.program->fragment.shader.get();
+  if (!shader) return false;
+  return draw.state->shades_samples || shader->reads(spv::BuiltInSampleId) ||
+         shader->reads(spv::BuiltInSamplePosition) ||
+         std::any_of(shader->inputs.begin(), shader->inputs.end(), std::mem_fn(&Slot::is_per_sample));
+}
+
+bool has_effect(const Draw& draw, const FragmentKey& key) {
+  const Shader* shader = draw.program->fragment.shader.get();
+  return key.counts_samples || key.late.writes() || (shader && shader->writes_memory) ||
+         std::any_of(std::begin(key.formats), std::end(key.formats),
+                     [](uint8_t format) { return format != VK_FORMAT_UNDEFINED; });
+}
+
+}  // namespace
+
+bool TestsKey::writes() const {
+  const auto keeps = [](const StencilOperations& face) {
+    return (face.on_fail | face.on_pass | face.on_depth_fail) == VK_STENCIL_OP_KEEP;
+  };
+  return !is_read_only && (tests.writes_depth || !keeps(tests.stencil[0]) || !keeps(tests.stencil[1]));
+}
+
+bool packs_instances(const Draw& draw) {
+  return draw.instance_count > 1 && draw.count < 4 * kLanes;
+}
+
+DrawRoutines find_draw_routines(Routines& routines, const Draw& draw) {
+  const Program& program = *draw.program;
+  DrawRoutines found{layout_for(program), draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
+                     packs_instances(draw)};
+
+  VertexKey vertex{.layout = found.layout, .packs_instances = found.packs_instances};
+  std::copy_n(program.attributes, kMaxLocations, vertex.attributes);
+  found.vertex = routines.find<VertexRoutine>("vertex", program.vertex.digest.then(vertex),
+                                              [&] { generate_vertex_routine(program.vertex, vertex); });
+  if (draw.state->discards_primitives) return found;
+
+  const auto samples = static_cast<uint8_t>(found.samples);
+  CoverageKey coverage{.samples = samples,
+                       .sample_mask = static_cast<uint8_t>(draw.state->sample_mask & ((1 << samples) - 1))};
+  FragmentKey fragment{.samples = samples,
+                       .shades_samples = samples > 1 && shades_samples(draw),
+                       .counts_samples = draw.passed_samples != nullptr};
+  place_tests(draw, coverage.early, fragment.late);
+  choose_outputs(draw, fragment);
+  coverage.lists_quads = has_effect(draw, fragment);
+
+  found.coverage =
+      routines.find<CoverageRoutine>("coverage", Digest::of(coverage), [&] { generate_coverage_routine(coverage); });
+  if (coverage.lists_quads) {
+    found.fragment = routines.find<FragmentRoutine>("fragment", program.fragment.digest.then(fragment),
+                                                    [&] { generate_fragment_routine(program.fragment, fragment); });
+  }
+  return found;
+}
+
+}  // namespace reprise::executor

@@ -1,0 +1,210 @@
+#include "executor/shader/shader.h"
+
+#include <algorithm>
+#include <set>
+
+#include "format/api/catalog.h"
+#include "format/error.h"
+
+namespace reprise::executor {
+namespace {
+
+// Of one invocation. Sixteen of them are on a thread's stack.
+constexpr uint64_t kMaxPrivateBytes = 256 << 10;
+
+bool is_supported(uint32_t capability) {
+  using namespace spv;
+  constexpr Capability kSupported[] = {CapabilityMatrix,
+                                       CapabilityShader,
+                                       CapabilityFloat16,
+                                       CapabilityFloat64,
+                                       CapabilityInt64,
+                                       CapabilityInt64Atomics,
+                                       CapabilityInt16,
+                                       CapabilityInt8,
+                                       CapabilityImageGatherExtended,
+                                       CapabilityStorageImageMultisample,
+                                       CapabilityUniformBufferArrayDynamicIndexing,
+                                       CapabilitySampledImageArrayDynamicIndexing,
+                                       CapabilityStorageBufferArrayDynamicIndexing,
+                                       CapabilityStorageImageArrayDynamicIndexing,
+                                       CapabilityClipDistance,
+                                       CapabilityCullDistance,
+                                       CapabilityImageCubeArray,
+                                       CapabilitySampleRateShading,
+                                       CapabilityInputAttachment,
+                                       CapabilityMinLod,
+                                       CapabilitySampled1D,
+                                       CapabilityImage1D,
+                                       CapabilitySampledCubeArray,
+                                       CapabilitySampledBuffer,
+                                       CapabilityImageBuffer,
+                                       CapabilityImageMSArray,
+                                       CapabilityStorageImageExtendedFormats,
+                                       CapabilityImageQuery,
+                                       CapabilityDerivativeControl,
+                                       CapabilityInterpolationFunction,
+                                       CapabilityStorageImageReadWithoutFormat,
+                                       CapabilityStorageImageWriteWithoutFormat,
+                                       CapabilityShaderLayer,
+                                       CapabilityDrawParameters,
+                                       CapabilityDeviceGroup,
+                                       CapabilityMultiView,
+                                       CapabilityStorageBuffer16BitAccess,
+                                       CapabilityUniformAndStorageBuffer16BitAccess,
+                                       CapabilityStoragePushConstant16,
+                                       CapabilityStorageBuffer8BitAccess,
+                                       CapabilityUniformAndStorageBuffer8BitAccess,
+                                       CapabilityStoragePushConstant8,
+                                       CapabilityDenormPreserve,
+                                       CapabilitySignedZeroInfNanPreserve,
+                                       CapabilityRoundingModeRTE,
+                                       CapabilityVulkanMemoryModel,
+                                       CapabilityVulkanMemoryModelDeviceScope,
+                                       CapabilityPhysicalStorageBufferAddresses,
+                                       CapabilityDemoteToHelperInvocation};
+  const auto is_within = [&](Capability first, Capability last) { return capability >= first && capability <= last; };
+  return is_within(CapabilityGroupNonUniform, CapabilityGroupNonUniformQuad) ||
+         is_within(CapabilityShaderNonUniform, CapabilityStorageTexelBufferArrayNonUniformIndexing) ||
+         is_within(CapabilityDotProductInputAll, CapabilityDotProduct) ||
+         std::find(std::begin(kSupported), std::end(kSupported), capability) != std::end(kSupported);
+}
+
+void check_capabilities(const Module& module) {
+  for (const Instruction& instruction : module.globals()) {
+    if (instruction.op != spv::OpCapability || is_supported(instruction[0])) continue;
+
+    std::string name = std::to_string(instruction[0]);
+    for (const format::EnumValue& known : format::kSpirvCapabilities) {
+      if (known.value == instruction[0]) name = known.name;
+    }
+    throw Error("a shader needs the SPIR-V capability {}, which is not supported; use another driver", name);
+  }
+}
+
+std::vector<SpirvId> find_variables(const Module& module) {
+  std::set<SpirvId> variables;
+  for (const Instruction& instruction : module.body()) {
+    for (const SpirvId id : instruction.used) {
+      if (module.definition(id).op == spv::OpVariable) variables.insert(id);
+    }
+  }
+  // An output with an initializer is written without being named.
+  for (const Instruction& instruction : module.globals()) {
+    if (instruction.op == spv::OpVariable && instruction[0] == spv::StorageClassOutput &&
+        instruction.operands.size() > 1) {
+      variables.insert(instruction.result);
+    }
+  }
+  return {variables.begin(), variables.end()};
+}
+
+bool is_readable(const Module& module, SpirvId variable) {
+  const Type* type = &module.pointee_of(variable);
+  if (type->is_array()) type = &module.type(type->element);
+  if (type->op == spv::OpTypeImage) return module.definition(type->id)[1] != spv::DimSubpassData;
+  return type->op != spv::OpTypeSampler;
+}
+
+void measure_variables(Shader& shader) {
+  const Module& module = shader.module;
+  uint64_t private_bytes = 0;
+  uint64_t shared_bytes = 0;
+  for (const SpirvId variable : shader.variables) {
+    const spv::StorageClass storage = module.type_of(variable).storage;
+    const uint32_t bytes = align_up(module.pointee_of(variable).bytes, 8);
+    if (storage == spv::StorageClassFunction || storage == spv::StorageClassPrivate) private_bytes += bytes;
+    if (storage == spv::StorageClassWorkgroup) shared_bytes += bytes;
+
+    if (const auto binding = module.decoration(variable, spv::DecorationBinding)) {
+      shader.bindings.push_back({module.decoration(variable, spv::DecorationDescriptorSet).value_or(0), *binding});
+      if (is_readable(module, variable)) shader.readable_bindings.push_back(shader.bindings.back());
+    }
+  }
+
+  if (private_bytes > kMaxPrivateBytes)
+    throw Error("a shader has {} bytes of variables; keep within {}", private_bytes, kMaxPrivateBytes);
+  // A byte takes a word here.
+  if (shared_bytes > 4 * kMaxSharedBytes)
+    throw Error("a shader has too much shared memory; keep within {} bytes", kMaxSharedBytes);
+  shader.shared_bytes = static_cast<uint32_t>(shared_bytes);
+}
+
+bool outlives_shader(const Module& module, SpirvId pointer) {
+  const spv::StorageClass storage = module.type_of(pointer).storage;
+  return storage == spv::StorageClassStorageBuffer || storage == spv::StorageClassUniform ||
+         storage == spv::StorageClassPhysicalStorageBuffer || storage == spv::StorageClassImage;
+}
+
+// Atomics commute if they are all of one kind that does, and nobody looks at what they return.
+bool has_ordered_atomics(const Module& module) {
+  std::set<SpirvId> results;
+  std::set<spv::Op> kinds;
+  for (const Instruction& instruction : module.body()) {
+    if (instruction.op < spv::OpAtomicLoad || instruction.op > spv::OpAtomicXor ||
+        !outlives_shader(module, instruction[0]))
+      continue;
+    if (instruction.op < spv::OpAtomicIIncrement) return true;
+    kinds.insert(instruction.op <= spv::OpAtomicISub ? spv::OpAtomicIAdd : instruction.op);
+    results.insert(instruction.result);
+  }
+
+  const auto uses_result = [&](const Instruction& instruction) {
+    return std::any_of(instruction.used.begin(), instruction.used.end(),
+                       [&](SpirvId id) { return results.contains(id); });
+  };
+  return kinds.size() > 1 || std::any_of(module.body().begin(), module.body().end(), uses_result);
+}
+
+void find_effects(Shader& shader) {
+  const Module& module = shader.module;
+  for (const Instruction& instruction : module.body()) {
+    const spv::Op op = instruction.op;
+    // The only calls that are left are of the function that wraps OpKill.
+    shader.discards |= op == spv::OpKill || op == spv::OpTerminateInvocation || op == spv::OpDemoteToHelperInvocation ||
+                       op == spv::OpFunctionCall;
+    shader.has_barrier |= op == spv::OpControlBarrier && module.constant(instruction[0]) != spv::ScopeSubgroup;
+    shader.uses_addresses |= instruction.type != 0 && module.type(instruction.type).is_address();
+
+    const bool is_store =
+        op == spv::OpStore || op == spv::OpCopyMemory || (op >= spv::OpAtomicStore && op <= spv::OpAtomicXor);
+    shader.writes_memory |= op == spv::OpImageWrite || (is_store && outlives_shader(module, instruction[0]));
+  }
+  shader.has_ordered_atomics = has_ordered_atomics(module);
+}
+
+std::array<uint32_t, 3> find_workgroup_size(const Module& module) {
+  const auto of_ids = [&](const Instruction& ids, size_t first) {
+    return std::array{module.constant(ids[first]), module.constant(ids[first + 1]), module.constant(ids[first + 2])};
+  };
+  for (const Instruction& instruction : module.globals()) {
+    if (instruction.op != spv::OpConstantComposite && instruction.op != spv::OpSpecConstantComposite) continue;
+    if (module.decoration(instruction.result, spv::DecorationBuiltIn) == spv::BuiltInWorkgroupSize)
+      return of_ids(instruction, 0);
+  }
+  if (const Instruction* mode = module.execution_mode(spv::ExecutionModeLocalSizeId)) return of_ids(*mode, 2);
+  if (const Instruction* mode = module.execution_mode(spv::ExecutionModeLocalSize))
+    return {(*mode)[2], (*mode)[3], (*mode)[4]};
+  return {1, 1, 1};
+}
+
+}  // namespace
+
+Shader::Shader(SpirvWords prepared)
+    : module(std::move(prepared)), digest(Digest::of_bytes(std::as_bytes(std::span(module.words())))) {
+  check_capabilities(module);
+  variables = find_variables(module);
+  inputs = find_slots(module, variables, spv::StorageClassInput);
+  outputs = find_slots(module, variables, spv::StorageClassOutput);
+  measure_variables(*this);
+  find_effects(*this);
+
+  workgroup_size = find_workgroup_size(module);
+  const auto [x, y, z] = workgroup_size;
+  const double invocations = 1.0 * x * y * z;
+  if (invocations < 1 || invocations > kMaxWorkgroupInvocations) {
+    throw Error("a workgroup is {}x{}x{}; give it from 1 to {} invocations", x, y, z, kMaxWorkgroupInvocations);
+  }
+}
+
+}  // namespace reprise::executor

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+
+#include "executor/jit/digest.h"
+#include "executor/shader/resources.h"
+
+namespace reprise::executor {
+
+struct Shader;
+
+// A shader with the layout that it runs under.
+struct Stage {
+  // Null if the layout lacks the binding.
+  const BindingPlace* find(uint32_t set, uint32_t binding) const {
+    for (const BindingPlace& place : places) {
+      if (place.set == set && place.binding == binding) return &place;
+    }
+    return nullptr;
+  }
+
+  std::shared_ptr<const Shader> shader;  // null for a stage that the pipeline lacks
+  std::vector<BindingPlace> places;
+  Digest digest;  // of both
+};
+
+}  // namespace reprise::executor

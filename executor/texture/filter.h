@@ -1,0 +1,12 @@
+// The specification's "Texel Filtering" within one level, after "Depth Compare Operation" and before the swizzle.
+#pragma once
+
+#include "executor/texture/footprint.h"
+
+namespace reprise::executor {
+
+Color read_texel(const TexelCall& call, const Footprint::Texel& texel);
+
+Color filter_texels(const TexelCall& call, const Footprint& footprint);
+
+}  // namespace reprise::executor

@@ -1,0 +1,77 @@
+#include "executor/texture/texel_layout.h"
+
+#include <algorithm>
+#include <string_view>
+
+namespace reprise::executor {
+namespace {
+
+constexpr VkFormat kLastUncompressed = VK_FORMAT_S8_UINT;
+
+TexelLayout derive(const format::FormatInfo& info) {
+  TexelLayout layout{static_cast<int>(info.block_size), info.components[0].numeric};
+  int total = 0;
+  for (const format::Component& component : info.components) {
+    if (component.bits > 32) return {};
+    total += component.bits;
+  }
+
+  int used = 0;
+  for (const format::Component& component : info.components) {
+    if (!component.name) break;
+    const size_t channel = std::string_view("RGBA").find(component.name);
+    const int first_bit = info.is_packed ? total - used - component.bits : used;
+    layout.channels[channel < 4 ? channel : 0] = {static_cast<uint8_t>(first_bit), component.bits};
+    used += component.bits;
+  }
+
+  // Some releases of the registry describe the first two wrongly.
+  if (info.format == VK_FORMAT_B5G5R5A1_UNORM_PACK16) layout.channels = {{{1, 5}, {6, 5}, {11, 5}, {0, 1}}};
+  if (info.format == VK_FORMAT_B10G11R11_UFLOAT_PACK32) layout.channels = {{{0, 11}, {11, 11}, {22, 10}}};
+  layout.has_shared_exponent = info.format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
+  return layout;
+}
+
+}  // namespace
+
+const TexelLayout* TexelLayout::of(VkFormat format) {
+  static const auto layouts = [] {
+    std::array<TexelLayout, kLastUncompressed + 1> each{};
+    for (const format::FormatInfo& info : format::kFormats) {
+      if (info.format <= kLastUncompressed) each[info.format] = derive(info);
+    }
+    return each;
+  }();
+
+  const auto index = static_cast<uint32_t>(format);
+  return index < layouts.size() && layouts[index].bytes != 0 ? &layouts[index] : nullptr;
+}
+
+bool TexelLayout::is_unorm8() const {
+  return numeric == Numeric::kUnorm && std::all_of(channels.begin(), channels.end(), [](Channel channel) {
+           return channel.bits == 0 || channel.bits == 8;
+         });
+}
+
+bool is_block_compressed(VkFormat format) {
+  return format >= VK_FORMAT_BC1_RGB_UNORM_BLOCK && format <= VK_FORMAT_BC7_SRGB_BLOCK;
+}
+
+VkImageAspectFlags aspects_of(VkFormat format) {
+  if (format < VK_FORMAT_D16_UNORM || format > VK_FORMAT_D32_SFLOAT_S8_UINT) return VK_IMAGE_ASPECT_COLOR_BIT;
+  if (format < VK_FORMAT_S8_UINT) return VK_IMAGE_ASPECT_DEPTH_BIT;
+  return format == VK_FORMAT_S8_UINT ? VK_IMAGE_ASPECT_STENCIL_BIT
+                                     : VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
+}
+
+VkFormat plane_format(VkFormat format, VkImageAspectFlags aspect) {
+  const bool is_stencil = aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+  switch (format) {
+    case VK_FORMAT_D16_UNORM_S8_UINT: return is_stencil ? VK_FORMAT_S8_UINT : VK_FORMAT_D16_UNORM;
+    case VK_FORMAT_D24_UNORM_S8_UINT: return is_stencil ? VK_FORMAT_S8_UINT : VK_FORMAT_X8_D24_UNORM_PACK32;
+    case VK_FORMAT_D32_SFLOAT_S8_UINT: return is_stencil ? VK_FORMAT_S8_UINT : VK_FORMAT_D32_SFLOAT;
+    default: return format;
+  }
+}
+
+}  // namespace reprise::executor
