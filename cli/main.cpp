@@ -11,14 +11,16 @@
 namespace reprise::cli {
 namespace {
 
-constexpr const char* kDriverHelp = "'system', or the path of a driver's manifest";
+std::string driver_help(std::string_view by_default) {
+  return fmt::format("'executor', 'system', or the path of a driver's manifest (default: {})", by_default);
+}
 
 CLI::App* add_record(CLI::App& app, RecordOptions& options) {
   CLI::App* command = app.add_subcommand("record", "Run a program and record its Vulkan calls");
   command->add_option("-o,--output", options.output, "The capture to write (default: PROGRAM.rpr)")
       ->type_name("FILE")
       ->envname("REPRISE_OUTPUT");
-  command->add_option("--driver", options.driver, kDriverHelp)->type_name("D")->envname("REPRISE_DRIVER");
+  command->add_option("--driver", options.driver, driver_help("system"))->type_name("D")->envname("REPRISE_DRIVER");
   command
       ->add_flag("--checksums", options.checksums, "Store a checksum of each frame and readback, for 'replay --verify'")
       ->envname("REPRISE_CHECKSUMS");
@@ -40,9 +42,13 @@ CLI::App* add_record(CLI::App& app, RecordOptions& options) {
 CLI::App* add_replay(CLI::App& app, ReplayOptions& options) {
   CLI::App* command = app.add_subcommand("replay", "Run a capture again, without the program");
   command->add_option("FILE", options.file, "The capture")->required();
-  command->add_option("--driver", options.driver, kDriverHelp)->type_name("D");
+  command->add_option("--driver", options.driver, driver_help("executor; with --verify, the one that recorded"))
+      ->type_name("D");
   command->add_option("--gpu", options.gpu, "Which device, from 0 (default: the one most like the recorded one)")
       ->type_name("N");
+  command->add_option("--threads", options.threads, "How many threads the executor uses (default: one for each core)")
+      ->type_name("N")
+      ->check(CLI::Range(1U, 256U).description(""));
   command->add_flag("--verify", options.verify, "Compare each frame and readback with its recorded checksum");
   command->add_flag("--hashes", options.hashes, "Print a hash of each frame and readback");
   CLI::Option* screenshots =
@@ -58,6 +64,13 @@ CLI::App* add_replay(CLI::App& app, ReplayOptions& options) {
   command->add_flag("--validate", options.validate, "Replay under the Khronos validation layer");
   command->footer(
       "Examples:\n  reprise replay cube.rpr --verify\n  reprise replay cube.rpr --screenshots 10-12 --out frames");
+  return command;
+}
+
+CLI::App* add_run(CLI::App& app) {
+  CLI::App* command = app.add_subcommand("run", "Run a program on the executor, Reprise's own Vulkan driver");
+  command->footer("The program and its arguments follow '--'.\n\nExample:\n  reprise run -- vkcube --c 300");
+  command->prefix_command();
   return command;
 }
 
@@ -80,7 +93,21 @@ CLI::App* add_dump(CLI::App& app, DumpOptions& options) {
   return command;
 }
 
-int run(std::span<char*> all_arguments) {
+// The program that `subcommand` is to start. `tail` is the last of `all_arguments`, from '--' on.
+std::vector<std::string> program_of(const CLI::App& subcommand, std::span<char*> all_arguments, std::span<char*> tail) {
+  const std::string& name = subcommand.get_name();
+  const std::vector<std::string> extras = subcommand.remaining();
+  if (!extras.empty() && extras.front().starts_with('-')) {
+    throw Error("{0} has no option {1}; see 'reprise {0} --help'", name, format::printable(extras.front()));
+  }
+  if (extras.empty() && tail.size() < 2) throw Error("name the program after '--', as in 'reprise {} -- vkcube'", name);
+
+  // Without '--', the first word that is not an option starts the command.
+  const std::span<char*> words = extras.empty() ? tail.subspan(1) : all_arguments.last(extras.size() + tail.size());
+  return {words.begin(), words.end()};
+}
+
+int dispatch(std::span<char*> all_arguments) {
   CLI::App app("Reprise records a Vulkan program and replays it bit for bit.", "reprise");
   app.set_version_flag("--version",
                        fmt::format("reprise {} (capture format {}, Vulkan {})", REPRISE_VERSION, format::kFormatVersion,
@@ -93,18 +120,19 @@ int run(std::span<char*> all_arguments) {
   DumpOptions dump_options;
   const CLI::App* record_command = add_record(app, record_options);
   const CLI::App* replay_command = add_replay(app, replay_options);
+  const CLI::App* run_command = add_run(app);
   const CLI::App* info_command = add_info(app, info_options);
   const CLI::App* dump_command = add_dump(app, dump_options);
   app.footer(
       "Example:\n  reprise record --checksums -o cube.rpr -- vkcube --c 300\n  reprise replay cube.rpr --verify");
 
   // The program's arguments are its own: CLI11 would take those that look like subcommands or lists.
-  const bool records = all_arguments.size() > 1 && std::string_view(all_arguments[1]) == "record";
-  const auto separator =
-      records ? std::find(all_arguments.begin(), all_arguments.end(), std::string_view("--")) : all_arguments.end();
+  const std::string_view first = all_arguments.size() > 1 ? all_arguments[1] : "";
+  const auto separator = first == "record" || first == "run"
+                             ? std::find(all_arguments.begin(), all_arguments.end(), std::string_view("--"))
+                             : all_arguments.end();
   const std::span<char*> arguments(all_arguments.begin(), separator);
   const std::span<char*> tail(separator, all_arguments.end());
-  if (!tail.empty()) record_options.command.assign(tail.begin() + 1, tail.end());
 
   try {
     app.parse(static_cast<int>(arguments.size()), arguments.data());
@@ -117,17 +145,10 @@ int run(std::span<char*> all_arguments) {
   }
 
   if (*record_command) {
-    const std::vector<std::string> extras = record_command->remaining();
-    if (!extras.empty() && extras.front().starts_with('-')) {
-      throw Error("record has no option {}; see 'reprise record --help'", format::printable(extras.front()));
-    }
-    // Without '--', the first word that is not an option starts the command.
-    if (!extras.empty())
-      record_options.command.assign(all_arguments.end() - std::ssize(extras) - std::ssize(tail), all_arguments.end());
-    if (record_options.command.empty())
-      throw Error("name the program after '--', as in 'reprise record -o cube.rpr -- vkcube'");
+    record_options.command = program_of(*record_command, all_arguments, tail);
     return record(record_options);
   }
+  if (*run_command) return run({program_of(*run_command, all_arguments, tail)});
   if (*replay_command) return replay(replay_options);
   if (*info_command) return info(info_options);
   if (*dump_command) return dump(dump_options);
@@ -141,7 +162,7 @@ int run(std::span<char*> all_arguments) {
 
 int main(int count, char** arguments) {
   try {
-    const int status = reprise::cli::run({arguments, static_cast<size_t>(count)});
+    const int status = reprise::cli::dispatch({arguments, static_cast<size_t>(count)});
     reprise::cli::flush_results();
     return status;
   } catch (const std::bad_alloc&) {

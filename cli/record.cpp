@@ -10,7 +10,7 @@
 #include "format/spool/handoff.h"
 #include "format/text/escape.h"
 #include "format/thread.h"
-#include "replayer/replay.h"
+#include "replayer/driver.h"
 
 namespace reprise::cli {
 namespace {
@@ -24,14 +24,6 @@ constexpr std::chrono::seconds kFlushInterval(2);
 // How long a process that a launcher left behind gets to start using Vulkan.
 constexpr std::chrono::seconds kOrphanGrace(5);
 
-fs::path find_layer_folder() {
-  fs::path folder = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise/layer";
-  if (!fs::exists(folder / "VkLayer_reprise_capture.json")) {
-    throw Error("the capture layer is not in '{}'; build or install Reprise again", format::printable(folder.string()));
-  }
-  return folder;
-}
-
 void append_to_list(const char* variable, std::string_view entry) {
   const std::string_view list = format::or_empty(std::getenv(variable));
   if (fmt::format(":{}:", list).find(fmt::format(":{}:", entry)) != std::string::npos) return;
@@ -39,9 +31,15 @@ void append_to_list(const char* variable, std::string_view entry) {
 }
 
 void prepare_environment(const RecordOptions& options, const fs::path& output, const format::Listener& listener) {
-  replayer::select_driver(options.driver);
+  const bool falls_back = options.driver.empty() && !replayer::has_system_driver();
+  if (falls_back) say("the system has no Vulkan driver, so the program runs on the executor");
+  replayer::select_driver(falls_back               ? replayer::kExecutor
+                          : options.driver.empty() ? replayer::kSystem
+                                                   : options.driver);
+
+  const fs::path manifest = replayer::own_file("the capture layer", "layer/VkLayer_reprise_capture.json");
   // The loader ignores the second variable when the first is set.
-  append_to_list(std::getenv("VK_LAYER_PATH") ? "VK_LAYER_PATH" : "VK_ADD_LAYER_PATH", find_layer_folder().string());
+  append_to_list(std::getenv("VK_LAYER_PATH") ? "VK_LAYER_PATH" : "VK_ADD_LAYER_PATH", manifest.parent_path().string());
   append_to_list("VK_INSTANCE_LAYERS", kLayerName);
 
   setenv(format::kRecorderVariable, listener.name().c_str(), 1);
@@ -167,7 +165,7 @@ int record(const RecordOptions& options) {
     say(fmt::format(
         "nothing was recorded: '{}' {}", format::printable(program),
         recordings.has_seen_vulkan()
-            ? "never created a Vulkan device; see whether it works without Reprise"
+            ? "never created a Vulkan device; see whether it works without Reprise, or try --driver executor"
             : "never used Vulkan; choose its Vulkan renderer, and check that it is a 64-bit program that keeps "
               "its environment variables"));
   }

@@ -8,6 +8,7 @@
 #include "format/file/layout.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
+#include "replayer/driver.h"
 #include "replayer/output/verifier.h"
 #include "replayer/output/window.h"
 
@@ -129,11 +130,23 @@ class Outputs final : public replayer::Observer {
   std::atomic<uint64_t> validation_errors_ = 0;
 };
 
+void choose_driver(const ReplayOptions& options, const format::Capture& capture) {
+  // Rounding alone differs between drivers, so only the one that recorded can verify.
+  const std::string by_default = options.verify ? replayer::recording_driver(capture) : replayer::kExecutor;
+  const std::string driver = options.driver.empty() ? by_default : options.driver;
+  replayer::select_driver(driver);
+  if (!options.threads) return;
+
+  setenv("REPRISE_THREADS", std::to_string(*options.threads).c_str(), 1);
+  if (driver == replayer::kSystem)
+    say("warning: --threads is for the executor, and this replay is on the system's driver");
+}
+
 }  // namespace
 
 int replay(const ReplayOptions& options) {
-  replayer::select_driver(options.driver);
   const format::Capture capture(options.file);
+  choose_driver(options, capture);
   if (options.verify && !capture.header().checksums) {
     throw Error("'{}' has no checksums to verify; record it with --checksums", capture.name());
   }

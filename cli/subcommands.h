@@ -22,8 +22,9 @@ struct FrameRange {
 
 struct RecordOptions {
   std::string output;
-  std::string driver = "system";
+  std::string driver;
   bool checksums = false;
+  bool stacks = false;
   std::string frame_on;
   std::string tracker;
   std::vector<std::string> command;
@@ -31,8 +32,9 @@ struct RecordOptions {
 
 struct ReplayOptions {
   std::string file;
-  std::string driver = "system";
+  std::string driver;
   std::optional<uint32_t> gpu;
+  std::optional<uint32_t> threads;
   bool verify = false;
   bool hashes = false;
   std::string screenshots;
@@ -40,6 +42,10 @@ struct ReplayOptions {
   bool window = false;
   uint32_t loops = 1;
   bool validate = false;
+};
+
+struct RunOptions {
+  std::vector<std::string> command;
 };
 
 struct InfoOptions {
@@ -54,8 +60,10 @@ struct DumpOptions {
   bool all = false;
 };
 
-// This one returns the program's status.
+// These two return the program's status.
 int record(const RecordOptions& options);
+int run(const RunOptions& options);
+
 int replay(const ReplayOptions& options);
 int info(const InfoOptions& options);
 int dump(const DumpOptions& options);

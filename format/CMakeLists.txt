@@ -24,6 +24,7 @@ add_library(reprise-format STATIC
   ${generated}/table_data.h
   api/catalog.cpp
   api/dispatch_table.cpp
+  api/feature_gates.cpp
   api/ignored_members.cpp
   api/tables.cpp
   codec/arena.cpp

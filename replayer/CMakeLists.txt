@@ -1,6 +1,7 @@
 find_package(PNG REQUIRED)
 
 add_library(reprise-replayer STATIC
+  driver.cpp
   fit/device_support.cpp
   fit/held_work.cpp
   fit/placement.cpp

@@ -1,6 +1,7 @@
 // The replay's side of the model's instances and devices.
 #pragma once
 
+#include "format/api/executor_extension.h"
 #include "replayer/fit/held_work.h"
 #include "replayer/fit/queue_map.h"
 #include "replayer/own_work.h"
@@ -26,8 +27,13 @@ struct LiveDevice : state::Companion {
   VkPhysicalDeviceProperties properties{};
   VkPhysicalDeviceMemoryProperties memory{};
   bool is_recording_driver = false;
-  bool can_dedicate = false;       // it has VK_KHR_dedicated_allocation in some form
-  bool replays_addresses = false;  // the recorded opaque capture addresses can be asked for
+  bool can_dedicate = false;                    // it has VK_KHR_dedicated_allocation in some form
+  bool replays_addresses = false;               // the recorded opaque capture addresses can be asked for
+  VkBufferUsageFlags unknown_buffer_usage = 0;  // of extensions that the device lacks
+
+  // The executor gives its reasons on standard error, and answers to any address that it is told to.
+  bool is_executor() const { return set_buffer_address != nullptr; }
+  PFN_vkSetBufferAddressREPRISE set_buffer_address = nullptr;
 
   QueueMap queues;
   HeldWork held_work;

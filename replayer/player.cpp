@@ -178,8 +178,8 @@ void Player::invoke() {
   const VkResult recorded = record_->result();
   type.invoke(function, record_->args);
   if (record_->result() < 0 && recorded >= 0) {
-    throw Error("the driver returned {}, and the recorded call succeeded; see whether --validate says why",
-                format::name_of(record_->result()));
+    throw Error("the driver returned {}, and the recorded call succeeded; {}", format::name_of(record_->result()),
+                device().is_executor() ? "see the executor's message above" : "see whether --validate says why");
   }
 
   for (const HandleSlot& slot : record_->handles) {

@@ -1,29 +1,9 @@
 #include "replayer/replay.h"
 
-#include <cstdlib>
-
-#include "format/text/escape.h"
 #include "replayer/player.h"
 #include "replayer/read_ahead.h"
 
 namespace reprise::replayer {
-
-void select_driver(const std::string& driver) {
-  if (driver == "system") return;
-  if (driver == "executor")
-    throw Error("this Reprise has no executor; use --driver system, or name a driver's manifest");
-
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(driver, ignored)) {
-    throw Error(
-        "there is no driver manifest at '{}'; give --driver 'system' or a file such as those in "
-        "/usr/share/vulkan/icd.d",
-        format::printable(driver));
-  }
-  const std::filesystem::path manifest = std::filesystem::absolute(driver);
-  setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
-  setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
-}
 
 Summary replay(const format::Capture& capture, const Options& options, Observer& observer) {
   ReadAhead reader(capture);
@@ -35,7 +15,11 @@ Summary replay(const format::Capture& capture, const Options& options, Observer&
       break;
     }
   }
-  player.finish();
+  try {
+    player.finish();
+  } catch (const Error& error) {
+    throw Error("'{}', after call {}, the last: {}", capture.name(), player.summary().calls, error.what());
+  }
   return player.summary();
 }
 

@@ -60,10 +60,6 @@ struct Summary {
   bool was_stopped = false;
 };
 
-// Makes the loader use one driver: "system", "executor" or the path of a manifest. It sets environment variables, so it
-// must come before any thread is started, and it holds for child processes too.
-void select_driver(const std::string& driver);
-
 // Runs the capture once, and destroys whatever it leaves. Throws Error, which names the call.
 Summary replay(const format::Capture& capture, const Options& options, Observer& observer);
 

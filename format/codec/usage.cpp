@@ -1,6 +1,16 @@
 #include "format/codec/usage.h"
 
+#include "format/api/feature_gates.h"
+
 namespace reprise::format {
+namespace {
+
+bool is_always_offered(const Enum& enumeration, const EnumValue& named) {
+  if (std::string_view(enumeration.name) == "VkSampleCountFlagBits") return named.value == VK_SAMPLE_COUNT_1_BIT;
+  return *named.providers == '\0' && features_for(named.name).empty();
+}
+
+}  // namespace
 
 Usage::Usage() : seen_structs_(kStructCount), seen_bits_(kEnumCount) {}
 
@@ -32,7 +42,7 @@ void Usage::add_named(const Enum& enumeration, int64_t value) {
 
   if (&enumeration == &kFormatEnum) {
     if (value != 0) requirements_.push_back({RequirementKind::kFormat, named->name, value, VK_TRUE, named->providers});
-  } else if (*named->providers != '\0') {
+  } else if (!is_always_offered(enumeration, *named)) {
     requirements_.push_back({RequirementKind::kValue, named->name, value, VK_TRUE, named->providers});
   }
 }

@@ -10,6 +10,7 @@ from .api import Api
 _PREAMBLE = """\
 // Generated from vk.xml and the SPIR-V grammar.
 #include "format/api/catalog.h"
+#include "format/api/feature_gates.h"
 
 namespace reprise::format {
 namespace {
@@ -54,6 +55,16 @@ def _capabilities(api: Api, grammar: Path) -> list[str]:
     return [f'  {{{value}, "{name}", "{providers[name]}"}},' for value, name in sorted(names.items())]
 
 
+def _capability_gates(api: Api) -> list[str]:
+    """The capabilities that nothing but a feature can give."""
+    rows = []
+    for element in api.registry.root.iterfind("spirvcapabilities/*"):
+        features = dict.fromkeys(enable.get("feature", "") for enable in element)
+        if "" not in features:
+            rows.append(f'  {{"{element.attrib["name"]}", "{" ".join(features)}"}},')
+    return rows
+
+
 def catalog(api: Api, grammar: Path) -> str:
     spirv_extensions = [f'  {{0, "{element.attrib["name"]}", "{_providers(element)}"}},'
                         for element in api.registry.root.iterfind("spirvextensions/*")]
@@ -62,6 +73,7 @@ def catalog(api: Api, grammar: Path) -> str:
         ("FormatInfo", "Formats"): _formats(api),
         ("EnumValue", "SpirvCapabilities"): _capabilities(api, grammar),
         ("EnumValue", "SpirvExtensions"): spirv_extensions,
+        ("FeatureGate", "CapabilityGates"): _capability_gates(api),
     }
     lines = [_PREAMBLE]
     for (element, name), rows in arrays.items():

@@ -6,6 +6,7 @@
 
 #include "format/api/catalog.h"
 #include "format/api/chain.h"
+#include "format/api/feature_gates.h"
 #include "format/text/escape.h"
 #include "format/text/json.h"
 
@@ -21,6 +22,22 @@ const format::Struct& features2_type() {
 
 bool is_feature_structure(const format::Struct& type) {
   return std::string_view(type.name).starts_with("VkPhysicalDevice");
+}
+
+// A value that only allows or orders something. If that is ever done, a command or a shader shows it.
+bool is_only_permission(std::string_view name) {
+  constexpr std::string_view kPrefixes[] = {"VK_BUFFER_USAGE_", "VK_ACCESS_", "VK_PIPELINE_STAGE_"};
+  return std::ranges::any_of(kPrefixes, [&](std::string_view prefix) { return name.starts_with(prefix); });
+}
+
+// Whether a capture could depend on the feature without any of its requirements showing so.
+bool has_unseen_use(const format::Struct& type, std::string_view feature) {
+  if (feature.starts_with("robust") || feature == "nullDescriptor") return true;
+  if (format::is_gate(feature) || feature.starts_with("textureCompression")) return false;
+
+  // The features of an extension are reached through its own commands, structures and values.
+  const std::vector<std::string_view> providers = format::split_providers(type.providers);
+  return providers.empty() || std::ranges::any_of(providers, format::core_version);
 }
 
 // The feature that a format needs, or null.
@@ -57,6 +74,7 @@ void DeviceSupport::fit(VkDeviceCreateInfo& info, std::span<const format::Requir
   for (const char* name : elements(info.ppEnabledExtensionNames, info.enabledExtensionCount)) {
     if (offers(offered_, name)) extensions_.emplace(name);
   }
+  if (offers(offered_, kReplayExtension)) extensions_.emplace(kReplayExtension);
   for (const format::Requirement& requirement : requirements) {
     if (requirement.needed) require(requirement);
   }
@@ -81,7 +99,22 @@ bool DeviceSupport::is_enabled(std::string_view provider) const {
 
 void DeviceSupport::require(const format::Requirement& requirement) {
   if (requirement.kind == format::RequirementKind::kFormat) require_format(static_cast<VkFormat>(requirement.number));
+  require_provider(requirement);
+  if (is_same_driver_) return;
 
+  const std::string_view name = format::or_empty(requirement.name);
+  const std::vector<std::string_view> features = format::split_providers(format::features_for(name));
+  if (!features.empty() && std::ranges::none_of(features, [&](std::string_view each) { return has_feature(each); })) {
+    lacking_.emplace_back(features.front());
+  }
+
+  const VkPhysicalDeviceLimits& limits = properties_.limits;
+  const VkSampleCountFlags counts = limits.framebufferColorSampleCounts | limits.framebufferDepthSampleCounts;
+  if (name.starts_with("VK_SAMPLE_COUNT_") && (requirement.number & counts) == 0)
+    lacking_.push_back(format::printable(name));
+}
+
+void DeviceSupport::require_provider(const format::Requirement& requirement) {
   const std::vector<std::string_view> providers = format::split_providers(format::or_empty(requirement.providers));
   const auto first = [&](auto condition) { return std::find_if(providers.begin(), providers.end(), condition); };
   if (first([&](std::string_view name) { return is_enabled(name) || is_dispensable(name); }) != providers.end()) return;
@@ -91,6 +124,10 @@ void DeviceSupport::require(const format::Requirement& requirement) {
     extensions_.emplace(*offered);
     return;
   }
+
+  const std::string_view own_name = format::or_empty(requirement.name);
+  if (own_name.starts_with("VK_BUFFER_USAGE_") && !providers.empty()) unknown_buffer_usage_ |= requirement.number;
+  if (is_only_permission(own_name)) return;
 
   // What this device could not have used belongs to another, or stood in a member that the driver ignored.
   const auto used = first([&](std::string_view name) { return recorded_.enabled.has(name); });
@@ -106,6 +143,36 @@ void DeviceSupport::require_format(VkFormat format) {
   if ((support.linearTilingFeatures | support.optimalTilingFeatures | support.bufferFeatures) == 0) {
     lacking_.push_back(format::name_of(format));
   }
+}
+
+bool DeviceSupport::knows(const format::Struct& type) const {
+  return std::ranges::any_of(format::split_providers(type.providers), [&](std::string_view name) {
+    const uint32_t version = format::core_version(name);
+    return version != 0 ? version <= properties_.apiVersion : offers(offered_, name);
+  });
+}
+
+std::vector<uint64_t> DeviceSupport::offered_features(const format::Struct& type) const {
+  std::vector<uint64_t> answer(type.size / sizeof(uint64_t) + 1);
+  format::store(answer.data(), type.structure_type);
+  VkPhysicalDeviceFeatures2 query{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, answer.data()};
+  if (knows(type)) instance_.table.vkGetPhysicalDeviceFeatures2(physical_, &query);
+  return answer;
+}
+
+bool DeviceSupport::has_feature(std::string_view name) const {
+  const auto is_set = [](const void* structure, const format::Member& member) {
+    return format::load<VkBool32>(static_cast<const std::byte*>(structure) + member.offset) != VK_FALSE;
+  };
+  if (const format::Member* basic = features2_type().find("features")->structure->find(name)) {
+    VkPhysicalDeviceFeatures offered{};
+    instance_.table.vkGetPhysicalDeviceFeatures(physical_, &offered);
+    return is_set(&offered, *basic);
+  }
+  return std::ranges::any_of(format::kChainedStructs, [&](const format::Struct* type) {
+    const format::Member* member = is_feature_structure(*type) ? type->find(name) : nullptr;
+    return member && is_set(offered_features(*type).data(), *member);
+  });
 }
 
 void DeviceSupport::fit_features(VkDeviceCreateInfo& info) {
@@ -126,19 +193,12 @@ bool DeviceSupport::fit_chained(VkBaseOutStructure& link) {
   const format::Struct& type = *format::find_chained(link.sType);
   if (&type == &features2_type()) return true;
 
-  const std::vector<std::string_view> providers = format::split_providers(type.providers);
-  const bool is_known = std::any_of(providers.begin(), providers.end(), [&](std::string_view name) {
-    const uint32_t version = format::core_version(name);
-    return version != 0 ? version <= properties_.apiVersion : offers(offered_, name);
-  });
+  const bool is_known = knows(type);
   // Its callback was in the recorded process.
   if (link.sType == VK_STRUCTURE_TYPE_DEVICE_DEVICE_MEMORY_REPORT_CREATE_INFO_EXT) return false;
   if (!is_feature_structure(type)) return is_known;
 
-  std::vector<uint64_t> answer(type.size / sizeof(uint64_t) + 1);
-  format::store(answer.data(), link.sType);
-  VkPhysicalDeviceFeatures2 query{VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, answer.data()};
-  if (is_known) instance_.table.vkGetPhysicalDeviceFeatures2(physical_, &query);
+  std::vector<uint64_t> answer = offered_features(type);
   limit_features(type, &link, answer.data());
 
   const format::Member* addresses = type.find("bufferDeviceAddress");
@@ -161,7 +221,7 @@ void DeviceSupport::limit_features(const format::Struct& type, void* wanted, con
     if (format::load<VkBool32>(static_cast<const std::byte*>(offered) + member.offset)) continue;
 
     format::store<VkBool32>(flag, VK_FALSE);
-    dropped_features_.emplace_back(member.name);
+    if (has_unseen_use(type, member.name)) dropped_features_.emplace_back(member.name);
   }
 }
 

@@ -34,11 +34,18 @@ class DeviceSupport {
   // What the program enabled and the device lacks. Nothing shows whether it was used.
   const std::vector<std::string>& dropped_features() const { return dropped_features_; }
   bool replays_addresses() const { return replays_addresses_; }
+  bool enables(std::string_view extension) const { return extensions_.contains(extension); }
+  VkBufferUsageFlags unknown_buffer_usage() const { return unknown_buffer_usage_; }
 
  private:
   bool is_enabled(std::string_view provider) const;
   void require(const format::Requirement& requirement);
+  void require_provider(const format::Requirement& requirement);
   void require_format(VkFormat format);
+  bool knows(const format::Struct& type) const;
+  // A structure of features as the device fills it in, or zeros if the device does not know it.
+  std::vector<uint64_t> offered_features(const format::Struct& type) const;
+  bool has_feature(std::string_view name) const;
   void fit_features(VkDeviceCreateInfo& info);
   void limit_features(const format::Struct& type, void* wanted, const void* offered);
   bool fit_chained(VkBaseOutStructure& link);
@@ -57,6 +64,7 @@ class DeviceSupport {
   std::vector<std::string> lacking_;
   std::vector<std::string> dropped_features_;
   bool replays_addresses_ = false;
+  VkBufferUsageFlags unknown_buffer_usage_ = 0;
 };
 
 }  // namespace reprise::replayer

@@ -69,6 +69,11 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   live.device = handle;
   live.properties = support.properties();
   live.replays_addresses = support.replays_addresses();
+  live.unknown_buffer_usage = support.unknown_buffer_usage();
+  if (support.enables(kReplayExtension)) {
+    live.set_buffer_address =
+        reinterpret_cast<PFN_vkSetBufferAddressREPRISE>(vkGetDeviceProcAddr(handle, kSetBufferAddressName));
+  }
   instance.table.vkGetPhysicalDeviceMemoryProperties(physical.handle_as<VkPhysicalDevice>(), &live.memory);
   load_functions(live, instance, info);
   live.own_work.emplace(device, live.table, first_queue(live, info), live.queues.shares_queues());

@@ -140,7 +140,8 @@ void poll_event(Player& player, args::vkGetEventStatus& call) {
   if (call.result == VK_EVENT_SET) return;
   player.device().own_work->wait_for_all();
 
-  // Blocked work may set the event before the point where it blocks.
+  // Blocked work may set the event before the point where it blocks. On the executor, it has come that far.
+  if (player.device().is_executor()) return player.warn("the program saw an event set that nothing has set here");
   if (std::none_of(recorded.queues.begin(), recorded.queues.end(), std::mem_fn(&state::Queue::is_blocked))) return;
   const auto limit = std::chrono::steady_clock::now() + std::chrono::seconds(30);
   for (player.invoke(); call.result != VK_EVENT_SET; player.invoke()) {

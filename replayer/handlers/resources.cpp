@@ -34,6 +34,7 @@ void create_buffer(Player& player, args::vkCreateBuffer& call) {
 
   VkBufferCreateInfo& info = *format::editable(call.pCreateInfo);
   format::remove_from_chain<VkExternalMemoryBufferCreateInfo>(info);
+  if (info.usage & ~device.unknown_buffer_usage) info.usage &= ~device.unknown_buffer_usage;
   device.queues.translate(info.sharingMode, info.queueFamilyIndexCount, info.pQueueFamilyIndices);
   VkBufferOpaqueCaptureAddressCreateInfo address{.opaqueCaptureAddress = call.opaqueCaptureAddress};
   if (device.replays_addresses && call.opaqueCaptureAddress != 0) {
@@ -145,6 +146,17 @@ void bind_several(Player& player, Args& call) {
   player.invoke();
 }
 
+void set_address(Player& player, format::BufferAddress& recorded) {
+  player.apply();
+  const auto* buffer = player.model().find<state::Buffer>(recorded.buffer);
+  if (!buffer || buffer->handle == 0) return;
+
+  const LiveDevice& device = LiveDevice::of(*buffer);
+  if (!device.is_executor()) return;
+  format::check(device.set_buffer_address(device.device, buffer->handle_as<VkBuffer>(), recorded.address),
+                "give a buffer its recorded address");
+}
+
 // The program may have put the address anywhere, so it cannot be translated.
 void get_address(Player& player, args::vkGetBufferDeviceAddress& call) {
   const uint64_t recorded = call.result;
@@ -152,17 +164,18 @@ void get_address(Player& player, args::vkGetBufferDeviceAddress& call) {
   player.run();
   if (call.result == recorded) return;
 
-  throw Error("the device address of {} is {:#x} here, and the program used {:#x}; {}",
-              describe(player.model(), buffer, state::Buffer::kType), call.result, recorded,
-              player.device().replays_addresses
-                  ? "replay on the driver that recorded"
-                  : "record and replay on a driver with bufferDeviceAddressCaptureReplay");
+  throw Error(
+      "the device address of {} is {:#x} here, and the program used {:#x}; {}",
+      describe(player.model(), buffer, state::Buffer::kType), call.result, recorded,
+      player.device().replays_addresses
+          ? "replay on the driver that recorded"
+          : "replay with --driver executor, or record and replay on a driver with bufferDeviceAddressCaptureReplay");
 }
 
 }  // namespace
 
 constinit const Handlers kResourceHandlers =
     Handlers::of<create_buffer, create_image, bind_buffer, bind_image, bind_several<args::vkBindBufferMemory2>,
-                 bind_several<args::vkBindImageMemory2>, get_address>();
+                 bind_several<args::vkBindImageMemory2>, set_address, get_address>();
 
 }  // namespace reprise::replayer

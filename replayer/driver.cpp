@@ -1,0 +1,83 @@
+#include "replayer/driver.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <sstream>
+
+#include "format/api/executor_extension.h"
+#include "format/text/escape.h"
+
+namespace reprise::replayer {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string variable(const char* name, const std::string& otherwise = {}) {
+  const std::string_view value = format::or_empty(std::getenv(name));
+  return value.empty() ? otherwise : std::string(value);
+}
+
+// `places` are separated by colons. With `below` added, each is a manifest or a folder of them.
+bool holds_manifest(const std::string& places, const char* below = "") {
+  std::istringstream list(places);
+  std::error_code ignored;
+  for (std::string place; std::getline(list, place, ':');) {
+    place += below;
+    if (fs::is_regular_file(place, ignored)) return true;
+    for (const fs::directory_entry& entry : fs::directory_iterator(place, ignored)) {
+      if (entry.path().extension() == ".json") return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+fs::path own_file(const char* what, const char* path_in_share) {
+  fs::path file = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise" / path_in_share;
+  if (!fs::exists(file)) {
+    throw Error("{} is not in '{}'; build or install Reprise again", what,
+                format::printable(file.parent_path().string()));
+  }
+  return file;
+}
+
+void select_driver(const std::string& driver) {
+  if (driver == kSystem) return;
+
+  std::error_code ignored;
+  if (driver != kExecutor && !fs::is_regular_file(driver, ignored)) {
+    throw Error(
+        "there is no driver manifest at '{}'; give --driver 'executor', 'system' or a file such as those in "
+        "/usr/share/vulkan/icd.d",
+        format::printable(driver));
+  }
+  const fs::path manifest =
+      driver == kExecutor ? own_file("the executor", "driver/reprise_executor.json") : fs::absolute(driver);
+  setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
+  setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
+  unsetenv("VK_LOADER_DRIVERS_SELECT");
+  unsetenv("VK_LOADER_DRIVERS_DISABLE");
+}
+
+// The places are those of "Driver Discovery on Linux" in the loader's documentation.
+bool has_system_driver() {
+  const std::string chosen = variable("VK_DRIVER_FILES", variable("VK_ICD_FILENAMES"));
+  if (!chosen.empty()) return holds_manifest(chosen);
+
+  const std::string home = variable("HOME");
+  const std::string folders = fmt::format(
+      "{}:{}:/etc:{}:{}", variable("XDG_CONFIG_HOME", home + "/.config"), variable("XDG_CONFIG_DIRS", "/etc/xdg"),
+      variable("XDG_DATA_HOME", home + "/.local/share"), variable("XDG_DATA_DIRS", "/usr/local/share:/usr/share"));
+  return holds_manifest(variable("VK_ADD_DRIVER_FILES")) || holds_manifest(folders, "/vulkan/icd.d");
+}
+
+const char* recording_driver(const format::Capture& capture) {
+  const auto devices = elements(capture.header().devices, capture.header().device_count);
+  const auto is_executor = [](const format::DeviceDescription& device) {
+    return device.properties.vendorID == kExecutorVendorId;
+  };
+  return !devices.empty() && std::all_of(devices.begin(), devices.end(), is_executor) ? kExecutor : kSystem;
+}
+
+}  // namespace reprise::replayer

@@ -1,0 +1,27 @@
+// Which driver the Vulkan loader uses.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "format/file/capture.h"
+
+namespace reprise::replayer {
+
+inline constexpr const char* kExecutor = "executor";
+inline constexpr const char* kSystem = "system";
+
+// A file of this Reprise's own, in the build tree or as it is installed. Throws Error if it is not there.
+std::filesystem::path own_file(const char* what, const char* path_in_share);
+
+// Makes the loader use one driver: kExecutor, kSystem or the path of a manifest. It sets environment variables, so it
+// must come before any thread is started, and it holds for child processes too.
+void select_driver(const std::string& driver);
+
+// Whether the loader would find any driver's manifest. No driver is loaded to tell.
+bool has_system_driver();
+
+// kExecutor or kSystem.
+const char* recording_driver(const format::Capture& capture);
+
+}  // namespace reprise::replayer
