@@ -43,6 +43,9 @@ PARTS = [
            "Where the recording driver put one subresource of a linear image."),
     Struct("Checksum", [declare("uint64_t value"), declare("VkBool32 present")],
            "XXH3-64 of some contents, if `present`."),
+    Struct("StackFrame", [declare("uint64_t offset"), declare("uint32_t module")],
+           "An address inside a call instruction, as the file of a CodeModule has it. With `module` 0 it is in no "
+           "module, and `offset` is the address in the process."),
     _table("InterruptedCall", "A call that had not returned when the program ended.",
            declare("uint32_t thread"), declare("const char* name")),
     _table("Sequence", "Puts the records of one chunk in order.",
@@ -105,6 +108,14 @@ EVENTS = [
     _table("Ending", "The last record of a whole capture.",
            declare("VkBool32 orderly", "False when the program was killed, crashed or replaced itself."),
            _array("const InterruptedCall", "interrupted", "interrupted_count")),
+    _table("CodeModule", "An executable or a shared library. It comes before the first CallStack that is in it.",
+           declare("uint32_t module", "Modules count from 1."),
+           declare("const char* path"),
+           _array("const uint8_t", "build_id", "build_id_size", "Its GNU build id, if it has one.")),
+    _table("CallStack", "Where the program was when it made some calls. It comes before the first of them.",
+           declare("uint32_t stack", "Stacks count from 1."),
+           _array("const StackFrame", "frames", "frame_count", "Innermost first.")),
+    Struct("Caller", [declare("uint32_t stack")], "The CallStack of the next call of the same thread."),
 ]
 
 INDEX = _table("Index", "What a scan of the chunks would find.",
