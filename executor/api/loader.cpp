@@ -14,7 +14,7 @@ namespace {
 struct Command {
   PFN_vkVoidFunction function;
   format::Level level;
-  std::string_view provider;
+  std::vector<std::string_view> providers;  // any one of them gives a device the command; with none, all have it
 };
 
 PFN_vkVoidFunction get_instance_function(VkInstance instance, const char* name);
@@ -58,12 +58,12 @@ std::unordered_map<std::string_view, Command> list_commands() {
                                kSubmitEntries,
                                kSurfaceEntries,
                                kSwapchainEntries}) {
-    for (const Entry& entry : table) commands[entry.name] = {entry.function, format::Level::kGlobal, "VK_VERSION_1_0"};
+    for (const Entry& entry : table) commands[entry.name] = {entry.function, format::Level::kGlobal};
   }
   // The registry's tables lack these two.
   commands.at("vkGetDeviceProcAddr").level = format::Level::kDevice;
-  commands.at(kSetBufferAddressName) = {commands.at(kSetBufferAddressName).function, format::Level::kDevice,
-                                        kReplayExtension};
+  commands.at(kSetBufferAddressName).level = format::Level::kDevice;
+  commands.at(kSetBufferAddressName).providers = {kReplayExtension};
 
   for (const format::RecordType& type : format::kRecordTypes) {
     const auto is_ours = [&](const format::CommandName& name) { return commands.contains(name.name); };
@@ -72,7 +72,14 @@ std::unordered_map<std::string_view, Command> list_commands() {
 
     const PFN_vkVoidFunction function = commands.at(known->name).function;
     for (const format::CommandName& name : type.names) {
-      if (is_provided(name.provider)) commands[name.name] = {function, type.level, name.provider};
+      if (!is_provided(name.provider)) continue;
+
+      // A name comes once for each of its providers.
+      Command& command = commands[name.name];
+      command.function = function;
+      command.level = type.level;
+      for (const std::string_view provider : format::split_providers(name.provider))
+        command.providers.push_back(provider);
     }
   }
   return commands;
@@ -96,7 +103,7 @@ PFN_vkVoidFunction get_device_function(const Device& device, const char* name) {
   const auto is_enabled = [&](std::string_view provider) {
     return provider.starts_with("VK_VERSION_") || device.extensions.contains(provider);
   };
-  const auto providers = format::split_providers(command->provider);
+  const std::vector<std::string_view>& providers = command->providers;
   return providers.empty() || std::any_of(providers.begin(), providers.end(), is_enabled) ? command->function : nullptr;
 }
 

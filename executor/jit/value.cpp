@@ -275,7 +275,11 @@ Value max_unsigned(Value a, Value b) {
 
 Value abs(Value value) {
   if (!value.is_float()) return intrinsic("llvm.abs", {value, boolean(false)});
-  return intrinsic("llvm.fabs", {value});
+
+  // Not llvm.fabs: LLVM 19 takes `fabs(x) > 0` to show that x is positive. The machine code is the same.
+  const Kind integer = integer_kind(bits_of(value.kind()));
+  const Value magnitude = as(integer, value) & constant(integer, ~uint64_t{0} >> (65 - bits_of(integer)));
+  return computed(as(value.kind(), magnitude).raw());
 }
 
 Value as(Kind kind, Value value) {

@@ -120,7 +120,7 @@ def replay(plan: Plan) -> Iterator[Result]:
     tools.require_peer_capture()
 
     # The program's own time is mostly the driver's, which no replay can go below.
-    contenders = [program, tools.reprise("replay", tools.capture), tools.replayed_by_peer()]
+    contenders = [program, tools.replayed("system"), tools.replayed_by_peer()]
     title = f"Replay of {count:,} commands"
     bare, ours, peers = plan.medians(title, lambda: [wall_seconds(command) for command in contenders])
     tools.discard_captures()
@@ -131,7 +131,7 @@ def _peaks(tools: Tools, frames: int) -> list[float]:
     """Of record (with the program), replay and dump."""
     record_peak = peak_bytes(tools.recorded(tools.load("commands", frames, COMMANDS_PER_FRAME)))
     tools.require_capture(frames, frames * COMMANDS_PER_FRAME)
-    replay_peak = peak_bytes(tools.reprise("replay", tools.capture))
+    replay_peak = peak_bytes(tools.replayed("system"))
     dump_peak = peak_bytes(tools.reprise("dump", tools.capture))
     tools.discard_captures()
     return [record_peak, replay_peak, dump_peak]

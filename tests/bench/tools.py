@@ -26,6 +26,11 @@ class Tools:
     def peer_capture(self) -> Path:
         return self.scratch / "capture.gfxr"
 
+    @property
+    def cache(self) -> Path:
+        """Of the executor's compiled code."""
+        return self.scratch / "cache"
+
     def load(self, *arguments: str | int) -> Command:
         return Command([self.build / "bin" / "reprise-load", *map(str, arguments)])
 
@@ -58,6 +63,10 @@ class Tools:
         stacked = self.recorded(self.recorded_by_peer(program, "ZSTD"))
         folders = [*filter(None, [os.environ.get("VK_ADD_LAYER_PATH")]), *SYSTEM_LAYER_FOLDERS]
         return Command(stacked.words, {**stacked.environment, "VK_ADD_LAYER_PATH": ":".join(folders)})
+
+    def replayed(self, driver: str) -> Command:
+        command = self.reprise("replay", self.capture, "--driver", driver)
+        return Command(command.words, {"REPRISE_CACHE": str(self.cache)})
 
     def replayed_by_peer(self) -> Command:
         return Command(["gfxrecon-replay", self.peer_capture])

@@ -4,6 +4,7 @@ get_filename_component(system_layer_folder ${REPRISE_LAVAPIPE_MANIFEST}/../../ex
 
 add_library(reprise-test-support STATIC capture.cpp displays.cpp files.cpp process.cpp programs.cpp)
 target_link_libraries(reprise-test-support PUBLIC nlohmann_json::nlohmann_json)
+target_compile_definitions(reprise-test-support PUBLIC REPRISE_TEST_CACHE="${PROJECT_BINARY_DIR}/tests/cache")
 target_compile_definitions(reprise-test-support PRIVATE
   $<TARGET_PROPERTY:reprise-quirks,INTERFACE_COMPILE_DEFINITIONS>
   REPRISE_COMMAND="${PROJECT_BINARY_DIR}/bin/reprise"

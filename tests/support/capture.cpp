@@ -16,7 +16,11 @@ Outcome Capture::record(const Arguments& program, const Arguments& options, cons
 }
 
 Outcome Capture::replay(const Arguments& options, const Environment& environment) const {
-  return run({reprise({"replay", path_}) + options, environment});
+  return run({reprise({"replay", path_, "--driver", "system"}) + options, environment});
+}
+
+Outcome Capture::replay_on_executor(const Arguments& options, const Environment& environment) const {
+  return run({reprise({"replay", path_, "--driver", "executor"}) + options, environment});
 }
 
 Json Capture::info() const {

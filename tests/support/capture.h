@@ -18,7 +18,9 @@ class Capture {
   Command record_command(const Arguments& program, const Arguments& options = {},
                          const Environment& environment = {}) const;
   Outcome record(const Arguments& program, const Arguments& options = {}, const Environment& environment = {}) const;
+  // On the system's driver, which is lavapipe.
   Outcome replay(const Arguments& options = {}, const Environment& environment = {}) const;
+  Outcome replay_on_executor(const Arguments& options = {}, const Environment& environment = {}) const;
 
   // The rest throw if the command fails, or prints anything that is not JSON.
   Json info() const;

@@ -9,7 +9,10 @@ namespace reprise::support {
 Environment x_display() {
   const char* users_display = std::getenv("DISPLAY");
   if (users_display != nullptr && *users_display != '\0') return {{"DISPLAY", users_display}};
+  return own_x_display();
+}
 
+Environment own_x_display() {
   // Xvfb finds a free number and prints it when it is ready. A reset after each client would refuse the next one.
   static const Process server(
       {{"Xvfb", "-displayfd", "1", "-screen", "0", "1920x1080x24", "-nolisten", "tcp", "-noreset"}});

@@ -6,7 +6,10 @@
 
 namespace reprise::support {
 
-// The user's X display, or an Xvfb of 1920x1080 if there is none.
+// An Xvfb of 1920x1080, on which no other test's window can cover this one's.
+Environment own_x_display();
+
+// The user's X display, or that Xvfb if there is none.
 Environment x_display();
 
 // A Weston with no output device.

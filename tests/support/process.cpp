@@ -54,6 +54,7 @@ Environment neutral_environment() {
                            {"DISPLAY", std::nullopt},
                            {"WAYLAND_DISPLAY", std::nullopt},
                            {"VK_ICD_FILENAMES", REPRISE_LAVAPIPE_MANIFEST},
+                           {"REPRISE_CACHE", REPRISE_TEST_CACHE},
                            // Mesa's device selection layer would look for the user's displays.
                            {"NODEVICE_SELECT", "1"},
                        };

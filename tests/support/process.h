@@ -23,6 +23,7 @@ Arguments operator+(Arguments first, const Arguments& second);
 Environment operator+(const Environment& first, Environment second);
 
 // A program starts with no display and none of the user's Vulkan or Reprise variables, and lavapipe as its one driver.
+// The executor keeps its compiled code in the build folder.
 struct Command {
   Arguments arguments;  // the first is looked up in PATH
   Environment environment;

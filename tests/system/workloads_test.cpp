@@ -31,7 +31,8 @@ class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::
   }
 
   Outcome replay(const Arguments& options) const {
-    return run({.arguments = reprise({"replay", capture.path()}) + options, .timeout = kPatience});
+    return run(
+        {.arguments = reprise({"replay", capture.path(), "--driver", "system"}) + options, .timeout = kPatience});
   }
 };
 

@@ -1,0 +1,42 @@
+// The executor reads its settings from the environment as each device is made.
+#pragma once
+
+#include <cstdlib>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace reprise::executor_tests {
+
+// Sets a variable, and puts back what was there before. No device should be alive at either moment.
+class ScopedVariable {
+ public:
+  ScopedVariable(const char* name, const std::string& value) : name_(name) {
+    if (const char* before = std::getenv(name)) before_ = before;
+    setenv(name, value.c_str(), 1);
+  }
+  ScopedVariable(const ScopedVariable&) = delete;
+  ScopedVariable& operator=(const ScopedVariable&) = delete;
+
+  ~ScopedVariable() {
+    if (before_) {
+      setenv(name_, before_->c_str(), 1);
+    } else {
+      unsetenv(name_);
+    }
+  }
+
+ private:
+  const char* name_;
+  std::optional<std::string> before_;
+};
+
+// The values of REPRISE_ISA that this CPU can run.
+inline std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names = {"baseline"};
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) names.emplace_back("avx2");
+  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) names.emplace_back("avx512");
+  return names;
+}
+
+}  // namespace reprise::executor_tests
