@@ -35,6 +35,7 @@ pkg_check_modules(xcb REQUIRED IMPORTED_TARGET xcb)
 
 add_subdirectory(format)
 add_subdirectory(state)
+add_subdirectory(analysis/stacks)
 add_subdirectory(capture_layer)
 add_subdirectory(executor)
 add_subdirectory(replayer)

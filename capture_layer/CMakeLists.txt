@@ -4,7 +4,8 @@ add_library(reprise-layer-parts STATIC
   memory/page_tracker.cpp
   memory/prefaulter.cpp
   memory/shadow.cpp
-  memory/write_protection.cpp)
+  memory/write_protection.cpp
+  stacks/frame_rule.cpp)
 target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
 
 add_library(reprise-layer MODULE
@@ -24,6 +25,9 @@ add_library(reprise-layer MODULE
   memory/watches.cpp
   recorder.cpp
   settings.cpp
+  stacks/loaded_module.cpp
+  stacks/stack_table.cpp
+  stacks/stack_walker.cpp
   thread_log.cpp)
 target_link_libraries(reprise-layer PRIVATE reprise-layer-parts)
 target_compile_definitions(reprise-layer PRIVATE REPRISE_VERSION="${PROJECT_VERSION}")

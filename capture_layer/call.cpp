@@ -18,7 +18,7 @@ inline ThreadLog* enter(const Link& link, const RecordType& type) {
 }  // namespace
 
 Call::Call(const RecordType& type, void* args, Link& link)
-    : type_(type), args_(args), link_(link), log_(enter(link, type)) {
+    : type_(type), args_(args), link_(link), log_(enter(link, type)), stack_(log_ ? log_->take_stack(type.id) : 0) {
   if (log_ && type.times_offset != 0) type.times(args).start = log_->recorder().now();
 }
 

@@ -37,7 +37,7 @@ class Call {
   }
 
   // For use in `locked`.
-  format::Record note() const { return log_->note(type_, args_); }
+  format::Record note() const { return log_->note(type_, args_, stack_); }
 
   // Notes the call and publishes it.
   void record();
@@ -66,6 +66,7 @@ class Call {
   void* args_;
   Link& link_;
   ThreadLog* log_;
+  uint32_t stack_;
   std::unique_ptr<Link> removed_link_;
 };
 

@@ -6,6 +6,7 @@
 
 #include "capture_layer/handle_map.h"
 #include "capture_layer/settings.h"
+#include "capture_layer/stacks/stack_table.h"
 #include "format/spool/lane_writer.h"
 #include "state/model.h"
 
@@ -48,6 +49,8 @@ class Recorder {
   // Microseconds since the recording started.
   uint64_t now() const;
   uint64_t start_time() const { return start_time_; }
+
+  StackTable stacks;
 
   // Guards what follows, except for lookups in `handles`. It is never held across a call that can block.
   std::mutex mutex;

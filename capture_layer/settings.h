@@ -18,6 +18,7 @@ struct Settings {
   std::filesystem::path output;  // absolute, since the program may change its folder
   std::string recorder_socket;   // empty when the layer is used alone
   bool checksums = false;
+  bool stacks = false;
   format::FrameEnd frame_end = format::FrameEnd::kPresent;
   Tracker tracker = Tracker::kAuto;
 };

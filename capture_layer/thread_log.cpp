@@ -18,6 +18,11 @@ bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
 
 }  // namespace
 
+ThreadLog::ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader)
+    : recorder_(recorder), lane_(segment, reader) {
+  if (recorder.settings().stacks) walker_ = std::make_unique<StackWalker>(recorder.stacks, lane_);
+}
+
 inline void ThreadLog::notice_changes() {
   const uint64_t version = recorder_.handles.version();
   if (version == seen_version_ && device_ == seen_device_) return;
@@ -41,6 +46,8 @@ inline void ThreadLog::encode(const RecordType& type, const void* args, std::spa
 }
 
 void ThreadLog::add_command(const RecordType& type, const void* args) {
+  if (walker_) [[unlikely]]
+    add_caller(walker_->take(type.id));
   encode(type, args, lane_.room(kCommandRoom));
 
   // The program's own synchronization makes the command buffer this thread's.
@@ -65,7 +72,8 @@ void ThreadLog::add_write(const format::MemoryWrite& write) {
   lane_.publish(write.kId, event_encoder_.encode(format::record_type(write.kId), &write, lane_.room(size)));
 }
 
-format::Record ThreadLog::note(const RecordType& type, const void* args) {
+format::Record ThreadLog::note(const RecordType& type, const void* args, uint32_t stack) {
+  add_caller(stack);
   created_.clear();
   encode(type, args);
   // The model reads what the file will hold: ids for handles, and no ignored garbage.
@@ -93,6 +101,12 @@ void ThreadLog::publish_outcome(const RecordType& type, void* args, uint8_t flag
   const std::span bytes(const_cast<std::byte*>(noted_.data()), noted_.size());
   format::set_outcome(type, bytes, type.result(args), type.times_offset ? type.times(args).duration : 0);
   publish(flags);
+}
+
+// It only has to come before the next call of this thread, so it needs no place of its own.
+void ThreadLog::add_caller(uint32_t stack) {
+  if (stack == 0) return;
+  lane_.publish(format::Caller::kId, event_encoder_.encode(format::Caller{stack}), format::EntryHeader::kUnplaced);
 }
 
 void ThreadLog::add_first_uses() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "capture_layer/recorder.h"
+#include "capture_layer/stacks/stack_walker.h"
 #include "format/codec/encoder.h"
 #include "state/command_buffer.h"
 
@@ -10,8 +11,7 @@ namespace reprise::layer {
 // Events that are added in between come before it in the file.
 class ThreadLog final : private format::Program {
  public:
-  ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader)
-      : recorder_(recorder), lane_(segment, reader) {}
+  ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader);
 
   Recorder& recorder() const { return recorder_; }
   state::Model& model() const { return recorder_.model; }
@@ -29,11 +29,19 @@ class ThreadLog final : private format::Program {
     return static_cast<T*>(recorder_.handles.find(HandleMap::Key::of(device_, T::kType, bits_of(handle))));
   }
 
+  // The number of the program's present call stack, or 0. Not to be called under the recorder's lock.
+  uint32_t take_stack(format::RecordId call) {
+    uint32_t stack = 0;
+    if (walker_) [[unlikely]]
+      recorder_.guard([&] { stack = walker_->take(call); });
+    return stack;
+  }
+
   // Notes and publishes a vkCmd* call. Needs no lock.
   void add_command(const format::RecordType& type, const void* args);
 
   // These need the recorder's lock. What `note` returns has ids for handles, and lasts until the next call.
-  format::Record note(const format::RecordType& type, const void* args);
+  format::Record note(const format::RecordType& type, const void* args, uint32_t stack);
   void add_loss(const std::string& what);
 
   // These need none. Each takes EntryHeader flags.
@@ -61,6 +69,7 @@ class ThreadLog final : private format::Program {
   };
 
   void encode(const format::RecordType& type, const void* args, std::span<std::byte> room = {});
+  void add_caller(uint32_t stack);
   void add_first_uses();
   void notice_changes();
   ObjectId identify_output(HandleMap::Key key, VkObjectType type);
@@ -77,6 +86,7 @@ class ThreadLog final : private format::Program {
   format::Encoder call_encoder_{*this, usage_};
   format::Encoder event_encoder_;
   state::ScratchDecoder decoder_;
+  std::unique_ptr<StackWalker> walker_;  // null unless stacks are recorded
 
   ObjectId device_{};
   // What lookups have found is good for one device and one version of the handle map.

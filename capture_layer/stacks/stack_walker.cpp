@@ -1,0 +1,77 @@
+#include "capture_layer/stacks/stack_walker.h"
+
+#include <algorithm>
+#include <string_view>
+
+namespace reprise::layer {
+namespace {
+
+using format::RecordId;
+using format::RecordType;
+
+constexpr size_t kMostFrames = 64;
+
+// All but the calls that only ask, name or set state. Those are most of a game's calls, and no finding is about them.
+bool gets_stack(const RecordType& type) {
+  constexpr RecordId kPolls[] = {RecordId::vkGetFenceStatus, RecordId::vkGetEventStatus,
+                                 RecordId::vkGetSemaphoreCounterValue, RecordId::vkGetQueryPoolResults};
+  if (type.has(RecordType::kQuery)) return std::count(std::begin(kPolls), std::end(kPolls), type.id) != 0;
+
+  const std::string_view name = type.name();
+  if (name.starts_with("vkCmdSet")) return name.starts_with("vkCmdSetEvent");
+  if (name.starts_with("vkCmdBind") || name.starts_with("vkCmdPush")) return false;
+  return name.starts_with("vkCreate") || name.starts_with("vkDestroy") || name.find("Debug") == std::string_view::npos;
+}
+
+}  // namespace
+
+StackWalker::StackWalker(StackTable& table, format::LaneWriter& lane) : table_(table), lane_(lane) {
+  for (const RecordType& type : format::kRecordTypes) {
+    if (type.structure && type.is_call()) is_wanted_[static_cast<size_t>(type.id)] = gets_stack(type);
+  }
+}
+
+uint32_t StackWalker::take(RecordId call) {
+  if (!is_wanted_[static_cast<size_t>(call)]) return 0;
+
+  walk();
+  if (frames_.empty()) return 0;
+
+  const auto [entry, is_new] = stacks_.try_emplace(frames_);
+  if (is_new) entry->second = table_.number_stack(frames_, lane_);
+  return entry->second;
+}
+
+[[gnu::noinline]] void StackWalker::walk() {
+  // Asking for the frame's address gives this function a frame pointer, whatever the compiler's options.
+  const auto* frame = static_cast<const uintptr_t*>(__builtin_frame_address(0));
+  Registers registers{.pc = frame[1], .sp = reinterpret_cast<uintptr_t>(frame + 2), .bp = frame[0]};
+
+  frames_.clear();
+  Module* module = nullptr;
+  while (frames_.size() < kMostFrames) {
+    // A return address may be in the next line, or even the next function.
+    const uintptr_t address = registers.pc - 1;
+    if (!module || !module->loaded.holds(address)) module = find_module(address);
+    if (!module) return frames_.push_back({address, 0});
+
+    LoadedModule& loaded = module->loaded;
+    if (!loaded.is_vulkan()) {
+      if (module->number == 0) module->number = table_.number_module(loaded.path(), loaded.build_id(), lane_);
+      frames_.push_back({loaded.offset_of(address), module->number});
+    }
+    if (!loaded.rule_at(address).unwind(registers)) return;
+  }
+}
+
+// _dl_find_object takes no lock. A module that is on this thread's stack cannot be unloaded meanwhile.
+StackWalker::Module* StackWalker::find_module(uintptr_t address) {
+  dl_find_object place;
+  if (_dl_find_object(reinterpret_cast<void*>(address), &place) != 0) return nullptr;
+
+  const auto known = modules_.find(place.dlfo_map_start);
+  if (known != modules_.end() && known->second.loaded.is_at(place)) return &known->second;
+  return &modules_.insert_or_assign(place.dlfo_map_start, Module{LoadedModule(place, address)}).first->second;
+}
+
+}  // namespace reprise::layer
