@@ -1,6 +1,7 @@
 pkg_check_modules(demo_libraries REQUIRED IMPORTED_TARGET libpng libxxhash xcb)
 
 add_executable(reprise-demo
+  bugs.cpp
   main.cpp
   options.cpp
   recording_thread.cpp
@@ -32,6 +33,8 @@ add_executable(reprise-demo
   scene/meshes.cpp
   scene/scene.cpp)
 target_link_libraries(reprise-demo PRIVATE PkgConfig::demo_libraries Threads::Threads Vulkan::Vulkan)
+# For `record --stacks`. The -g1 of every target gives lines, but does not say which functions are wrappers.
+target_compile_options(reprise-demo PRIVATE -g2 -fno-optimize-sibling-calls)
 set_target_properties(reprise-demo PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 reprise_add_shaders(reprise-demo

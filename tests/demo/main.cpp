@@ -42,10 +42,24 @@ uint32_t draw_frames(Renderer& renderer, Window* window, std::optional<uint32_t>
   return frames;
 }
 
+void warn_if_harmless(const BugDescription& bug, const Device& device) {
+  const QueueFamilies& families = device.families();
+  const bool lacks_compute = bug.needs == Needs::kComputeFamily && families.compute == families.graphics;
+  const bool lacks_transfer = bug.needs == Needs::kTransferFamily && families.transfer == families.graphics;
+  if (!lacks_compute && !lacks_transfer) return;
+
+  std::fprintf(stderr, "reprise-demo: %s is no bug on %s, which has no separate %s queue; use the executor\n", bug.name,
+               device.properties().deviceName, lacks_compute ? "compute" : "transfer");
+}
+
 void run(const Options& options) {
   const std::unique_ptr<Window> window = options.offscreen ? nullptr : std::make_unique<Window>(options.size);
   const Instance instance(window.get());
   const Device device(instance);
+  if (options.bug) {
+    plant(options.bug->bug);
+    warn_if_harmless(*options.bug, device);
+  }
 
   Pictures pictures;
   Outputs outputs{.surface = instance.surface()};
@@ -78,7 +92,7 @@ int main(int argc, char** argv) {
   try {
     const demo::Options options = demo::parse_options(argc, argv);
     if (options.help) {
-      std::fputs(demo::kUsage, stdout);
+      demo::print_usage();
     } else {
       demo::run(options);
     }

@@ -1,24 +1,33 @@
 #include "tests/demo/options.h"
 
 #include <charconv>
+#include <cstdio>
 #include <stdexcept>
 #include <string_view>
 
 namespace reprise::demo {
+namespace {
 
-const char* const kUsage = R"(usage: reprise-demo [OPTION...]
+constexpr const char* kUsage = R"(usage: reprise-demo [OPTION...]
 Draws a temple at dusk, the way a game engine would. Every run draws the same pictures.
 
   --frames N             stop after N frames (default: when the window is closed, or 60 with --offscreen)
   --size WxH             the size of the picture, at most 4096x4096 (default: 800x450)
   --offscreen            use no window and no swapchain; read every picture back and print a digest of them all
   --png FILE             save the last picture
+  --bug NAME             plant one of the bugs below
   --weaken-barrier NAME  plant a bug: the barrier NAME, such as shadow-map-written, waits for nothing
 
-Example: reprise record --checksums -o demo.rpr -- reprise-demo --frames 60
+Bugs:
 )";
 
-namespace {
+constexpr const char* kUsageEnd = R"(
+A bug with a * needs several queue families. The executor has three, and lavapipe has one.
+
+Examples: reprise record --checksums -o demo.rpr -- reprise-demo --frames 60
+          reprise record --stacks --driver executor -o bug.rpr -- reprise-demo --frames 9 --bug wrong-stage
+          reprise check bug.rpr
+)";
 
 constexpr uint32_t kDefaultOffscreenFrames = 60;
 // The least that a device may offer for maxImageDimension2D and for a framebuffer's sides.
@@ -50,6 +59,14 @@ VkExtent2D parse_size(const std::string& text) {
 
 }  // namespace
 
+void print_usage() {
+  std::fputs(kUsage, stdout);
+  for (const BugDescription& bug : all_bugs()) {
+    std::printf("  %-20s %c %s\n", bug.name, bug.needs == Needs::kNothing ? ' ' : '*', bug.mistake);
+  }
+  std::fputs(kUsageEnd, stdout);
+}
+
 Options parse_options(int argc, char** argv) {
   Options options;
   for (int index = 1; index < argc; ++index) {
@@ -69,6 +86,8 @@ Options parse_options(int argc, char** argv) {
       options.size = parse_size(value());
     } else if (option == "--png") {
       options.png = value();
+    } else if (option == "--bug") {
+      options.bug = find_bug(value());
     } else if (option == "--weaken-barrier") {
       options.weakened_barrier = value();
     } else {

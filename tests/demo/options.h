@@ -6,6 +6,8 @@
 #include <optional>
 #include <string>
 
+#include "tests/demo/bugs.h"
+
 namespace reprise::demo {
 
 struct Options {
@@ -15,10 +17,11 @@ struct Options {
   std::optional<uint32_t> frames;
   VkExtent2D size{800, 450};
   std::string png;
+  std::optional<BugDescription> bug;
   std::string weakened_barrier;
 };
 
-extern const char* const kUsage;
+void print_usage();
 
 // Throws on a bad argument.
 Options parse_options(int argc, char** argv);

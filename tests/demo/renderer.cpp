@@ -1,5 +1,6 @@
 #include "tests/demo/renderer.h"
 
+#include "tests/demo/bugs.h"
 #include "tests/demo/passes/present_pass.h"
 #include "tests/demo/scene/inlay.h"
 
@@ -85,6 +86,7 @@ Frame Renderer::write_frame_data() {
   const VkExtent2D size = images_.picture.extent();
   Scene scene = animate_scene(seconds, static_cast<float>(size.width) / size.height);
 
+  if (is_planted(Bug::kRingOverwrite)) ring_.rewind();
   const Ring::Slice inlay = ring_.allocate(kInlayBytes);
   paint_inlay(seconds, inlay.bytes);
 
@@ -135,8 +137,10 @@ void Renderer::submit(const Slot& slot, const std::optional<SwapchainImage>& tar
 
   // The shadows are a batch of their own, so that they overlap the work of the other queues.
   const Batch shadow{.commands = slot.shadow.get()};
-  const Batch lit{.waits = {streamed, simulated}, .commands = slot.lit.get()};
+  Batch lit{.waits = {streamed}, .commands = slot.lit.get()};
   Batch post{.commands = slot.post.get()};
+  Batch& first_with_sprites = is_planted(Bug::kMissingSemaphore) ? post : lit;
+  first_with_sprites.waits.push_back(simulated);
   if (target) {
     post.waits.push_back({.semaphore = slot.acquired.get(), .stages = kAcquireWaitStage});
     post.signals.push_back({.semaphore = target->written});

@@ -15,7 +15,7 @@ Structure with_scopes(VkStructureType type, const Barrier& barrier) {
   };
 }
 
-void record_image_barrier(VkCommandBuffer commands, const Barrier& barrier) {
+VkImageMemoryBarrier2 image_barrier(const Barrier& barrier) {
   auto image = with_scopes<VkImageMemoryBarrier2>(VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER_2, barrier);
   image.oldLayout = barrier.before.layout;
   image.newLayout = barrier.after.layout;
@@ -23,38 +23,16 @@ void record_image_barrier(VkCommandBuffer commands, const Barrier& barrier) {
   image.dstQueueFamilyIndex = barrier.handoff.to;
   image.image = barrier.image.image;
   image.subresourceRange = {barrier.image.aspect, barrier.image.mip, 1, 0, 1};
-
-  const VkDependencyInfo dependency{
-      .sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO,
-      .imageMemoryBarrierCount = 1,
-      .pImageMemoryBarriers = &image,
-  };
-  vkCmdPipelineBarrier2(commands, &dependency);
+  return image;
 }
 
-void record_buffer_barrier(VkCommandBuffer commands, const Barrier& barrier) {
+VkBufferMemoryBarrier2 buffer_barrier(const Barrier& barrier) {
   auto buffer = with_scopes<VkBufferMemoryBarrier2>(VK_STRUCTURE_TYPE_BUFFER_MEMORY_BARRIER_2, barrier);
   buffer.srcQueueFamilyIndex = barrier.handoff.from;
   buffer.dstQueueFamilyIndex = barrier.handoff.to;
   buffer.buffer = barrier.buffer;
   buffer.size = VK_WHOLE_SIZE;
-
-  const VkDependencyInfo dependency{
-      .sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO,
-      .bufferMemoryBarrierCount = 1,
-      .pBufferMemoryBarriers = &buffer,
-  };
-  vkCmdPipelineBarrier2(commands, &dependency);
-}
-
-void record_global_barrier(VkCommandBuffer commands, const Barrier& barrier) {
-  const auto memory = with_scopes<VkMemoryBarrier2>(VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, barrier);
-  const VkDependencyInfo dependency{
-      .sType = VK_STRUCTURE_TYPE_DEPENDENCY_INFO,
-      .memoryBarrierCount = 1,
-      .pMemoryBarriers = &memory,
-  };
-  vkCmdPipelineBarrier2(commands, &dependency);
+  return buffer;
 }
 
 }  // namespace
@@ -66,13 +44,19 @@ void BarrierFault::apply(Barrier& barrier) {
   applied_ = true;
 }
 
-void record_barrier(VkCommandBuffer commands, const Barrier& barrier) {
+Dependency::Dependency(const Barrier& barrier) {
   if (barrier.image.image != VK_NULL_HANDLE) {
-    record_image_barrier(commands, barrier);
+    image_ = image_barrier(barrier);
+    info_.imageMemoryBarrierCount = 1;
+    info_.pImageMemoryBarriers = &image_;
   } else if (barrier.buffer != VK_NULL_HANDLE) {
-    record_buffer_barrier(commands, barrier);
+    buffer_ = buffer_barrier(barrier);
+    info_.bufferMemoryBarrierCount = 1;
+    info_.pBufferMemoryBarriers = &buffer_;
   } else {
-    record_global_barrier(commands, barrier);
+    memory_ = with_scopes<VkMemoryBarrier2>(VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, barrier);
+    info_.memoryBarrierCount = 1;
+    info_.pMemoryBarriers = &memory_;
   }
 }
 

@@ -82,7 +82,20 @@ class BarrierFault {
   std::atomic<bool> applied_ = false;
 };
 
-// One vkCmdPipelineBarrier2, exactly as described.
-void record_barrier(VkCommandBuffer commands, const Barrier& barrier);
+// The argument of one vkCmdPipelineBarrier2, exactly as described.
+class Dependency {
+ public:
+  explicit Dependency(const Barrier& barrier);
+  Dependency(const Dependency&) = delete;
+  Dependency& operator=(const Dependency&) = delete;
+
+  const VkDependencyInfo* get() const { return &info_; }
+
+ private:
+  VkDependencyInfo info_{VK_STRUCTURE_TYPE_DEPENDENCY_INFO};
+  VkMemoryBarrier2 memory_{};
+  VkBufferMemoryBarrier2 buffer_{};
+  VkImageMemoryBarrier2 image_{};
+};
 
 }  // namespace reprise::demo

@@ -38,27 +38,20 @@ void Commands::end() {
   check(vkEndCommandBuffer(buffer_), "vkEndCommandBuffer");
 }
 
-void Commands::barrier(Barrier barrier) {
-  fault_.apply(barrier);
-  record_barrier(buffer_, barrier);
-}
-
 // A release has no second access scope and an acquire no first: see "Queue Family Ownership Transfer" in the
 // specification. The stages on those sides chain to the semaphore between the two.
-void Commands::release(Barrier barrier) {
-  if (barrier.handoff.from == barrier.handoff.to) return;
-
+Barrier Commands::release_half(Barrier barrier) {
   barrier.after = {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, VK_ACCESS_2_NONE, barrier.after.layout};
-  this->barrier(barrier);
+  return barrier;
 }
 
-void Commands::acquire(Barrier barrier) {
+Barrier Commands::acquire_half(Barrier barrier) {
   if (barrier.handoff.from == barrier.handoff.to) {
     barrier.handoff = {};
   } else {
     barrier.before = {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, VK_ACCESS_2_NONE, barrier.before.layout};
   }
-  this->barrier(barrier);
+  return barrier;
 }
 
 Label::Label(const Commands& commands, const char* text) : commands_(commands) {

@@ -7,6 +7,7 @@
 
 #include "tests/demo/gpu/barrier.h"
 #include "tests/demo/gpu/device.h"
+#include "tests/demo/gpu/wrapper.h"
 
 namespace reprise::demo {
 
@@ -20,15 +21,23 @@ class Commands {
   void begin();
   void end();
 
-  void barrier(Barrier barrier);
+  REPRISE_WRAPPER void barrier(Barrier barrier) {
+    fault_.apply(barrier);
+    vkCmdPipelineBarrier2(buffer_, Dependency(barrier).get());
+  }
 
   // The halves of a queue family ownership transfer: give the same barrier to both, and order them with a semaphore.
   // Within one family nothing is transferred, and acquire() records it as an ordinary barrier.
-  void release(Barrier barrier);
-  void acquire(Barrier barrier);
+  REPRISE_WRAPPER void release(const Barrier& whole) {
+    if (whole.handoff.from != whole.handoff.to) barrier(release_half(whole));
+  }
+  REPRISE_WRAPPER void acquire(const Barrier& whole) { barrier(acquire_half(whole)); }
 
  private:
   friend class Label;
+
+  static Barrier release_half(Barrier barrier);
+  static Barrier acquire_half(Barrier barrier);
 
   const Device& device_;
   BarrierFault& fault_;

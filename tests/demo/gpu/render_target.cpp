@@ -77,18 +77,19 @@ RenderTarget::RenderTarget(const Device& device, const RenderTargetDescription& 
                                {VK_OBJECT_TYPE_FRAMEBUFFER, description.name});
 }
 
-void RenderTarget::begin(const Commands& commands) const {
-  const VkRect2D area{{0, 0}, extent_};
-  const VkRenderPassBeginInfo info{
+VkRenderPassBeginInfo RenderTarget::begin_info() const {
+  return {
       .sType = VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO,
       .renderPass = render_pass(),
       .framebuffer = framebuffer_.get(),
-      .renderArea = area,
+      .renderArea = {{0, 0}, extent_},
       .clearValueCount = static_cast<uint32_t>(clear_values_.size()),
       .pClearValues = clear_values_.data(),
   };
-  vkCmdBeginRenderPass(commands.get(), &info, VK_SUBPASS_CONTENTS_INLINE);
+}
 
+void RenderTarget::set_viewport(const Commands& commands) const {
+  const VkRect2D area{{0, 0}, extent_};
   const VkViewport viewport{0, 0, static_cast<float>(extent_.width), static_cast<float>(extent_.height), 0, 1};
   vkCmdSetViewport(commands.get(), 0, 1, &viewport);
   vkCmdSetScissor(commands.get(), 0, 1, &area);

@@ -38,10 +38,17 @@ class RenderTarget {
   bool has_color() const { return has_color_; }
 
   // Also sets the viewport and the scissor to the whole target.
-  void begin(const Commands& commands) const;
-  static void end(const Commands& commands) { vkCmdEndRenderPass(commands.get()); }
+  REPRISE_WRAPPER void begin(const Commands& commands) const {
+    const VkRenderPassBeginInfo info = begin_info();
+    vkCmdBeginRenderPass(commands.get(), &info, VK_SUBPASS_CONTENTS_INLINE);
+    set_viewport(commands);
+  }
+  REPRISE_WRAPPER static void end(const Commands& commands) { vkCmdEndRenderPass(commands.get()); }
 
  private:
+  VkRenderPassBeginInfo begin_info() const;
+  void set_viewport(const Commands& commands) const;
+
   bool has_color_;
   VkExtent2D extent_{};
   VkSampleCountFlagBits samples_{};

@@ -42,6 +42,9 @@ class Ring {
   // Frees the slices of the oldest closed frame, which the device must be done with.
   void retire_frame();
 
+  // Frees every slice, and starts again from offset 0.
+  void rewind() { tail_ = flushed_ = head_ = 0; }
+
  private:
   Buffer buffer_;
   VkDeviceSize capacity_;

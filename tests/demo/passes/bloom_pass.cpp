@@ -3,6 +3,7 @@
 #include "bloom_down.frag.h"
 #include "bloom_up.frag.h"
 #include "fullscreen.vert.h"
+#include "tests/demo/bugs.h"
 
 namespace reprise::demo {
 namespace {
@@ -102,12 +103,14 @@ void BloomPass::upsample_into(Commands& commands, uint32_t mip) const {
   const Label label(commands, "Upsample");
 
   // On the way down, the next smaller mip was made by sampling this one.
-  commands.barrier({
+  Barrier reopen{
       .name = "bloom-reopen",
       .image = bloom_.subresource(mip),
       .before = {VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT, VK_ACCESS_2_NONE, VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL},
       .after = kColorAttachment,
-  });
+  };
+  if (is_planted(Bug::kWrongLayout)) reopen.before.layout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL;
+  commands.barrier(reopen);  // shows: wrong-layout
 
   const uint32_t source = mip + 1;
   upsample_targets_[mip].begin(commands);

@@ -2,6 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <optional>
+#include <thread>
+
+#include "tests/demo/bugs.h"
 
 namespace reprise::demo {
 namespace {
@@ -25,10 +29,12 @@ Geometry::Geometry(const Device& device, const Ring& ring, Meshes meshes)
       buffer_(device, {"meshes", size_, kUsage}) {}
 
 void Geometry::upload(Queue& transfer, Queue& graphics, BarrierFault& fault) {
-  const Buffer staging(device_, {"mesh staging", size_, VK_BUFFER_USAGE_TRANSFER_SRC_BIT, HostAccess::kMapped});
-  std::ranges::copy(bytes_of(meshes_.vertices), staging.bytes().begin());
-  std::ranges::copy(bytes_of(meshes_.indices), staging.bytes().subspan(index_offset_).begin());
-  staging.flush(0, size_);
+  std::optional<Buffer> staging;
+  staging.emplace(device_,
+                  BufferDescription{"mesh staging", size_, VK_BUFFER_USAGE_TRANSFER_SRC_BIT, HostAccess::kMapped});
+  std::ranges::copy(bytes_of(meshes_.vertices), staging->bytes().begin());
+  std::ranges::copy(bytes_of(meshes_.indices), staging->bytes().subspan(index_offset_).begin());
+  staging->flush(0, size_);
 
   const Barrier uploaded{
       .name = "meshes-uploaded",
@@ -42,7 +48,7 @@ void Geometry::upload(Queue& transfer, Queue& graphics, BarrierFault& fault) {
   Commands copy(device_, transfer.family(), fault, "mesh upload");
   copy.begin();
   const VkBufferCopy region{.size = size_};
-  vkCmdCopyBuffer(copy.get(), staging.get(), buffer_.get(), 1, &region);
+  vkCmdCopyBuffer(copy.get(), staging->get(), buffer_.get(), 1, &region);
   copy.release(uploaded);
   copy.end();
 
@@ -53,6 +59,11 @@ void Geometry::upload(Queue& transfer, Queue& graphics, BarrierFault& fault) {
 
   const SemaphorePoint copied = transfer.submit("Load", {{.commands = copy.get()}});
   graphics.submit("Load", {{.waits = {copied}, .commands = receive.get()}});
+  if (is_planted(Bug::kEarlyDestroy)) {
+    // A small copy is surely done by then.
+    std::this_thread::sleep_for(std::chrono::milliseconds(250));
+    staging.reset();  // shows: early-destroy
+  }
   graphics.wait();
 }
 
@@ -68,12 +79,6 @@ void Geometry::bind(const Commands& commands, const Frame& frame) const {
   const std::array<VkDeviceSize, 2> offsets = {0, frame.objects_offset};
   vkCmdBindVertexBuffers(commands.get(), 0, buffers.size(), buffers.data(), offsets.data());
   vkCmdBindIndexBuffer(commands.get(), buffer_.get(), index_offset_, VK_INDEX_TYPE_UINT16);
-}
-
-void Geometry::draw(const Commands& commands, const Draw& draw) const {
-  const MeshRange& range = meshes_.ranges.at(static_cast<size_t>(draw.mesh));
-  vkCmdDrawIndexed(commands.get(), range.index_count, draw.object_count, range.first_index, range.vertex_offset,
-                   draw.first_object);
 }
 
 }  // namespace reprise::demo

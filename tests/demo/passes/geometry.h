@@ -22,7 +22,11 @@ class Geometry {
 
   // Binds the meshes and the frame's objects.
   void bind(const Commands& commands, const Frame& frame) const;
-  void draw(const Commands& commands, const Draw& draw) const;
+  REPRISE_WRAPPER void draw(const Commands& commands, const Draw& draw) const {
+    const MeshRange& range = meshes_.ranges.at(static_cast<size_t>(draw.mesh));
+    vkCmdDrawIndexed(commands.get(), range.index_count, draw.object_count, range.first_index, range.vertex_offset,
+                     draw.first_object);
+  }
 
  private:
   const Device& device_;

@@ -76,8 +76,8 @@ LitPass::LitPass(const Device& device, const Inputs& inputs)
 void LitPass::record(Commands& commands, const Frame& frame) const {
   const Label label(commands, "Lighting");
 
-  commands.acquire(inputs_.stream.handoff(frame));
-  commands.acquire(inputs_.particles.handoff(frame));
+  commands.acquire(inputs_.stream.handoff(frame));     // shows: skipped-ownership
+  commands.acquire(inputs_.particles.handoff(frame));  // shows: missing-semaphore
   prepare_attachments(commands);
 
   target_.begin(commands);

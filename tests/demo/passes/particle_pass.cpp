@@ -1,6 +1,7 @@
 #include "tests/demo/passes/particle_pass.h"
 
 #include "particles.comp.h"
+#include "tests/demo/bugs.h"
 
 namespace reprise::demo {
 namespace {
@@ -45,18 +46,19 @@ void ParticlePass::record(Commands& commands, const Frame& frame) const {
   const Label label(commands, "Particles");
 
   // The sprites need no barrier here: the slot's fence covers their last reader, and all of them are written anew.
-  commands.barrier({
+  const Barrier stepped{
       .name = "particles-stepped",
       .buffer = particles_.get(),
       .before = {VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT, VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT},
       .after = {VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT,
                 VK_ACCESS_2_SHADER_STORAGE_READ_BIT | VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT},
-  });
+  };
+  if (!is_planted(Bug::kMissingBarrier)) commands.barrier(stepped);
 
   pipeline_.bind(commands);
   bindings_.bind(commands, frame.slot);
   bindings_.push(commands, Step{frame.index, kSecondsPerFrame});
-  vkCmdDispatch(commands.get(), kParticleCount / kWorkgroupSize, 1, 1);
+  vkCmdDispatch(commands.get(), kParticleCount / kWorkgroupSize, 1, 1);  // shows: missing-barrier
 
   commands.release(handoff(frame));
 }

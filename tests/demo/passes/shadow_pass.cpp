@@ -1,6 +1,7 @@
 #include "tests/demo/passes/shadow_pass.h"
 
 #include "shadow.vert.h"
+#include "tests/demo/bugs.h"
 
 namespace reprise::demo {
 namespace {
@@ -31,12 +32,14 @@ void ShadowPass::record(Commands& commands, const Frame& frame) const {
   const Label label(commands, "Shadows");
 
   // The memory was the bloom chain, which the last frame's tone map sampled.
-  commands.barrier({
+  Barrier begin{
       .name = "shadow-map-begin",
       .image = images_.shadow_map.subresource(),
       .before = {VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT},
       .after = kDepthAttachment,
-  });
+  };
+  if (is_planted(Bug::kAliasingOverlap)) begin.before = {};
+  commands.barrier(begin);  // shows: aliasing-overlap
 
   target_.begin(commands);
   pipeline_.bind(commands);
@@ -47,12 +50,14 @@ void ShadowPass::record(Commands& commands, const Frame& frame) const {
   }
   RenderTarget::end(commands);
 
-  commands.barrier({
+  Barrier written{
       .name = "shadow-map-written",
       .image = images_.shadow_map.subresource(),
       .before = kDepthWrite,
       .after = kFragmentSampling,
-  });
+  };
+  if (is_planted(Bug::kWrongSourceStage)) written.before.stages = VK_PIPELINE_STAGE_2_EARLY_FRAGMENT_TESTS_BIT;
+  commands.barrier(written);  // shows: wrong-source-stage
 }
 
 }  // namespace reprise::demo

@@ -1,5 +1,6 @@
 #include "tests/demo/passes/stream_pass.h"
 
+#include "tests/demo/bugs.h"
 #include "tests/demo/scene/inlay.h"
 
 namespace reprise::demo {
@@ -32,7 +33,8 @@ void StreamPass::record(Commands& commands, const Frame& frame) const {
       .imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1},
       .imageExtent = {kInlaySide, kInlaySide, 1},
   };
-  vkCmdCopyBufferToImage(commands.get(), ring_.buffer(), image.get(), VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &region);
+  vkCmdCopyBufferToImage(commands.get(), ring_.buffer(), image.get(),  // shows: ring-overwrite
+                         VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL, 1, &region);
 
   commands.release(handoff(frame));
 }
@@ -43,7 +45,7 @@ Barrier StreamPass::handoff(const Frame& frame) const {
       .image = inlay(frame.slot).subresource(),
       .before = {VK_PIPELINE_STAGE_2_COPY_BIT, VK_ACCESS_2_TRANSFER_WRITE_BIT, VK_IMAGE_LAYOUT_TRANSFER_DST_OPTIMAL},
       .after = kFragmentSampling,
-      .handoff = {families_.transfer, families_.graphics},
+      .handoff = is_planted(Bug::kSkippedOwnership) ? Handoff{} : Handoff{families_.transfer, families_.graphics},
   };
 }
 

@@ -1,6 +1,7 @@
 #include "tests/demo/passes/tone_map_pass.h"
 
 #include "fullscreen.vert.h"
+#include "tests/demo/bugs.h"
 #include "tone_map.frag.h"
 
 namespace reprise::demo {
@@ -44,13 +45,16 @@ void ToneMapPass::record(Commands& commands) const {
   vkCmdDraw(commands.get(), 3, 1, 0, 0);
   RenderTarget::end(commands);
 
-  commands.barrier({
+  Barrier written{
       .name = "picture-written",
       .image = picture_.subresource(),
       .before = kColorWrite,
       .after = {VK_PIPELINE_STAGE_2_BLIT_BIT | VK_PIPELINE_STAGE_2_COPY_BIT, VK_ACCESS_2_TRANSFER_READ_BIT,
                 VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL},
-  });
+  };
+  if (is_planted(Bug::kWrongStage))
+    written.after = {kFragmentSampling.stages, kFragmentSampling.access, written.after.layout};
+  commands.barrier(written);  // shows: wrong-stage
 }
 
 }  // namespace reprise::demo
