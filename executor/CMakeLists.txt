@@ -116,8 +116,8 @@ set(sources
   wsi/window_surface.cpp
   wsi/x_window.cpp)
 
-# Builds the driver, and writes a manifest for it at MANIFEST.
-function(reprise_add_executor target manifest)
+# Builds the driver in LIBRARY_FOLDER, and writes a manifest for it at MANIFEST.
+function(reprise_add_executor target library_folder manifest)
   add_library(${target} MODULE ${sources})
   target_include_directories(${target} SYSTEM PRIVATE ${REPRISE_LLVM_INCLUDE_DIR})
   target_link_libraries(${target} PRIVATE
@@ -133,11 +133,31 @@ function(reprise_add_executor target manifest)
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--build-id LINKER:-z,nodelete)
 
   get_filename_component(folder ${manifest} DIRECTORY)
-  set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${ARGN})
-  file(RELATIVE_PATH library_path ${folder} ${ARGN}/lib${target}.so)
+  set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${library_folder})
+  file(RELATIVE_PATH library_path ${folder} ${library_folder}/lib${target}.so)
   configure_file(manifest.json.in ${manifest} @ONLY)
 endfunction()
 
 reprise_add_executor(reprise-executor
-  ${PROJECT_BINARY_DIR}/share/reprise/driver/reprise_executor.json ${PROJECT_BINARY_DIR}/lib/reprise)
+  ${PROJECT_BINARY_DIR}/lib/reprise ${PROJECT_BINARY_DIR}/share/reprise/driver/reprise_executor.json)
 target_link_options(reprise-executor PRIVATE LINKER:--no-undefined)
+
+if(NOT REPRISE_TESTS)
+  return()
+endif()
+
+# The builds with sanitizers must be quick to compile: each folder is one translation unit, and is not optimized.
+foreach(source IN LISTS sources)
+  string(REGEX MATCH "^[a-z]+/" folder ${source})
+  string(MAKE_C_IDENTIFIER "in_${folder}" group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
+foreach(sanitizer address thread)
+  set(target reprise-executor-${sanitizer})
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/${sanitizer}-sanitizer)
+  reprise_add_executor(${target} ${folder}/lib ${folder}/manifest.json)
+  set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  target_compile_options(${target} PRIVATE -O0 -fsanitize=${sanitizer})
+  target_link_options(${target} PRIVATE -fsanitize=${sanitizer})
+endforeach()

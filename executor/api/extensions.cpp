@@ -31,7 +31,6 @@ constexpr VkExtensionProperties kOfDevices[] = {
     {"VK_EXT_external_memory_host", 1},
     {"VK_EXT_index_type_uint8", 1},
     {"VK_EXT_vertex_attribute_divisor", 3},
-    {"VK_REPRISE_replay", 1},
 
     // These are part of Vulkan 1.3, but programs ask for them by name.
     {"VK_KHR_16bit_storage", 1},
@@ -92,6 +91,9 @@ constexpr VkExtensionProperties kOfDevices[] = {
     {"VK_EXT_subgroup_size_control", 2},
     {"VK_EXT_texel_buffer_alignment", 1},
     {"VK_EXT_tooling_info", 1},
+
+    // The last, since it is not offered to every instance.
+    {"VK_REPRISE_replay", 1},
 };
 
 bool holds(std::span<const VkExtensionProperties> list, std::string_view name) {

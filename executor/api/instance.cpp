@@ -14,9 +14,9 @@ VkResult list_instance_extensions(const char* layer, uint32_t& count, VkExtensio
   return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerate(kInstanceExtensions, count, extensions);
 }
 
-VkResult list_device_extensions(VkPhysicalDevice, const char* layer, uint32_t& count,
+VkResult list_device_extensions(const PhysicalDevice& physical, const char* layer, uint32_t& count,
                                 VkExtensionProperties* extensions) {
-  return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerate(kDeviceExtensions, count, extensions);
+  return layer ? VK_ERROR_LAYER_NOT_PRESENT : enumerate(physical.extensions(), count, extensions);
 }
 
 void create_instance(const VkInstanceCreateInfo& info, const VkAllocationCallbacks* callbacks, VkInstance& handle) {
@@ -24,9 +24,11 @@ void create_instance(const VkInstanceCreateInfo& info, const VkAllocationCallbac
 
   constexpr VkSystemAllocationScope kScope = VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE;
   const Allocator allocator = Allocator().or_given(callbacks);
+  const char* engine = info.pApplicationInfo ? info.pApplicationInfo->pEngineName : nullptr;
+  const PhysicalDevice physical{allocator, engine && std::string_view(engine) == kReplayExtension};
   const auto instance = std::make_shared<Instance>();
   instance->physical_device.reset(
-      make_handle<VkPhysicalDevice>(allocator, std::make_shared<PhysicalDevice>(PhysicalDevice{allocator}), kScope));
+      make_handle<VkPhysicalDevice>(allocator, std::make_shared<PhysicalDevice>(physical), kScope));
   handle = make_handle<VkInstance>(allocator, instance, kScope);
 }
 

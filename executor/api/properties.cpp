@@ -24,7 +24,7 @@ constexpr VkPhysicalDeviceSubgroupProperties kSubgroups = {
     .quadOperationsInAllStages = VK_TRUE,
 };
 
-constexpr VkPhysicalDeviceVulkan11Properties kVulkan11 = {
+constexpr VkPhysicalDeviceVulkan11Properties kVulkan11Properties = {
     .sType = kStructureType<VkPhysicalDeviceVulkan11Properties>,
     .deviceUUID = "Reprise device",
     .driverUUID = "Reprise driver",
@@ -40,7 +40,7 @@ constexpr VkPhysicalDeviceVulkan11Properties kVulkan11 = {
 };
 
 // Khronos has given us no driver id, and the driver has not been submitted for conformance.
-constexpr VkPhysicalDeviceVulkan12Properties kVulkan12 = {
+constexpr VkPhysicalDeviceVulkan12Properties kVulkan12Properties = {
     .sType = kStructureType<VkPhysicalDeviceVulkan12Properties>,
     .driverName = "Reprise executor",
     .driverInfo = REPRISE_VERSION,
@@ -81,7 +81,7 @@ constexpr VkPhysicalDeviceVulkan12Properties kVulkan12 = {
 };
 
 constexpr uint32_t kMaxInlineBlocks = 64;
-constexpr VkPhysicalDeviceVulkan13Properties kVulkan13 = {
+constexpr VkPhysicalDeviceVulkan13Properties kVulkan13Properties = {
     .sType = kStructureType<VkPhysicalDeviceVulkan13Properties>,
     .minSubgroupSize = kLanes,
     .maxSubgroupSize = kLanes,
@@ -108,13 +108,13 @@ constexpr VkPhysicalDeviceExternalMemoryHostPropertiesEXT kHostMemory = {
     .sType = kStructureType<VkPhysicalDeviceExternalMemoryHostPropertiesEXT>,
     .minImportedHostPointerAlignment = kPageBytes,
 };
-constexpr VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT kDivisors = {
+constexpr VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT kDivisorProperties = {
     .sType = kStructureType<VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT>,
     .maxVertexAttribDivisor = UINT32_MAX,
 };
 
-const Answers kProperties = {&kSubgroups,       &kVulkan11,   &kVulkan12, &kVulkan13,
-                             &kPushDescriptors, &kHostMemory, &kDivisors};
+const Answers kProperties = {&kSubgroups,       &kVulkan11Properties, &kVulkan12Properties, &kVulkan13Properties,
+                             &kPushDescriptors, &kHostMemory,         &kDivisorProperties};
 
 void get_properties(VkPhysicalDevice, VkPhysicalDeviceProperties& properties) {
   properties = device_properties();

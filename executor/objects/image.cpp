@@ -37,17 +37,19 @@ void check_shape(const VkImageCreateInfo& info) {
   }
 }
 
-void get_requirements2(VkDevice, const VkImageMemoryRequirementsInfo2& info, VkMemoryRequirements2& requirements) {
+void get_image_requirements2(VkDevice, const VkImageMemoryRequirementsInfo2& info,
+                             VkMemoryRequirements2& requirements) {
   state_requirements(get(info.image).size, requirements);
 }
 
-void get_requirements(VkDevice device, VkImage image, VkMemoryRequirements& requirements) {
+void get_image_requirements(VkDevice device, VkImage image, VkMemoryRequirements& requirements) {
   VkMemoryRequirements2 newer{};
-  get_requirements2(device, {.image = image}, newer);
+  get_image_requirements2(device, {.image = image}, newer);
   requirements = newer.memoryRequirements;
 }
 
-void predict_requirements(VkDevice, const VkDeviceImageMemoryRequirements& info, VkMemoryRequirements2& requirements) {
+void predict_image_requirements(VkDevice, const VkDeviceImageMemoryRequirements& info,
+                                VkMemoryRequirements2& requirements) {
   state_requirements(Image(*info.pCreateInfo).size, requirements);
 }
 
@@ -56,11 +58,11 @@ void get_sparse_requirements(VkDevice, Subject, uint32_t& count, Requirements*) 
   count = 0;
 }
 
-void bind(VkDevice, Image& image, Ref<DeviceMemory> memory, VkDeviceSize offset) {
+void bind_image(VkDevice, Image& image, Ref<DeviceMemory> memory, VkDeviceSize offset) {
   image.bind(std::move(memory), offset);
 }
 
-void bind2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {
+void bind_image2(VkDevice, uint32_t count, const VkBindImageMemoryInfo* infos) {
   for (const VkBindImageMemoryInfo& info : elements(infos, count)) {
     if (const auto* presented = find_in_chain<VkBindImageMemorySwapchainInfoKHR>(info.pNext)) {
       get(info.image).bind(memory_of(presented->swapchain, presented->imageIndex), 0);
@@ -167,17 +169,17 @@ VkImageSubresourceRange Image::resolved(VkImageSubresourceRange range) const {
 
 const Entries kImageEntries = {
     REPRISE_LIFETIME_ENTRIES(Image),
-    REPRISE_ENTRY(vkGetImageMemoryRequirements, get_requirements),
-    REPRISE_ENTRY(vkGetImageMemoryRequirements2, get_requirements2),
-    REPRISE_ENTRY(vkGetDeviceImageMemoryRequirements, predict_requirements),
+    REPRISE_ENTRY(vkGetImageMemoryRequirements, get_image_requirements),
+    REPRISE_ENTRY(vkGetImageMemoryRequirements2, get_image_requirements2),
+    REPRISE_ENTRY(vkGetDeviceImageMemoryRequirements, predict_image_requirements),
     REPRISE_ENTRY(vkGetImageSparseMemoryRequirements,
                   get_sparse_requirements<VkImage, VkSparseImageMemoryRequirements>),
     REPRISE_ENTRY(vkGetImageSparseMemoryRequirements2,
                   get_sparse_requirements<const void*, VkSparseImageMemoryRequirements2>),
     REPRISE_ENTRY(vkGetDeviceImageSparseMemoryRequirements,
                   get_sparse_requirements<const void*, VkSparseImageMemoryRequirements2>),
-    REPRISE_ENTRY(vkBindImageMemory, bind),
-    REPRISE_ENTRY(vkBindImageMemory2, bind2),
+    REPRISE_ENTRY(vkBindImageMemory, bind_image),
+    REPRISE_ENTRY(vkBindImageMemory2, bind_image2),
     REPRISE_ENTRY(vkGetImageSubresourceLayout, get_layout),
 };
 

@@ -19,6 +19,13 @@ struct ShaderModule {
 
 namespace {
 
+// Other drivers take code without a module, and nothing in a capture's requirements shows that it was given so.
+std::span<const uint32_t> code_of(const VkPipelineShaderStageCreateInfo& info) {
+  const auto* chained = find_in_chain<VkShaderModuleCreateInfo>(info.pNext);
+  if (chained && !info.module) return {chained->pCode, chained->codeSize / sizeof(uint32_t)};
+  return get(info.module).words;
+}
+
 // Makes the stages of one pipeline.
 class StageMaker {
  public:
@@ -26,7 +33,7 @@ class StageMaker {
       : disk_(device.routines.disk()), cache_(cache), flags_(flags), layout_(layout) {}
 
   Stage make(const VkPipelineShaderStageCreateInfo& info) {
-    Stage stage{std::make_shared<Shader>(find_prepared(ShaderSource(get(info.module).words, info)))};
+    Stage stage{std::make_shared<Shader>(find_prepared(ShaderSource(code_of(info), info)))};
     for (const auto [set, number] : stage.shader->bindings) {
       const SetLayout::Binding* binding =
           set < layout_.sets.size() && layout_.sets[set] ? layout_.sets[set]->find(number) : nullptr;

@@ -22,12 +22,12 @@ uint64_t& value_of(uint64_t handle, const PrivateDataSlot& slot) {
   return values.emplace_back(slot.number, 0).second;
 }
 
-void set_data(VkDevice, VkObjectType, uint64_t handle, const PrivateDataSlot& slot, uint64_t value) {
+void set_private_data(VkDevice, VkObjectType, uint64_t handle, const PrivateDataSlot& slot, uint64_t value) {
   const std::lock_guard lock(private_data_mutex);
   value_of(handle, slot) = value;
 }
 
-void get_data(VkDevice, VkObjectType, uint64_t handle, const PrivateDataSlot& slot, uint64_t& value) {
+void get_private_data(VkDevice, VkObjectType, uint64_t handle, const PrivateDataSlot& slot, uint64_t& value) {
   const std::lock_guard lock(private_data_mutex);
   value = value_of(handle, slot);
 }
@@ -36,8 +36,8 @@ void get_data(VkDevice, VkObjectType, uint64_t handle, const PrivateDataSlot& sl
 
 const Entries kPrivateDataEntries = {
     REPRISE_LIFETIME_ENTRIES(PrivateDataSlot),
-    REPRISE_ENTRY(vkSetPrivateData, set_data),
-    REPRISE_ENTRY(vkGetPrivateData, get_data),
+    REPRISE_ENTRY(vkSetPrivateData, set_private_data),
+    REPRISE_ENTRY(vkGetPrivateData, get_private_data),
 };
 
 }  // namespace reprise::executor

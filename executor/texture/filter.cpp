@@ -7,8 +7,6 @@ namespace {
 
 using namespace jit;
 
-constexpr int kOne = 1 << Footprint::kFractionBits;
-
 // For each lane, the products of the two 16-bit halves of `a` with those of `b`, added.
 Value multiply_halves(Value a, Value b) {
   return by_register({"llvm.x86.sse2.pmadd.wd", "llvm.x86.avx2.pmadd.wd", "llvm.x86.avx512.pmaddw.d.512"},
@@ -54,7 +52,7 @@ Color filter_bytes(const TexelCall& call, std::span<const Footprint::Texel> texe
 }
 
 Color mix(const Color& near, const Color& far, Value fraction) {
-  const Value weight = to_float(fraction) * (1.0f / kOne);
+  const Value weight = to_float(fraction) * (1.0f / Footprint::kOne);
   Color color = near;
   for (int i = 0; i < 4; ++i) {
     if (!near[i].is_constant()) color[i] = near[i] + (far[i] - near[i]) * weight;

@@ -10,8 +10,6 @@ namespace {
 
 using namespace jit;
 
-constexpr int kOne = 1 << Footprint::kFractionBits;
-
 // Finds the texels along one axis.
 class Axis {
  public:
@@ -27,7 +25,7 @@ class Axis {
 
   // In 256ths of a texel, from the centre of the first.
   Value between(Value coordinate) const {
-    return nearest_integer(in_texels(coordinate, kOne)) + (offset_ * kOne - kOne / 2);
+    return nearest_integer(in_texels(coordinate, Footprint::kOne)) + (offset_ * Footprint::kOne - Footprint::kOne / 2);
   }
 
   Value wrap(Value index) const {
@@ -110,7 +108,7 @@ Footprint::Footprint(const TexelCall& call, const Level& level, const Position& 
     if (filter == Filter::kLinear) {
       Value fixed = axis.between(position.coordinates[i]);
       if (is_nearest) fixed = select(is_nearest, indices[0] << kFractionBits, fixed);
-      fractions.push_back(fixed & (kOne - 1));
+      fractions.push_back(fixed & (Footprint::kOne - 1));
       const Value first = shift_right_signed(fixed, kFractionBits);
       indices = {first, first + 1};
     }

@@ -17,6 +17,7 @@ enum class Filter { kNearest, kLinear };
 // "Wrapping Operation". Whatever the coordinates, each texel is inside the level.
 struct Footprint {
   static constexpr int kFractionBits = 8;
+  static constexpr int kOne = 1 << kFractionBits;
 
   struct Texel {
     jit::Value offset;

@@ -110,8 +110,9 @@ void DeviceSupport::require(const format::Requirement& requirement) {
 
   const VkPhysicalDeviceLimits& limits = properties_.limits;
   const VkSampleCountFlags counts = limits.framebufferColorSampleCounts | limits.framebufferDepthSampleCounts;
-  if (name.starts_with("VK_SAMPLE_COUNT_") && (requirement.number & counts) == 0)
+  if (name.starts_with("VK_SAMPLE_COUNT_") && (requirement.number & counts) == 0) {
     lacking_.push_back(format::printable(name));
+  }
 }
 
 void DeviceSupport::require_provider(const format::Requirement& requirement) {

@@ -58,8 +58,12 @@ void create_device(Player& player, args::vkCreateDevice& call) {
                   list<VkQueueFamilyProperties>(get_families, physical.handle_as<VkPhysicalDevice>()));
 
   VkDevice handle = VK_NULL_HANDLE;
-  format::check(instance.table.vkCreateDevice(physical.handle_as<VkPhysicalDevice>(), &info, nullptr, &handle),
-                "make the device");
+  const VkResult result =
+      instance.table.vkCreateDevice(physical.handle_as<VkPhysicalDevice>(), &info, nullptr, &handle);
+  if (result == VK_ERROR_INITIALIZATION_FAILED && support.enables(kReplayExtension)) {
+    throw Error("the device cannot be made; see the executor's message above");
+  }
+  format::check(result, "make the device");
   device.handle = bits_of(handle);
   device.companion = std::move(owned);
   player.summary().device = name;

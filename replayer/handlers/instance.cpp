@@ -1,4 +1,6 @@
 // Instances, and which of the replay's physical devices stands for each recorded one.
+#include <algorithm>
+
 #include "format/api/catalog.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
@@ -41,6 +43,44 @@ std::vector<const char*> choose_extensions(const VkInstanceCreateInfo& recorded,
   return names;
 }
 
+VkInstance make_instance(const VkInstanceCreateInfo& info) {
+  VkInstance handle = VK_NULL_HANDLE;
+  const VkResult result = vkCreateInstance(&info, nullptr, &handle);
+  if (result == VK_ERROR_LAYER_NOT_PRESENT) {
+    throw Error("a layer is missing; for --validate, install the package vulkan-validationlayers");
+  }
+  if (result != VK_SUCCESS) {
+    throw Error("no Vulkan driver works here ({}); install one, such as mesa-vulkan-drivers, or name one with --driver",
+                format::name_of(result));
+  }
+  return handle;
+}
+
+bool has_executor(VkInstance instance) {
+  return std::ranges::any_of(list<VkPhysicalDevice>(vkEnumeratePhysicalDevices, instance), [](VkPhysicalDevice device) {
+    VkPhysicalDeviceProperties properties{};
+    vkGetPhysicalDeviceProperties(device, &properties);
+    return properties.vendorID == kExecutorVendorId;
+  });
+}
+
+// The executor offers its replay extension only to an engine of that name. Other drivers must get the recorded name,
+// since they choose workarounds by it.
+VkInstance make_instance_for_executor(VkInstanceCreateInfo info) {
+  VkApplicationInfo application{VK_STRUCTURE_TYPE_APPLICATION_INFO};
+  if (info.pApplicationInfo) application = *info.pApplicationInfo;
+  application.pEngineName = kReplayExtension;
+  info.pApplicationInfo = &application;
+
+  // The validation layer would hand its own handles to the extension's command, which it does not know.
+  constexpr VkValidationFeatureDisableEXT kOwnHandles = VK_VALIDATION_FEATURE_DISABLE_UNIQUE_HANDLES_EXT;
+  const VkValidationFeaturesEXT features{.sType = VK_STRUCTURE_TYPE_VALIDATION_FEATURES_EXT,
+                                         .disabledValidationFeatureCount = 1,
+                                         .pDisabledValidationFeatures = &kOwnHandles};
+  if (info.enabledLayerCount != 0) info.pNext = &features;
+  return make_instance(info);
+}
+
 // Layers that the capture names are never loaded, and neither is anything that its chain points to.
 void create_instance(Player& player, args::vkCreateInstance& call) {
   player.apply();
@@ -56,14 +96,10 @@ void create_instance(Player& player, args::vkCreateInstance& call) {
       .ppEnabledExtensionNames = extensions.data(),
   };
 
-  VkInstance handle = VK_NULL_HANDLE;
-  const VkResult result = vkCreateInstance(&info, nullptr, &handle);
-  if (result == VK_ERROR_LAYER_NOT_PRESENT) {
-    throw Error("a layer is missing; for --validate, install the package vulkan-validationlayers");
-  }
-  if (result != VK_SUCCESS) {
-    throw Error("no Vulkan driver works here ({}); install one, such as mesa-vulkan-drivers, or name one with --driver",
-                format::name_of(result));
+  VkInstance handle = make_instance(info);
+  if (has_executor(handle)) {
+    vkDestroyInstance(handle, nullptr);
+    handle = make_instance_for_executor(info);
   }
 
   auto live = std::make_unique<LiveInstance>();

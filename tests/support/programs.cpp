@@ -41,4 +41,11 @@ Environment with_layers(const std::string& names) {
   return {{"VK_ADD_LAYER_PATH", REPRISE_SYSTEM_LAYER_FOLDER}, {"VK_INSTANCE_LAYERS", names}};
 }
 
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names = {"baseline"};
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) names.emplace_back("avx2");
+  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) names.emplace_back("avx512");
+  return names;
+}
+
 }  // namespace reprise::support

@@ -34,4 +34,7 @@ Environment with_quirks(const std::string& names);
 // Puts layers of the system, separated by colons, between the program and the capture layer.
 Environment with_layers(const std::string& names);
 
+// The values of REPRISE_ISA that this CPU can run.
+std::vector<std::string> instruction_sets();
+
 }  // namespace reprise::support

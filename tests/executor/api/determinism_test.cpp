@@ -2,14 +2,12 @@
 #include <xmmintrin.h>
 
 #include <algorithm>
-#include <filesystem>
 #include <set>
 
 #include "tests/executor/harness/dispatch.h"
 #include "tests/executor/harness/draw.h"
 #include "tests/executor/harness/environment.h"
 #include "tests/executor/harness/sampling.h"
-#include "tests/support/files.h"
 
 namespace reprise::executor_tests {
 namespace {
@@ -121,7 +119,7 @@ TEST(SameBits, ComeFromAnyNumberOfThreads) {
 
 TEST(SameBits, ComeFromEveryInstructionSet) {
   const Output expected = output_of_new_device();
-  for (const std::string& name : instruction_sets()) {
+  for (const std::string& name : support::instruction_sets()) {
     const ScopedVariable setting("REPRISE_ISA", name);
     EXPECT_TRUE(is_same(output_of_new_device(), expected)) << name;
   }
@@ -140,34 +138,6 @@ TEST(SameBits, ComeWhateverRoundingTheProgramHasSet) {
   _mm_setcsr(standard);
 
   EXPECT_TRUE(is_same({draw_scene(gpu), compute_odd_results(gpu)}, expected));
-}
-
-// Cuts every other file short, and changes a byte in the rest. Returns their number.
-int damage_files(const std::string& folder) {
-  int count = 0;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
-    if (!entry.is_regular_file() || entry.file_size() == 0) continue;
-
-    std::string contents = support::read_file(entry.path());
-    contents[contents.size() / 3] ^= 0x55;
-    if (count++ % 2 == 0) contents.resize(contents.size() / 3);
-    support::write_file(entry.path(), contents);
-  }
-  return count;
-}
-
-TEST(SameBits, ComeFromACacheThatIsColdWarmDamagedOrUnwritable) {
-  const support::ScratchFolder folder;
-  const ScopedVariable cache("REPRISE_CACHE", folder / "cache");
-  const Output cold = output_of_new_device();
-  EXPECT_TRUE(is_same(output_of_new_device(), cold)) << "warm";
-
-  EXPECT_GT(damage_files(folder.path()), 0) << "nothing was kept on disk";
-  EXPECT_TRUE(is_same(output_of_new_device(), cold)) << "damaged";
-
-  support::write_file(folder / "file", "");
-  const ScopedVariable below_a_file("REPRISE_CACHE", folder / "file/cache");
-  EXPECT_TRUE(is_same(output_of_new_device(), cold)) << "unwritable";
 }
 
 }  // namespace

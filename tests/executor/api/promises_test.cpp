@@ -54,7 +54,7 @@ TEST(Promises, OfAClearErrorForABadSettingAreKept) {
   expect_refusal("REPRISE_THREADS", "2x");
   expect_refusal("REPRISE_TIMEOUT", "-1");
   expect_refusal("REPRISE_ISA", "neon");
-  if (instruction_sets().back() != "avx512") expect_refusal("REPRISE_ISA", "avx512");
+  if (support::instruction_sets().back() != "avx512") expect_refusal("REPRISE_ISA", "avx512");
 }
 
 }  // namespace

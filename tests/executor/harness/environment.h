@@ -4,7 +4,8 @@
 #include <cstdlib>
 #include <optional>
 #include <string>
-#include <vector>
+
+#include "tests/support/programs.h"
 
 namespace reprise::executor_tests {
 
@@ -30,13 +31,5 @@ class ScopedVariable {
   const char* name_;
   std::optional<std::string> before_;
 };
-
-// The values of REPRISE_ISA that this CPU can run.
-inline std::vector<std::string> instruction_sets() {
-  std::vector<std::string> names = {"baseline"};
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) names.emplace_back("avx2");
-  if (__builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw")) names.emplace_back("avx512");
-  return names;
-}
 
 }  // namespace reprise::executor_tests

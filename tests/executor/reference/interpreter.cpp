@@ -61,7 +61,7 @@ Scalars multiply(const Scalars& left, const Scalars& right, size_t rows, size_t 
     for (size_t i = 0; i < inner; ++i) {
       const double a = float_value(left[i * rows + cell % rows], width);
       const double b = float_value(right[cell / rows * inner + i], width);
-      sum = i == 0 ? rounded(a * b, width) : rounded(sum + rounded(a * b, width), width);
+      sum = i == 0 ? intermediate(a * b, width) : intermediate(sum + intermediate(a * b, width), width);
     }
     product[cell] = float_bits(sum, width);
   }
@@ -345,7 +345,7 @@ class Interpreter {
 
   Scalars evaluate_extended(uint32_t number, const Type& result_type, std::span<const Id> operands) const {
     const int width = result_type.width;
-    Scalars first = value(operands[0]);
+    const Scalars& first = value(operands[0]);
     const size_t first_count = type_of(operands[0]).scalars;
 
     Scalars result = {};
@@ -355,16 +355,22 @@ class Interpreter {
       case GLSLstd450UnpackHalf2x16:
         return {float_bits(float_value(first[0] & 0xffff, 16), 32), float_bits(float_value(first[0] >> 16, 16), 32)};
       case GLSLstd450Distance:
-        for (size_t i = 0; i < first_count; ++i) first[i] = core_component(spv::OpFSub, width, components(operands, i));
-        [[fallthrough]];
-      case GLSLstd450Length:
-        return {float_bits(std::sqrt(float_value(multiply(first, first, 1, first_count, 1, width)[0], width)), width)};
+      case GLSLstd450Length: {
+        double sum = 0;
+        for (size_t i = 0; i < first_count; ++i) {
+          const auto ends = components(operands, i);
+          const double side = intermediate(ends[0].real() - (operands.size() == 2 ? ends[1].real() : 0), width);
+          sum = intermediate(sum + intermediate(side * side, width), width);
+        }
+        return {float_bits(intermediate(std::sqrt(sum), width), width)};
+      }
       case GLSLstd450Cross:
         for (size_t i = 0; i < 3; ++i) {
           const auto next = components(operands, (i + 1) % 3);
           const auto last = components(operands, (i + 2) % 3);
-          result[i] = float_bits(
-              rounded(next[0].real() * last[1].real(), width) - rounded(next[1].real() * last[0].real(), width), width);
+          const double forward = intermediate(next[0].real() * last[1].real(), width);
+          const double backward = intermediate(next[1].real() * last[0].real(), width);
+          result[i] = float_bits(intermediate(forward - backward, width), width);
         }
         return result;
       default:

@@ -77,8 +77,8 @@ uint64_t low_bits(uint64_t count) {
   return count >= 64 ? ~uint64_t{0} : (uint64_t{1} << count) - 1;
 }
 
-double rounded(double value, int width) {
-  return float_value(float_bits(value, width), width);
+double intermediate(double value, int width) {
+  return width == 64 ? value : static_cast<float>(value);
 }
 
 uint64_t core_component(spv::Op op, int width, const std::array<Scalar, 4>& operands) {
@@ -180,7 +180,8 @@ uint64_t extended_component(uint32_t number, int width, const std::array<Scalar,
     case GLSLstd450FMax: return float_bits(std::max(ordered(a), ordered(b)), width);
     case GLSLstd450FClamp: return float_bits(std::min(std::max(ordered(a), ordered(b)), ordered(c)), width);
     case GLSLstd450Step: return float_bits(ordered(b) < ordered(a) ? 0 : 1, width);
-    case GLSLstd450Fma: return float_bits(rounded(a.real() * b.real(), width) + c.real(), width);
+    case GLSLstd450Fma:
+      return float_bits(intermediate(intermediate(a.real() * b.real(), width) + c.real(), width), width);
     case GLSLstd450Ldexp: return float_bits(std::ldexp(a.real(), static_cast<int>(b.integer())), width);
     default: throw std::runtime_error("unknown extended instruction " + std::to_string(number));
   }

@@ -26,8 +26,9 @@ void defined_if(bool condition, const char* otherwise);
 
 uint64_t low_bits(uint64_t count);
 
+// Rounds one step of an instruction that takes several. For halves, the executor takes them in single precision.
 // A double has more than twice the digits of a narrower float, so +, -, *, / and sqrt may round twice.
-double rounded(double value, int width);
+double intermediate(double value, int width);
 
 // Of a core instruction, and of one from GLSL.std.450. The caller drops the bits above `width`.
 uint64_t core_component(spv::Op op, int width, const std::array<Scalar, 4>& operands);

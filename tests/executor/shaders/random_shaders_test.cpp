@@ -98,7 +98,7 @@ TEST(RandomShaders, OfEverythingMatchTheInterpreter) {
 }
 
 TEST(RandomShaders, OfEverythingMatchInEveryInstructionSet) {
-  for (const std::string& name : instruction_sets()) {
+  for (const std::string& name : support::instruction_sets()) {
     SCOPED_TRACE(name);
     const ScopedVariable setting("REPRISE_ISA", name);
     compare_with_interpreter(Arithmetic::kAll, 3000, 3);
