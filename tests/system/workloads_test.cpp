@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <csignal>
 
-#include "tests/system/fixture.h"
+#include "tests/system/drivers.h"
 #include "tests/system/picture.h"
 
 namespace reprise::system_tests {
@@ -13,10 +13,10 @@ constexpr std::chrono::seconds kPatience{600};
 // The parameter is a name that tests/workloads/run knows.
 class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::string> {
  protected:
-  Outcome record_workload(const Environment& environment = {}) const {
+  Outcome record_workload(const Environment& environment = {}, const Arguments& options = {}) const {
     const Environment folders{{"WORKLOAD_HOME", scratch / "home"}, {"WORKLOAD_QUIRKS", REPRISE_QUIRKS_FOLDER}};
-    Command command =
-        capture.record_command(workload(GetParam()), {"--checksums"}, x_display() + folders + environment);
+    Command command = capture.record_command(workload(GetParam()), Arguments{"--checksums"} + options,
+                                             x_display() + folders + environment);
     command.folder = scratch.path();
     command.timeout = kPatience;
     return run(command);
@@ -58,8 +58,8 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
 }
 
 // The validation layer stands above the capture layer, so it judges the program's own calls in the very run that is
-// replayed.
-TEST_P(Workloads, ReplayAddsNoValidationError) {
+// replayed. Recording takes most of the time, so the executor is given this capture too.
+TEST_P(Workloads, ReplayAddsNoValidationErrorAndTheExecutorAgrees) {
   const Outcome live = record_workload(with_layers(kValidationLayer) + Environment{{"WORKLOAD_LIGHT", "1"}});
   ASSERT_TRUE(ended_as_usual(live));
 
@@ -70,6 +70,28 @@ TEST_P(Workloads, ReplayAddsNoValidationError) {
 
   std::erase_if(added, [&](const std::string& name) { return std::binary_search(own.begin(), own.end(), name); });
   EXPECT_EQ(added, Arguments{});
+
+  // Zink uses extensions that the executor lacks.
+  if (GetParam() == "glmark" || GetParam() == "arena") {
+    EXPECT_TRUE(refused(capture.replay_on_executor({"--hashes"}), "Reprise executor", "lacks what the capture uses"));
+  } else {
+    EXPECT_TRUE(drivers_agree(capture));
+  }
+}
+
+using WorkloadsOnTheExecutor = WorkloadTest;
+INSTANTIATE_TEST_SUITE_P(, WorkloadsOnTheExecutor, testing::Values("cube", "kart", "d3d12", "video"), workload_name);
+
+// The program finds the cache cold, and its replay finds it warm. kart keeps its anisotropic filter.
+TEST_P(WorkloadsOnTheExecutor, RunLiveAndReplayToTheSameBitsWithEverySetting) {
+  const Environment cache{{"REPRISE_CACHE", scratch / "cache"}};
+  const Environment settings{{"WORKLOAD_LIGHT", "1"}, {"WORKLOAD_QUIRKS", std::nullopt}};
+  ASSERT_TRUE(ended_as_usual(record_workload(cache + settings, {"--driver", "executor"})));
+
+  const Outcome verification = capture.replay_on_executor({"--verify", "--hashes"}, cache);
+  ASSERT_TRUE(exited(verification, 0));
+  EXPECT_TRUE(contains(verification.out, GetParam() == "video" ? "readback 10 " : "frame 10 "));
+  EXPECT_TRUE(always_hashes_to(capture, verification.out.substr(0, verification.out.find("verified")), cache));
 }
 
 using BesideGfxreconstruct = WorkloadTest;
