@@ -1,0 +1,31 @@
+// Programs that are correct, but wait more than they need.
+#include "tests/sync/twins/twin.h"
+
+namespace reprise::sync {
+namespace {
+
+REPRISE_TWIN(needless_barrier) {
+  c.copy(s.a, s.x);
+  c.barrier(memory(kCopyWrite, kCopyRead));
+  c.copy(good ? s.x : s.y, s.c);
+}
+
+REPRISE_TWIN(wide_barrier) {
+  c.copy(s.a, s.x);
+  c.barrier(good ? memory(kCopyWrite, kCopyRead) : memory(kEverything, kEverything));
+  c.copy(s.x, s.c);
+}
+
+REPRISE_TWIN(needless_idle) {
+  c.copy(s.a, s.x);
+  c.submit();
+  kit::check(vkQueueWaitIdle(s.queue(kGraphicsFamily).handle));
+  if (good) s.destroy(s.a.handle);
+
+  Commands next = s.record();
+  next.copy(s.y, s.c);
+  next.submit();
+}
+
+}  // namespace
+}  // namespace reprise::sync
