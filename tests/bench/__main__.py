@@ -10,14 +10,15 @@ from pathlib import Path
 
 from .processes import BenchError, output_of
 from .report import Result, describe_machine, format_table
-from .rows import ROWS, SIZE_TARGETS, Plan
+from .rows import ROWS, WORKLOADS, Plan
 from .tools import Tools
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench",
-        description="Measures Reprise beside GFXReconstruct, and prints a table of ratios and targets.",
+        description="Measures Reprise beside GFXReconstruct, and the executor beside the system's driver, and prints a "
+        "table of ratios and targets.",
         epilog="Run it on an idle machine. Captures of up to about 1 GB go to TMPDIR. The status is 0 when everything "
         "was measured, whether or not the targets are met. Example: scripts/bench --rows commands replay --runs 9",
     )
@@ -27,9 +28,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument(
         "--workloads",
         nargs="+",
-        choices=SIZE_TARGETS,
-        default=list(SIZE_TARGETS),
-        help="the programs whose file size is measured (default: all)",
+        choices=WORKLOADS,
+        default=WORKLOADS,
+        help="the programs of the rows size and executor (default: all)",
     )
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
 

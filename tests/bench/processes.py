@@ -26,6 +26,8 @@ class Command:
     words: Sequence[str | Path]
     # Added to this process's own environment.
     environment: Mapping[str, str] = field(default_factory=dict)
+    # The one that it is meant to end with.
+    status: int = 0
 
     def __str__(self) -> str:
         settings = [f"{name}={shlex.quote(value)}" for name, value in self.environment.items()]
@@ -65,7 +67,7 @@ def _running(command: Command, output: IO[bytes] | None = None) -> Iterator[subp
                 _kill_group(process)
                 process.wait()
 
-        if process.returncode != 0:
+        if process.returncode != command.status:
             messages.seek(0)
             last_words = messages.read().decode(errors="replace")[-2000:]
             raise BenchError(f"this ended with status {process.returncode}:\n  {command}\n{last_words}")

@@ -36,15 +36,20 @@ class Result:
     value: float
     reference: float
     reference_name: str
-    target: float
+    target: float | None
     # What the program takes with no recorder, where the figures are what a recorder adds.
     bare: float | None = None
+
+    def verdict(self) -> str:
+        if self.target is None:
+            return ""
+        return "met" if self.value <= self.target * self.reference else "MISSED"
 
     def cells(self) -> list[str]:
         # An added time is a difference, which noise can push below zero.
         if self.reference > 0:
             ratio = f"{self.value / self.reference:.3f}"
-            verdict = "met" if self.value <= self.target * self.reference else "MISSED"
+            verdict = self.verdict()
         else:
             ratio, verdict = "", "too noisy"
 
@@ -54,7 +59,7 @@ class Result:
             self.unit.format(self.value),
             f"{self.unit.format(self.reference)} ({self.reference_name})",
             ratio,
-            f"{self.target:.3f}",
+            "" if self.target is None else f"{self.target:.3f}",
             verdict,
         ]
 

@@ -1,4 +1,4 @@
-"""The five measurements. Within each, the contenders take turns, so that a drift of the machine falls on all alike."""
+"""The measurements. Within each, the contenders take turns, so that a drift of the machine falls on all alike."""
 
 import statistics
 import sys
@@ -17,6 +17,8 @@ MAPPING_FRAMES = 512
 SHORT_CAPTURE_FRAMES = 100
 
 SIZE_TARGETS = {"kart": 0.8, "glmark": 0.8, "cube": 0.2}
+EXECUTOR_WORKLOADS = ["cube", "kart", "d3d12", "video"]
+WORKLOADS = list(dict.fromkeys([*EXECUTOR_WORKLOADS, *SIZE_TARGETS]))
 
 # "The same" memory, with room for what the allocator and the scheduler vary from run to run.
 MEMORY_TARGET = 1.1
@@ -104,8 +106,9 @@ def _size_result(plan: Plan, workload: str) -> Result:
 
 
 def size(plan: Plan) -> Iterator[Result]:
-    for workload in plan.workloads:
-        yield _size_result(plan, workload)
+    for workload in SIZE_TARGETS:
+        if workload in plan.workloads:
+            yield _size_result(plan, workload)
 
 
 def replay(plan: Plan) -> Iterator[Result]:
@@ -148,10 +151,33 @@ def memory(plan: Plan) -> Iterator[Result]:
         yield Result(title, MEGABYTES, long_peak, short_peak, "a tenth as long", MEMORY_TARGET)
 
 
+def _driver_results(plan: Plan, workload: str) -> Iterator[Result]:
+    tools = plan.tools
+    wall_seconds(tools.recorded(tools.workload(workload)))
+    tools.require_capture()
+
+    def replay_cold_then_warm() -> list[float]:
+        tools.empty_cache()
+        return [wall_seconds(tools.replayed(driver)) for driver in ("executor", "system", "executor", "system")]
+
+    title = f"Replay of {workload} on the executor"
+    our_cold, their_cold, our_warm, their_warm = plan.medians(title, replay_cold_then_warm)
+    tools.discard_captures()
+    yield Result(f"{title}, warm", SECONDS, our_warm, their_warm, "system's driver", 1)
+    yield Result(f"{title}, cold", SECONDS, our_cold, their_cold, "system's driver", None)
+
+
+def executor(plan: Plan) -> Iterator[Result]:
+    for workload in EXECUTOR_WORKLOADS:
+        if workload in plan.workloads:
+            yield from _driver_results(plan, workload)
+
+
 ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "commands": commands,
     "mapping": mapping,
     "size": size,
     "replay": replay,
     "memory": memory,
+    "executor": executor,
 }

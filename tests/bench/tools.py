@@ -3,7 +3,9 @@
 import json
 import os
 import re
-from dataclasses import dataclass
+import shutil
+import signal
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .processes import BenchError, Command, output_of
@@ -28,7 +30,7 @@ class Tools:
 
     @property
     def cache(self) -> Path:
-        """Of the executor's compiled code."""
+        """Of the code that the executor and Mesa compile in a replay."""
         return self.scratch / "cache"
 
     def load(self, *arguments: str | int) -> Command:
@@ -36,13 +38,14 @@ class Tools:
 
     def workload(self, name: str) -> Command:
         folders = {"WORKLOAD_HOME": self.scratch / "home", "WORKLOAD_QUIRKS": self.build / "tests/programs/quirks"}
-        return Command([WORKLOAD_LAUNCHER, name], {variable: str(folder) for variable, folder in folders.items()})
+        environment = {variable: str(folder) for variable, folder in folders.items()}
+        return Command([WORKLOAD_LAUNCHER, name], environment, 128 + signal.SIGKILL if name == "d3d12" else 0)
 
     def reprise(self, *arguments: str | Path) -> Command:
         return Command([self.build / "bin" / "reprise", *arguments])
 
     def recorded(self, program: Command) -> Command:
-        return Command(self.reprise("record", "-o", self.capture, "--", *program.words).words, program.environment)
+        return replace(program, words=self.reprise("record", "-o", self.capture, "--", *program.words).words)
 
     def recorded_by_peer(self, program: Command, compression: str = "LZ4") -> Command:
         """LZ4 is the peer's default, and faster than its zstd."""
@@ -66,7 +69,10 @@ class Tools:
 
     def replayed(self, driver: str) -> Command:
         command = self.reprise("replay", self.capture, "--driver", driver)
-        return Command(command.words, {"REPRISE_CACHE": str(self.cache)})
+        return Command(command.words, {"REPRISE_CACHE": str(self.cache), "MESA_SHADER_CACHE_DIR": str(self.cache)})
+
+    def empty_cache(self) -> None:
+        shutil.rmtree(self.cache, ignore_errors=True)
 
     def replayed_by_peer(self) -> Command:
         return Command(["gfxrecon-replay", self.peer_capture])
