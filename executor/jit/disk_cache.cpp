@@ -80,12 +80,12 @@ void DiskCache::make_room() const {
   std::error_code error;
   fs::create_directories(folder_, error);
 
-  struct Entry {
+  struct File {
     time_t time;
     uint64_t size;
     fs::path path;
   };
-  std::vector<Entry> entries;
+  std::vector<File> entries;
   uint64_t total = 0;
   for (fs::directory_iterator next(folder_, error); !error && next != fs::directory_iterator(); next.increment(error)) {
     struct stat status {};
@@ -95,8 +95,8 @@ void DiskCache::make_room() const {
     total += status.st_size;
   }
 
-  std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) { return a.time < b.time; });
-  for (const Entry& entry : entries) {
+  std::sort(entries.begin(), entries.end(), [](const File& a, const File& b) { return a.time < b.time; });
+  for (const File& entry : entries) {
     if (total <= kMaxBytes - kBytesBetweenTrims) break;
     fs::remove(entry.path, error);
     total -= entry.size;

@@ -7,10 +7,9 @@ namespace {
 
 TEST(BadInput, CoordinatesThatAreNotNumbersSampleInsideTheImage) {
   const double odd[] = {NAN, INFINITY, -INFINITY, 3e38, -3e38, 5e9, 0, 1e-44};
-  std::vector<Vec4> inputs;
+  std::vector<Vec4> inputs(256);
   Random random(22);
-  for (int i = 0; i < 256; ++i)
-    inputs.push_back({random.pick(odd), random.pick(odd), random.pick(odd), random.pick(odd)});
+  for (Vec4& input : inputs) input = {random.pick(odd), random.pick(odd), random.pick(odd), random.pick(odd)};
 
   // Only the middle layers are black. A weight that is no number may give a NaN, but never the white of the others.
   Gpu gpu;

@@ -57,6 +57,7 @@ void expect_blending(Gpu& gpu, VkFormat format, const std::vector<VkPipelineColo
   const Vec4 constant = {0.2, 1.3, 0.7, 0.4};
 
   std::vector<Draw> draws;
+  draws.reserve(states.size());
   for (int row = 0; row < static_cast<int>(states.size()); ++row) {
     draws.push_back({.vertices = rectangle({0, row, kSize, row + 1}, sources[row]),
                      .fragment_shader = fragment_shader,

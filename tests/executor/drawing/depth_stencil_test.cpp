@@ -18,7 +18,7 @@ TEST(Depth, IsComparedByEveryOperatorInEveryFormat) {
   for (const VkFormat format : gpu.depth_stencil_formats(kDepth)) {
     // The first draws store 0.25, 0.5 and 0.75 by row, so that equal depths are rounded alike.
     std::vector<Draw> draws;
-    for (int row = 0; row < 3; ++row) {
+    for (const int row : {0, 1, 2}) {
       draws.push_back({.vertices = rectangle({0, 11 * row, kSize, kSize}, kClear, 0.25 * (row + 1)),
                        .depth_stencil = depth_test(VK_COMPARE_OP_ALWAYS)});
     }

@@ -22,11 +22,12 @@ Image cubes_of_directions(Gpu& gpu, VkImageViewType type, uint32_t count) {
 }
 
 TEST(Cubes, SelectTheFaceByTheLargestCoordinateAndTheCubeByTheLayer) {
-  std::vector<Vec4> inputs;
+  std::vector<Vec4> inputs(120);
   Random random(15);
-  for (int i = 0; i < 120; ++i)
-    inputs.push_back(cube_direction(i % 6, random.between(-0.75, 0.75), random.between(-0.75, 0.75)) +
-                     vec4(0, 0, 0, i % 5 - 1));
+  for (int i = 0; i < 120; ++i) {
+    inputs[i] =
+        cube_direction(i % 6, random.between(-0.75, 0.75), random.between(-0.75, 0.75)) + vec4(0, 0, 0, i % 5 - 1);
+  }
 
   Gpu gpu;
   require(gpu.features.imageCubeArray, "imageCubeArray");

@@ -214,7 +214,7 @@ class ExpressionWriter {
 
   // Uniform, contiguous, strided or scattered.
   std::string input_index() {
-    const std::string start = std::to_string(random_.below(kElements - 3 * kInvocations)) + "u";
+    std::string start = std::to_string(random_.below(kElements - 3 * kInvocations)) + "u";
     switch (random_.below(uniform_only_ ? 2 : 6)) {
       case 0: return start;
       case 1: return start + " + GROUP";
