@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_executable(reprise child.cpp console.cpp dump.cpp frame_range.cpp info.cpp main.cpp record.cpp replay.cpp run.cpp)
+add_executable(reprise check.cpp child.cpp console.cpp dump.cpp frame_range.cpp info.cpp main.cpp record.cpp replay.cpp run.cpp)
 target_link_libraries(reprise PRIVATE reprise-replayer CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(reprise PRIVATE REPRISE_VERSION="${PROJECT_VERSION}")
 set_target_properties(reprise PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -24,6 +24,8 @@ CLI::App* add_record(CLI::App& app, RecordOptions& options) {
   command
       ->add_flag("--checksums", options.checksums, "Store a checksum of each frame and readback, for 'replay --verify'")
       ->envname("REPRISE_CHECKSUMS");
+  command->add_flag("--stacks", options.stacks, "Store call stacks, so that findings show the program's file and line")
+      ->envname("REPRISE_STACKS");
   command
       ->add_option("--frame-on", options.frame_on,
                    "What ends a frame (default: present, or submit without a swapchain)")
@@ -61,9 +63,26 @@ CLI::App* add_replay(CLI::App& app, ReplayOptions& options) {
   command->add_option("--loop", options.loops, "Replay this many times")
       ->type_name("N")
       ->check(CLI::Range(1U, UINT32_MAX).description(""));
+  command->add_option("--apply", options.apply, "Replay with the fixes in this output of 'check --json'")
+      ->type_name("FINDINGS.json");
   command->add_flag("--validate", options.validate, "Replay under the Khronos validation layer");
   command->footer(
       "Examples:\n  reprise replay cube.rpr --verify\n  reprise replay cube.rpr --screenshots 10-12 --out frames");
+  return command;
+}
+
+CLI::App* add_check(CLI::App& app, CheckOptions& options) {
+  CLI::App* command = app.add_subcommand("check", "Find a capture's synchronization bugs, and say how to fix them");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_flag("--json", options.json, "Print one JSON object");
+  command->add_option("--frames", options.frames, "Only what shows in these frames")->type_name("A-B");
+  command->add_option("--baseline", options.baseline, "Leave out the findings in this output of --json")
+      ->type_name("FINDINGS.json");
+  command->add_option("--apply", options.apply, "Check as if the fixes in this output of --json were made")
+      ->type_name("FINDINGS.json");
+  command->footer(
+      "The exit status is 1 if there is an error.\n\nExamples:\n  reprise check game.rpr\n"
+      "  reprise check game.rpr --json > known.json\n  reprise check tomorrow.rpr --baseline known.json");
   return command;
 }
 
@@ -116,10 +135,12 @@ int dispatch(std::span<char*> all_arguments) {
 
   RecordOptions record_options;
   ReplayOptions replay_options;
+  CheckOptions check_options;
   InfoOptions info_options;
   DumpOptions dump_options;
   const CLI::App* record_command = add_record(app, record_options);
   const CLI::App* replay_command = add_replay(app, replay_options);
+  const CLI::App* check_command = add_check(app, check_options);
   const CLI::App* run_command = add_run(app);
   const CLI::App* info_command = add_info(app, info_options);
   const CLI::App* dump_command = add_dump(app, dump_options);
@@ -150,6 +171,7 @@ int dispatch(std::span<char*> all_arguments) {
   }
   if (*run_command) return run({program_of(*run_command, all_arguments, tail)});
   if (*replay_command) return replay(replay_options);
+  if (*check_command) return check(check_options);
   if (*info_command) return info(info_options);
   if (*dump_command) return dump(dump_options);
 

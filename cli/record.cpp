@@ -45,6 +45,7 @@ void prepare_environment(const RecordOptions& options, const fs::path& output, c
   setenv(format::kRecorderVariable, listener.name().c_str(), 1);
   setenv("REPRISE_OUTPUT", output.c_str(), 1);
   setenv("REPRISE_CHECKSUMS", options.checksums ? "1" : "0", 1);
+  setenv("REPRISE_STACKS", options.stacks ? "1" : "0", 1);
   setenv("REPRISE_FRAME_ON", options.frame_on.c_str(), 1);
   setenv("REPRISE_TRACKER", options.tracker.c_str(), 1);
 }

@@ -3,6 +3,8 @@
 #include <atomic>
 #include <set>
 
+#include "analysis/report/edits.h"
+#include "analysis/report/findings_file.h"
 #include "cli/console.h"
 #include "cli/subcommands.h"
 #include "format/file/layout.h"
@@ -152,11 +154,15 @@ int replay(const ReplayOptions& options) {
   }
   warn_if_incomplete(capture);
 
+  std::optional<analysis::Edits> edits;
+  if (!options.apply.empty()) edits.emplace(analysis::FindingsFile::read(options.apply).edits).check_within(capture);
+  const replayer::Options how{options.gpu, options.validate, edits ? &*edits : nullptr};
+
   Outputs outputs(options, capture);
   replayer::Summary total;
   const auto start = std::chrono::steady_clock::now();
   for (uint32_t loop = 0; loop < options.loops && !total.was_stopped; ++loop, outputs.next_loop()) {
-    replayer::Summary summary = replayer::replay(capture, {options.gpu, options.validate}, outputs);
+    replayer::Summary summary = replayer::replay(capture, how, outputs);
     summary.calls += total.calls;
     summary.frames += total.frames;
     summary.ambiguous_bytes_changed += total.ambiguous_bytes_changed;

@@ -42,10 +42,19 @@ struct ReplayOptions {
   bool window = false;
   uint32_t loops = 1;
   bool validate = false;
+  std::string apply;
 };
 
 struct RunOptions {
   std::vector<std::string> command;
+};
+
+struct CheckOptions {
+  std::string file;
+  bool json = false;
+  std::string frames;
+  std::string baseline;
+  std::string apply;
 };
 
 struct InfoOptions {
@@ -65,6 +74,7 @@ int record(const RecordOptions& options);
 int run(const RunOptions& options);
 
 int replay(const ReplayOptions& options);
+int check(const CheckOptions& options);
 int info(const InfoOptions& options);
 int dump(const DumpOptions& options);
 

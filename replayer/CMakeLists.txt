@@ -23,4 +23,4 @@ add_library(reprise-replayer STATIC
   player.cpp
   read_ahead.cpp
   replay.cpp)
-target_link_libraries(reprise-replayer PUBLIC reprise-state PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)
+target_link_libraries(reprise-replayer PUBLIC reprise-analysis PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)

@@ -1,5 +1,6 @@
 #include "replayer/replay.h"
 
+#include "analysis/report/edits.h"
 #include "replayer/player.h"
 #include "replayer/read_ahead.h"
 
@@ -8,7 +9,8 @@ namespace reprise::replayer {
 Summary replay(const format::Capture& capture, const Options& options, Observer& observer) {
   ReadAhead reader(capture);
   Player player(capture, options, observer);
-  while (const format::Batch* batch = reader.next()) {
+  while (format::Batch* batch = reader.next()) {
+    if (options.edits) options.edits->apply(*batch);
     player.play(batch->records);
     if (!observer.on_progress(batch->records.back().call)) {
       player.summary().was_stopped = true;

@@ -4,11 +4,16 @@
 
 #include "format/file/capture.h"
 
+namespace reprise::analysis {
+class Edits;
+}
+
 namespace reprise::replayer {
 
 struct Options {
   std::optional<uint32_t> gpu;  // without it, the device most like the one that recorded
   bool validate = false;        // with the Khronos validation layer
+  const analysis::Edits* edits = nullptr;
 };
 
 // An image as it is presented. The texels are packed, layer after layer, and last only for the call that is given them.

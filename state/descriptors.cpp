@@ -1,5 +1,6 @@
 #include "state/descriptors.h"
 
+#include "format/api/chain.h"
 #include "state/updates.h"
 
 namespace reprise::state {
@@ -14,11 +15,14 @@ bool is_dynamic(VkDescriptorType type) {
 
 void create_set_layout(Model& model, args::vkCreateDescriptorSetLayout& call) {
   auto layout = std::make_shared<SetLayout>();
+  const auto* chained = format::find_in_chain<VkDescriptorSetLayoutBindingFlagsCreateInfo>(call.pCreateInfo->pNext);
+  const auto flags = elements(chained ? chained->pBindingFlags : nullptr, chained ? chained->bindingCount : 0);
   for (const auto& binding : elements(call.pCreateInfo->pBindings, call.pCreateInfo->bindingCount)) {
+    const size_t index = &binding - call.pCreateInfo->pBindings;
     const bool is_inline = binding.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
     if (binding.descriptorCount == 0) continue;
     layout->bindings.push_back({binding.binding, binding.descriptorType, is_inline ? 0 : binding.descriptorCount,
-                                binding.pImmutableSamplers != nullptr});
+                                binding.pImmutableSamplers != nullptr, index < flags.size() ? flags[index] : 0});
   }
 
   std::sort(layout->bindings.begin(), layout->bindings.end(),
@@ -85,7 +89,10 @@ Descriptor descriptor_of(const VkWriteDescriptorSet& write, size_t index) {
     const VkDescriptorBufferInfo& info = write.pBufferInfo[index];
     return {write.descriptorType, id_of(info.buffer), Range::of(info.offset, info.range)};
   }
-  if (write.pImageInfo) return {write.descriptorType, id_of(write.pImageInfo[index].imageView)};
+  if (write.pImageInfo) {
+    const VkDescriptorImageInfo& info = write.pImageInfo[index];
+    return {write.descriptorType, id_of(info.imageView), {}, info.imageLayout, id_of(info.sampler)};
+  }
   if (write.pTexelBufferView) return {write.descriptorType, id_of(write.pTexelBufferView[index])};
   return {write.descriptorType};
 }

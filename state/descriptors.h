@@ -13,6 +13,7 @@ struct SetLayout {
     VkDescriptorType type;
     uint32_t count;  // 0 for an inline uniform block, which names no object
     bool has_immutable_samplers;
+    VkDescriptorBindingFlags flags;
     uint64_t first_descriptor;
     uint32_t first_dynamic_offset;
   };
@@ -28,6 +29,8 @@ struct Descriptor {
   VkDescriptorType type = VK_DESCRIPTOR_TYPE_MAX_ENUM;  // as last written, since a binding may be mutable
   ObjectId object{};                                    // a buffer, a buffer view or an image view
   Range range;                                          // of a buffer
+  VkImageLayout layout{};
+  ObjectId sampler{};
 };
 
 // One element of a decoded write.

@@ -1,0 +1,79 @@
+#include "analysis/analyzer.h"
+
+#include "analysis/commands/recording.h"
+#include "analysis/world.h"
+#include "format/text/escape.h"
+
+namespace reprise::analysis {
+namespace {
+
+using format::RecordType;
+
+// A program that was killed while it waited, or that ended, would have signaled nothing more.
+bool is_final(const format::Ending& ending) {
+  const auto is_wait = [](const format::InterruptedCall& call) {
+    return format::or_empty(call.name).find("Wait") != std::string_view::npos;
+  };
+  return ending.orderly || std::ranges::any_of(elements(ending.interrupted, ending.interrupted_count), is_wait);
+}
+
+}  // namespace
+
+Analyzer::Analyzer(Range frames) : world_(std::make_unique<World>(frames)) {}
+
+Analyzer::~Analyzer() = default;
+
+void Analyzer::add(const format::Record& record) {
+  World& world = *world_;
+  world.record = &record;
+  world.stack = world.stacks.note(record);
+  world.made_command = nullptr;
+  if (record.type->has(RecordType::kRecording)) return record_command(world);
+
+  if (const auto* ending = record.get_if<format::Ending>()) {
+    is_final_ = is_final(*ending);
+  } else if (const auto* loss = record.get_if<format::Loss>(); loss && !loss->harmless) {
+    world.findings.note_unchecked(fmt::format("what the capture lacks: {}", format::or_empty(loss->what)));
+  } else {
+    add_host_record();
+  }
+}
+
+void Analyzer::add_host_record() {
+  static const Steps steps =
+      Steps::joining({&kResourceSteps, &kPipelineSteps, &kRenderPassSteps, &kLifetimeSteps, &kRecordingSteps,
+                      &kSubmitSteps, &kWaitSteps, &kPresentationSteps, &kHostMemorySteps});
+  World& world = *world_;
+  const format::Record& record = *world.record;
+  // A call that failed did nothing. A present that failed has still waited for its semaphores.
+  if (record.type->lacks_outputs(record.args) && record.id() != format::RecordId::vkQueuePresentKHR) return;
+  if (record.type->is_call()) check_handles(world);
+
+  try {
+    world.model.apply(record);
+    track_outputs(world);
+    steps(world, record);
+  } catch (const format::Malformed& fault) {
+    track_outputs(world);
+    world.findings.note_unchecked(fmt::format("a call of {}: {}", record.type->name(), fault.what()));
+  }
+  if (state::Model::ends_lives(*record.type)) world.model.end_lives(record);
+}
+
+Report Analyzer::finish() {
+  World& world = *world_;
+  for (const state::Object* instance = world.model.first_root(); instance; instance = instance->next_sibling) {
+    for (const state::Object* physical = instance->first_child; physical; physical = physical->next_sibling) {
+      for (const state::Object* device = physical->first_child; device; device = device->next_sibling) {
+        if (device->type == state::Device::kType) end_queues(world, TrackedDevice::of(*device), is_final_);
+      }
+    }
+  }
+
+  world.advice.finish(world.findings);
+  Report report = world.findings.finish(world.stacks);
+  std::ranges::move(world.stacks.problems(), std::back_inserter(report.unchecked));
+  return report;
+}
+
+}  // namespace reprise::analysis

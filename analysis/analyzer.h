@@ -1,0 +1,29 @@
+// Walks a capture as an execution, with no driver, and finds its faults of synchronization. docs/check.md has the
+// rules.
+#pragma once
+
+#include "analysis/findings/finding.h"
+#include "format/codec/record.h"
+
+namespace reprise::analysis {
+
+struct World;
+
+class Analyzer {
+ public:
+  // Everything is walked, and only what shows in these frames is reported.
+  explicit Analyzer(Range frames = {0, UINT64_MAX});
+  ~Analyzer();
+
+  // Give it every record, in order. Memory writes need no data.
+  void add(const format::Record& record);
+  Report finish();
+
+ private:
+  void add_host_record();
+
+  std::unique_ptr<World> world_;
+  bool is_final_ = false;
+};
+
+}  // namespace reprise::analysis

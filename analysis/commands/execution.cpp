@@ -1,0 +1,158 @@
+#include "analysis/commands/execution.h"
+
+#include "format/text/escape.h"
+
+namespace reprise::analysis {
+namespace {
+
+void execute(Execution& execution, args::vkCmdExecuteCommands& call) {
+  for (uint32_t i = 0; call.pCommandBuffers && i < call.commandBufferCount; ++i) execution.run_next_secondary();
+}
+
+void begin_label(Execution& execution, args::vkCmdBeginDebugUtilsLabelEXT& call) {
+  execution.queue.labels.push(format::or_empty(call.pLabelInfo->pLabelName));
+}
+
+void begin_marker(Execution& execution, args::vkCmdDebugMarkerBeginEXT& call) {
+  execution.queue.labels.push(format::or_empty(call.pMarkerInfo->pMarkerName));
+}
+
+template <class Args>
+void end_label(Execution& execution, Args&) {
+  execution.queue.labels.pop();
+}
+
+constexpr Effects kOwnEffects =
+    Effects::of<execute, begin_label, begin_marker, end_label<args::vkCmdEndDebugUtilsLabelEXT>,
+                end_label<args::vkCmdDebugMarkerEndEXT>>();
+
+const Effects& effects() {
+  static const Effects all = Effects::joining(
+      {&kOwnEffects, &kBindingEffects, &kDrawEffects, &kTransferEffects, &kBarrierEffects, &kPassEffects});
+  return all;
+}
+
+// A command that is not understood is harmless only if it names no memory and runs no shader.
+bool may_touch_memory(const format::Record& record) {
+  return record.type->has(format::RecordType::kRunsShaders) ||
+         std::ranges::any_of(record.handles, [](const format::HandleSlot& slot) {
+           return slot.type == VK_OBJECT_TYPE_BUFFER || slot.type == VK_OBJECT_TYPE_IMAGE ||
+                  slot.type == VK_OBJECT_TYPE_IMAGE_VIEW;
+         });
+}
+
+}  // namespace
+
+bool Execution::has_effect(const format::RecordType& command) {
+  return effects().has(command.id) || command.has(format::RecordType::kRunsShaders);
+}
+
+void Execution::run(std::span<const Ref<const Recording>> recordings) {
+  for (const Ref<const Recording>& recording : recordings) {
+    current.primary = recording->buffer;
+    current.primary_end = recording->end;
+    run_recording(*recording);
+  }
+}
+
+void Execution::run_next_secondary() {
+  const Cursor outer = {cursor_.recording, cursor_.next_secondary + 1};
+  if (const Ref<const Recording>& secondary = cursor_.recording->secondaries[cursor_.next_secondary]) {
+    current.secondary = secondary->buffer;
+    run_recording(*secondary);
+    current.secondary = {};
+  }
+  cursor_ = outer;
+}
+
+void Execution::run_recording(const Recording& recording) {
+  cursor_ = {&recording};
+  bound = {};
+  state::ScratchDecoder& decoder = world.decoders[current.secondary == ObjectId::kNone ? 0 : 1];
+  format::Bytes rest = recording.bytes.bytes();
+  for (const Recording::Entry& entry : recording.entries) {
+    const format::Record record = decoder.decode(*entry.type, rest.first(entry.size));
+    rest = rest.subspan(entry.size);
+    current.call = entry.call;
+    current.type = entry.type;
+    current.stack = entry.stack;
+    current.serial = ++world.serial;
+    current.shader = 0;
+    forget_command();
+
+    use_handles(record);
+    if (!effects()(*this, record) && may_touch_memory(record)) {
+      world.findings.note_unchecked(fmt::format("what {} touches", entry.type->name()));
+    }
+  }
+}
+
+const Ref<const Command>& Execution::command() {
+  if (!made_) {
+    current.label = queue.labels.top();
+    made_ = std::make_shared<Command>(current);
+  }
+  return made_;
+}
+
+// A layout or a template is needed only while the command is recorded.
+void Execution::use_handles(const format::Record& record) {
+  for (const format::HandleSlot& slot : record.handles.subspan(std::min<size_t>(record.handles.size(), 1))) {
+    if (slot.type == VK_OBJECT_TYPE_PIPELINE_LAYOUT || slot.type == VK_OBJECT_TYPE_DESCRIPTOR_UPDATE_TEMPLATE) continue;
+    use(slot.id, slot.type);
+  }
+}
+
+const state::Object* Execution::use(ObjectId id, VkObjectType type, Certainty certainty) {
+  if (id == ObjectId::kNone) return nullptr;
+
+  const state::Object* object = world.model.find(id);
+  if (!object || object->type != type || !object->device || &TrackedDevice::of(*object) != &device) {
+    // An array may keep descriptors of what is gone, so long as no shader reaches them.
+    if (certainty != Certainty::kPossible) report_dead(world, id, type, *command(), certainty);
+    return nullptr;
+  }
+
+  Tracked& kept = Tracked::of(*object);
+  if (!kept.has_use(current.lane, current.batch, certainty)) kept.add_use(command(), certainty);
+  return object;
+}
+
+const state::Resource* Execution::use_resource(ObjectId id, VkObjectType type, Certainty certainty) {
+  const auto* resource = static_cast<const state::Resource*>(use(id, type, certainty));
+  if (resource) use(tracked<TrackedResource>(*resource).memory, VK_OBJECT_TYPE_DEVICE_MEMORY, certainty);
+  return resource;
+}
+
+Access Execution::access_of(const Touch& touch, ObjectId resource) {
+  last_work = current.type;
+  const bool may_be_skipped =
+      is_conditional && touch.stage != Stage::kCondition && current.type->has(format::RecordType::kRunsShaders);
+  return {.command = command(),
+          .point = queue.order.here(touch.stage),
+          .use = use_of(touch.stage, touch.access),
+          .role = touch.role,
+          .certainty = may_be_skipped ? Certainty::kPossible : touch.certainty,
+          .is_atomic = touch.is_atomic,
+          .resource = resource,
+          .set = touch.set,
+          .binding = touch.binding};
+}
+
+void Execution::touch_buffer(ObjectId id, Range bytes, const Touch& touch) {
+  const auto* buffer = static_cast<const state::Buffer*>(use_resource(id, VK_OBJECT_TYPE_BUFFER, touch.certainty));
+  if (buffer) bytes = bytes & Range{0, buffer->size};
+  if (buffer && !bytes.empty()) memory.access(*buffer, {id, bytes}, access_of(touch, id));
+}
+
+void Execution::touch_image(ObjectId id, const VkImageSubresourceRange& range, const Box& box, VkImageLayout layout,
+                            const Touch& touch) {
+  const state::Resource* image = use_resource(id, VK_OBJECT_TYPE_IMAGE, touch.certainty);
+  if (!image) return;
+
+  Access access = access_of(touch, id);
+  access.box = box;
+  memory.access(*image, {id, {}, tracked<TrackedImage>(*image).clipped(range)}, access, layout);
+}
+
+}  // namespace reprise::analysis

@@ -1,0 +1,133 @@
+#include "analysis/findings/findings.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+namespace reprise::analysis {
+namespace {
+
+// These keep memory from growing with the capture.
+constexpr size_t kMostFindings = 10'000;
+constexpr size_t kMostEdits = 4'000;
+
+Severity severity_of(const Finding& finding) {
+  if (finding.kind >= Kind::kNeedlessBarrier) return Severity::kAdvice;
+  const bool is_mild =
+      finding.is_mild || finding.kind >= Kind::kUnorderedPasses || finding.certainty == Certainty::kPossible;
+  return is_mild ? Severity::kWarning : Severity::kError;
+}
+
+uint64_t signature_of(const Finding& finding) {
+  Signature signature;
+  signature.add(name_of(finding.kind)).add(name_of(severity_of(finding)));
+  signature.add(finding.second.command).add(finding.second.what);
+  if (finding.first) signature.add(finding.first->command).add(finding.first->what);
+
+  // Which buffer an address leads to is not known, so all that it may are one finding.
+  const auto is_by_address = [](const Site& site) { return site.what.ends_with("address)"); };
+  const bool is_vague = is_by_address(finding.second) && finding.first && is_by_address(*finding.first);
+  if (finding.subject && !is_vague) signature.add(*finding.subject);
+  return signature.value();
+}
+
+// A command buffer that is submitted again brings the same edits again.
+void remove_repeats(std::vector<Edit>& edits) {
+  const auto key = [](const Edit& edit) { return std::tie(edit.call, edit.member, edit.value); };
+  std::ranges::stable_sort(edits, {}, key);
+  edits.erase(std::ranges::unique(edits, {}, key).begin(), edits.end());
+}
+
+}  // namespace
+
+// FNV-1a, with whole words for numbers.
+Signature& Signature::add(uint64_t value) {
+  value_ = (value_ ^ value) * 0x100000001b3;
+  value_ ^= value_ >> 32;
+  return *this;
+}
+
+Signature& Signature::add(std::string_view text) {
+  for (const char letter : text) {
+    if (letter < '0' || letter > '9') add(static_cast<uint8_t>(letter));
+  }
+  return add(uint64_t{0});
+}
+
+Signature& Signature::add(const Command& command) {
+  for (const std::string_view label : command.labels()) add(label);
+  // Which draw comes first in a pass changes with the view.
+  const std::string_view name = command.type->name();
+  return add(name.starts_with("vkCmdDraw") ? "vkCmdDraw" : name).add(command.shader);
+}
+
+Signature& Signature::add(const Subject& subject) {
+  add(subject.type);
+  return subject.name.empty() ? add(subject.shape) : add(subject.name);
+}
+
+Findings::Entry* Findings::enter(Finding& finding, uint64_t signature) {
+  if (const auto known = entries_.find(signature); known != entries_.end()) return &known->second;
+  if (entries_.size() >= kMostFindings) {
+    note_unchecked(fmt::format("findings after the first {}; fix some, or choose frames with --frames", kMostFindings));
+    return nullptr;
+  }
+
+  finding.severity = severity_of(finding);
+  finding.id = fmt::format("{:012x}", signature >> 16);
+  return &entries_.emplace(signature, Entry{std::move(finding)}).first->second;
+}
+
+void Findings::add(Finding finding, const std::function<Explanation()>& explain) {
+  if (!wants(finding.second.command)) return;
+  const uint64_t serial = finding.second.command.serial;
+  Entry* entry = enter(finding, signature_of(finding));
+  if (!entry) return;
+
+  Explanation& kept = entry->finding.explanation;
+  if (entry->finding.count == 0) {
+    kept = explain();
+  } else if (entry->has_all_edits) {
+    std::ranges::move(explain().edits, std::back_inserter(kept.edits));
+    if (kept.edits.size() >= 2 * kMostEdits) {
+      remove_repeats(kept.edits);
+      entry->has_all_edits = kept.edits.size() < kMostEdits;
+    }
+  }
+  // A command counts once, however many ranges it has.
+  entry->finding.count += std::exchange(entry->last_serial, serial) != serial || entry->finding.count == 0 ? 1 : 0;
+}
+
+void Findings::add(Finding finding) {
+  Explanation explanation = std::move(finding.explanation);
+  add(std::move(finding), [&] { return std::move(explanation); });
+}
+
+void Findings::add_counted(Finding finding, uint64_t signature) {
+  enter(finding, Signature().add(name_of(finding.kind)).add(signature).value());
+}
+
+void Findings::note_unchecked(const std::string& text) {
+  if (std::ranges::count(unchecked_, text) == 0) unchecked_.push_back(text);
+}
+
+Report Findings::finish(const CallStacks& stacks) {
+  Report report;
+  for (auto& [signature, entry] : entries_) {
+    Finding& finding = report.findings.emplace_back(std::move(entry.finding));
+    remove_repeats(finding.explanation.edits);
+    if (!entry.has_all_edits) finding.explanation.fix += "; the edits cover only its first few thousand times";
+    finding.second.stack = stacks.resolve(finding.second.command.stack);
+    if (finding.first) finding.first->stack = stacks.resolve(finding.first->command.stack);
+  }
+  std::ranges::sort(report.findings, {}, [](const Finding& finding) {
+    return std::tuple(finding.severity, finding.second.command.serial, finding.kind, std::string_view(finding.id));
+  });
+
+  for (uint64_t number = 1; Finding & finding : report.findings) finding.number = number++;
+  report.unchecked = std::move(unchecked_);
+  return report;
+}
+
+}  // namespace reprise::analysis

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <unordered_map>
+
+#include "analysis/findings/finding.h"
+
+namespace reprise::analysis {
+
+// A hash of what stays the same from frame to frame and from one recording to the next. So it has no call numbers or
+// ids, and leaves out the digits of names, which usually count frames or swapchain images.
+class Signature {
+ public:
+  Signature& add(uint64_t value);
+  Signature& add(std::string_view text);
+  Signature& add(const Command& command);
+  Signature& add(const Subject& subject);
+  uint64_t value() const { return value_; }
+
+ private:
+  uint64_t value_ = 0xcbf29ce484222325;
+};
+
+// Gathers findings, and counts the repeats of each.
+class Findings {
+ public:
+  // Only what shows in these frames is kept.
+  explicit Findings(Range frames) : frames_(frames) {}
+
+  // `explain` is not called once a finding has all the edits that it can hold.
+  void add(Finding finding, const std::function<Explanation()>& explain);
+  void add(Finding finding);
+  // For one that has been counted elsewhere.
+  void add_counted(Finding finding, uint64_t signature);
+  bool wants(const Command& command) const { return command.frame >= frames_.begin && command.frame < frames_.end; }
+
+  // Each text is listed once.
+  void note_unchecked(const std::string& text);
+
+  Report finish(const CallStacks& stacks);
+
+ private:
+  struct Entry {
+    Finding finding;
+    uint64_t last_serial = 0;
+    bool has_all_edits = true;
+  };
+
+  Entry* enter(Finding& finding, uint64_t signature);
+
+  const Range frames_;
+  std::unordered_map<uint64_t, Entry> entries_;
+  std::vector<std::string> unchecked_;
+};
+
+}  // namespace reprise::analysis

@@ -1,0 +1,108 @@
+// Where the state of each byte and subresource is kept.
+//
+// Buffers are keyed by their memory, so their aliasing needs no special case. Nobody knows where an image's texels are
+// in its memory, so an image has a space of its own, and a list of the resources that it overlaps.
+#pragma once
+
+#include "analysis/memory/range_map.h"
+#include "analysis/memory/range_state.h"
+#include "analysis/objects/tracked.h"
+#include "state/resources.h"
+
+namespace reprise::analysis {
+
+struct Space {
+  RangeMap<RangeState> states;
+  uint64_t swept_at = 0;  // the device's `lessons` when finished accesses were last removed
+};
+
+// The resources that are bound to one allocation, by offset.
+class BoundResources {
+ public:
+  void add(state::Resource& resource);
+  void remove(const state::Resource& resource);
+  std::vector<state::Resource*> overlapping(Range range) const;
+
+ private:
+  std::multimap<uint64_t, state::Resource*> by_offset_;
+  uint64_t longest_ = 0;
+};
+
+struct TrackedMemory : Tracked {
+  Space bytes;
+  BoundResources buffers;
+  BoundResources images;
+
+  // Written by the host, to memory that is not coherent.
+  state::RangeSet unflushed;
+  Ref<const Command> last_host_write;
+};
+
+struct TrackedResource : Tracked {
+  bool is_exclusive = true;
+  ObjectId memory{};
+  Range place;                    // in the memory
+  std::vector<ObjectId> aliases;  // those that it overlaps, where either is an image
+  uint64_t last_write = 0;        // the serials of commands
+  uint64_t last_access = 0;
+  Ref<Space> own_space;  // of an image, or of a buffer that is not simply bound
+};
+
+struct TrackedImage : TrackedResource {
+  // Without what the image lacks, and with VK_REMAINING_* counted.
+  VkImageSubresourceRange clipped(VkImageSubresourceRange range) const;
+  // In `own_space`, which goes by aspect, then mip, then layer.
+  state::RangeSet indices_of(const VkImageSubresourceRange& range) const;
+  // The smallest range that has those, which are all of one aspect.
+  VkImageSubresourceRange subresources_at(Range indices) const;
+  // Of the aspect in this place. One index is left out after each, so that no run has two.
+  uint64_t first_index(uint64_t aspect) const { return aspect * (uint64_t{mips} * layers + 1); }
+  VkImageSubresourceRange whole() const { return {aspects, 0, mips, 0, layers}; }
+  // The default box if it has all of the mip, so that a write there hides every earlier access.
+  Box box_of(uint32_t mip, VkOffset3D offset, VkExtent3D size) const;
+
+  VkImageAspectFlags aspects = VK_IMAGE_ASPECT_COLOR_BIT;
+  VkExtent3D extent{};
+  uint32_t mips = 1;
+  uint32_t layers = 1;
+  bool is_volume = false;
+  bool can_share = false;  // with an image that is made the same way and bound to the same place
+};
+
+struct TrackedImageView : Tracked {
+  VkImageSubresourceRange range{};
+  Box slices;  // of a flat view of a 3D image
+};
+
+struct TrackedSwapchain : Tracked {
+  struct Image {
+    Ref<Space> space = std::make_shared<Space>();
+    Ref<const Clock> presented;  // what its last present came after
+    Tick present_tick = 0;
+  };
+  std::map<uint32_t, Image> images;
+};
+
+// Calls `visit(space, indices, region_at)` for each run of a region. `region_at(part)` is the inverse.
+template <class Visit>
+void for_each_run(const state::Resource& resource, const Region& region, Visit visit) {
+  auto& kept = tracked<TrackedResource>(resource);
+  if (region.is_image()) {
+    const auto& image = static_cast<const TrackedImage&>(kept);
+    const auto region_at = [&](Range part) { return Region{resource.id, {}, image.subresources_at(part)}; };
+    for (const Range indices : image.indices_of(region.subresources)) visit(*kept.own_space, indices, region_at);
+    return;
+  }
+
+  const bool is_in_memory = !kept.own_space && !resource.bindings.empty();
+  if (!is_in_memory && !kept.own_space) return;
+  const uint64_t start = is_in_memory ? kept.place.begin : 0;
+  const auto region_at = [&](Range part) { return Region{resource.id, {part.begin - start, part.end - start}}; };
+  visit(is_in_memory ? tracked<TrackedMemory>(*resource.bindings.front().memory).bytes : *kept.own_space,
+        Range::of(start + region.bytes.begin, region.bytes.size()), region_at);
+}
+
+// Before a buffer or an image is destroyed.
+void unbind(const state::Resource& resource);
+
+}  // namespace reprise::analysis

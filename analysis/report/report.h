@@ -1,0 +1,17 @@
+// A report as text for people, and as JSON for programs. docs/check.md describes both.
+#pragma once
+
+#include "analysis/findings/finding.h"
+
+namespace reprise::analysis {
+
+// Names from the capture are escaped in both.
+std::string as_text(const Report& report, bool is_coloured);
+std::string as_json(const Report& report);
+
+// The innermost frame that has a file, or null.
+const SourceFrame* source_of(const Site& site);
+// A record that is not a call stands for something that the host did to mapped memory.
+const char* name_of(const Command& command);
+
+}  // namespace reprise::analysis

@@ -1,0 +1,74 @@
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "analysis/analyzer.h"
+#include "analysis/report/edits.h"
+#include "analysis/report/findings_file.h"
+#include "analysis/report/report.h"
+#include "cli/console.h"
+#include "cli/subcommands.h"
+#include "format/text/escape.h"
+#include "format/text/quantities.h"
+
+namespace reprise::cli {
+namespace {
+
+using analysis::Finding;
+using analysis::FindingsFile;
+using format::count_of;
+
+FrameRange chosen_frames(const CheckOptions& options, const format::Capture& capture) {
+  if (options.frames.empty()) return {};
+
+  const FrameRange frames = FrameRange::parse(options.frames, "--frames");
+  if (frames.first > std::max<uint64_t>(capture.frames(), 1)) {
+    throw Error("'{}' has {}; give --frames a range within them", capture.name(), count_of(capture.frames(), "frame"));
+  }
+  return frames;
+}
+
+analysis::Report analyze(const CheckOptions& options, const format::Capture& capture) {
+  const FrameRange frames = chosen_frames(options, capture);
+  std::optional<analysis::Edits> edits;
+  if (!options.apply.empty()) edits.emplace(FindingsFile::read(options.apply).edits).check_within(capture);
+
+  // Later frames are walked too: they show what a barrier in the range is for.
+  analysis::Analyzer analyzer({frames.first, std::max(frames.last, frames.last + 1)});
+  format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
+  Progress progress("checking", capture.calls());
+  for (format::Batch batch; stream.read(batch);) {
+    if (edits) edits->apply(batch);
+    for (const format::Record& record : batch.records) analyzer.add(record);
+    progress.update(number(batch.records.back().call));
+  }
+
+  analysis::Report report = analyzer.finish();
+  if (!capture.is_complete())
+    report.unchecked.push_back(fmt::format("all after call {}: the capture is incomplete", capture.calls()));
+  return report;
+}
+
+bool wants_colour() {
+  return isatty(STDOUT_FILENO) != 0 && format::or_empty(std::getenv("NO_COLOR")).empty() &&
+         format::or_empty(std::getenv("TERM")) != "dumb";
+}
+
+}  // namespace
+
+int check(const CheckOptions& options) {
+  const format::Capture capture(options.file);
+  const FindingsFile baseline = options.baseline.empty() ? FindingsFile() : FindingsFile::read(options.baseline);
+  warn_if_incomplete(capture);
+
+  analysis::Report report = analyze(options, capture);
+  const size_t known =
+      std::erase_if(report.findings, [&](const Finding& finding) { return baseline.ids.contains(finding.id); });
+  print(options.json ? as_json(report) : as_text(report, wants_colour()));
+  flush_results();
+  if (known != 0) say(fmt::format("left out {} that the baseline has", count_of(known, "finding")));
+
+  return std::ranges::count(report.findings, analysis::Severity::kError, &Finding::severity) != 0 ? kMismatch : kFine;
+}
+
+}  // namespace reprise::cli
