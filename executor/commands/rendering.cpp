@@ -84,7 +84,8 @@ void begin_subpass(CommandBuffer& commands) {
                                   .view_mask = subpass.view_mask};
   for (size_t i = 0; i < subpass.colors.size(); ++i) {
     target.colors[i] = surface(subpass.colors[i], kColorAspect);
-    if (const Surface to = surface(subpass.resolves[i], kColorAspect)) pass.resolves.push_back({target.colors[i], to, true});
+    if (const Surface to = surface(subpass.resolves[i], kColorAspect))
+      pass.resolves.push_back({target.colors[i], to, true});
   }
   for (const VkImageAspectFlags aspect : {kDepthAspect, kStencilAspect}) {
     const Surface to = surface(subpass.depth_stencil_resolve, aspect);

@@ -94,8 +94,8 @@ void average_bytes(const Surface& from, const Surface& to) {
 }
 
 void average_values(const Crew& crew, const Surface& from, const Surface& to) {
-  const TexelAccess fetch(crew, from,
-                          TexelKey{.operation = TexelOperation::kFetch, .dimensions = Dimensions::kThree, .has_sample = 1});
+  const TexelAccess fetch(
+      crew, from, TexelKey{.operation = TexelOperation::kFetch, .dimensions = Dimensions::kThree, .has_sample = 1});
   produce_texels(crew, from, to, [&](TexelArguments& arguments) {
     TexelArguments::Lanes means[4] = {};
     for (uint32_t sample = 0; sample < kMaxSamples; ++sample) {
@@ -134,12 +134,12 @@ void Blit::run(const Crew& crew) const {
   const bool moves_bits = from.format == to.format && !filters;
   const TexelAccess sample(crew, moves_bits ? as_bits(from) : from,
                            TexelKey{.operation = TexelOperation::kSampleLod,
-                            .dimensions = is_volume ? Dimensions::kThree : Dimensions::kTwo,
-                            .is_arrayed = !is_volume,
-                            .magnifies_linearly = filters,
-                            .minifies_linearly = filters,
-                            .address_modes = kClampToEdge,
-                            .is_unnormalized = 1});
+                                    .dimensions = is_volume ? Dimensions::kThree : Dimensions::kTwo,
+                                    .is_arrayed = !is_volume,
+                                    .magnifies_linearly = filters,
+                                    .minifies_linearly = filters,
+                                    .address_modes = kClampToEdge,
+                                    .is_unnormalized = 1});
   produce_texels(crew, from, moves_bits ? as_bits(written) : written, [&](TexelArguments& arguments) {
     TexelArguments source;
     for (int lane = 0; lane < kLanes; ++lane)
