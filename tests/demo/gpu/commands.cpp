@@ -39,9 +39,11 @@ void Commands::end() {
 }
 
 // A release has no second access scope and an acquire no first: see "Queue Family Ownership Transfer" in the
-// specification. The stages on those sides chain to the semaphore between the two.
+// specification. The stages on those sides chain to the semaphore between the two. A release needs that only for
+// synchronization validation to follow a layout transition, and it holds up all later work on the queue.
 Barrier Commands::release_half(Barrier barrier) {
-  barrier.after = {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, VK_ACCESS_2_NONE, barrier.after.layout};
+  barrier.after = {.layout = barrier.after.layout};
+  if (barrier.image.image != VK_NULL_HANDLE) barrier.after.stages = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT;
   return barrier;
 }
 

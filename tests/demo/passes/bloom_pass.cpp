@@ -110,10 +110,10 @@ void BloomPass::upsample_into(Commands& commands, uint32_t mip) const {
       .after = kColorAttachment,
   };
   if (is_planted(Bug::kWrongLayout)) reopen.before.layout = VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL;
-  commands.barrier(reopen);  // shows: wrong-layout
+  commands.barrier(reopen);
 
   const uint32_t source = mip + 1;
-  upsample_targets_[mip].begin(commands);
+  upsample_targets_[mip].begin(commands);  // shows: wrong-layout
   bindings_.bind(commands, source + 1);
   bindings_.push(commands, filter_into(bloom_.extent(mip), 0));
   vkCmdDraw(commands.get(), 3, 1, 0, 0);

@@ -126,7 +126,7 @@ void LitPass::draw_objects(const Commands& commands, const Frame& frame) const {
     const Pipeline* pipeline = &materials_.at(static_cast<size_t>(draw.material));
     if (pipeline != bound) pipeline->bind(commands);
     bound = pipeline;
-    inputs_.geometry.draw(commands, draw);
+    inputs_.geometry.draw(commands, draw);  // shows: ring-overwrite
   }
 }
 

@@ -33,7 +33,7 @@ void record_present_pass(Commands& commands, const Image& picture, const Swapcha
       .name = "swapchain-image-written",
       .image = {target.image},
       .before = kBlitWrite,
-      .after = {VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT, VK_ACCESS_2_NONE, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR},
+      .after = {VK_PIPELINE_STAGE_2_BLIT_BIT, VK_ACCESS_2_NONE, VK_IMAGE_LAYOUT_PRESENT_SRC_KHR},
   });
 }
 
