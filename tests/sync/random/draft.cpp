@@ -127,7 +127,8 @@ class Drafter {
       command.verb = static_cast<Verb>(dice_.below(static_cast<size_t>(Verb::kBarrier)));
     } while (action_of(command.verb).weakest_family < family);
 
-    const bool needs_one_cell = command.verb == Verb::kDispatchIndirect || command.verb == Verb::kDrawSampling;
+    const bool needs_one_cell = command.verb == Verb::kDispatchWithUniform || command.verb == Verb::kDispatchIndirect ||
+                                command.verb == Verb::kDrawSampling;
     const int count = needs_one_cell ? 1 : dice_.between(1, kCellCount);
     for (int i = 0; i < 2; ++i) {
       const Use& use = action_of(command.verb).uses[i];

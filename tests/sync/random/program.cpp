@@ -59,6 +59,13 @@ std::string short_name(int resource) {
   return (resource < kBufferCount ? "B" : "I") + std::to_string(resource);
 }
 
+// `reprise check` takes names that differ only in their digits for repeats, so the digits follow again as letters.
+std::string distinct(const std::string& name) {
+  std::string letters;
+  for (const char each : name) letters += each >= '0' && each <= '9' ? static_cast<char>('a' + each - '0') : each;
+  return name + " (" + letters + ")";
+}
+
 std::ostream& operator<<(std::ostream& stream, Scope scope) {
   return stream << mask_text(scope.stages, kStageNames) << '/' << mask_text(scope.accesses, kAccessNames);
 }
@@ -111,11 +118,11 @@ const Action& action_of(Verb verb) {
 }
 
 std::string resource_name(uint32_t seed, int resource) {
-  return std::to_string(seed) + ":" + short_name(resource);
+  return distinct(std::to_string(seed) + ":" + short_name(resource));
 }
 
 std::string command_label(uint32_t seed, int list, int command) {
-  return std::to_string(seed) + ":" + std::to_string(list) + "." + std::to_string(command);
+  return distinct(std::to_string(seed) + ":" + std::to_string(list) + "." + std::to_string(command));
 }
 
 std::ostream& operator<<(std::ostream& stream, const Program& program) {

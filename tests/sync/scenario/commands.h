@@ -99,8 +99,8 @@ struct Draw {
 
 // The shader does at most one of `reads`, `uniform` and `picks_from`. Given zeros, it writes zeros.
 struct Dispatch {
-  Buffer reads;
-  Buffer uniform;
+  Buffer reads;                   // no smaller than `writes`
+  Buffer uniform;                 // of which it reads 64 bytes
   std::vector<Image> picks_from;  // two textures, of which a push constant picks one
   uint32_t pick = 0;
   Buffer writes;  // by default, a buffer that nothing else uses

@@ -17,13 +17,14 @@ REPRISE_TWIN(wide_barrier) {
 }
 
 REPRISE_TWIN(needless_idle) {
+  VkFence done = s.fence();
   c.copy(s.a, s.x);
-  c.submit();
+  c.submit({.fence = done});
+  if (!good) s.wait(done);
   kit::check(vkQueueWaitIdle(s.queue(kGraphicsFamily).handle));
-  if (good) s.destroy(s.a.handle);
 
   Commands next = s.record();
-  next.copy(s.y, s.c);
+  next.copy(s.x, s.c);
   next.submit();
 }
 

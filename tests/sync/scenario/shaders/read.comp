@@ -1,8 +1,8 @@
 #version 450
 
-layout(binding = 0) readonly buffer Source { uint source; };
-layout(binding = 1) writeonly buffer Destination { uint destination; };
+layout(binding = 0) readonly buffer Source { uint source[]; };
+layout(binding = 1) writeonly buffer Destination { uint destination[]; };
 
 void main() {
-  destination = source;
+  for (int i = 0; i < destination.length(); ++i) destination[i] = source[i];
 }

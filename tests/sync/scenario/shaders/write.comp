@@ -1,7 +1,7 @@
 #version 450
 
-layout(binding = 1) writeonly buffer Destination { uint destination; };
+layout(binding = 1) writeonly buffer Destination { uint destination[]; };
 
 void main() {
-  destination = 0;
+  for (int i = 0; i < destination.length(); ++i) destination[i] = 0;
 }
