@@ -15,6 +15,11 @@ add_library(reprise-analysis STATIC
   findings/explain.cpp
   findings/finding.cpp
   findings/findings.cpp
+  history/analysis.cpp
+  history/history.cpp
+  history/history_builder.cpp
+  history/object_records.cpp
+  history/scope_stack.cpp
   memory/access.cpp
   memory/host_memory.cpp
   memory/layouts.cpp

@@ -19,7 +19,7 @@ bool is_final(const format::Ending& ending) {
 
 }  // namespace
 
-Analyzer::Analyzer(Range frames) : world_(std::make_unique<World>(frames)) {}
+Analyzer::Analyzer(Range frames, Observer* observer) : world_(std::make_unique<World>(frames, observer)) {}
 
 Analyzer::~Analyzer() = default;
 
@@ -28,6 +28,7 @@ void Analyzer::add(const format::Record& record) {
   world.record = &record;
   world.stack = world.stacks.note(record);
   world.made_command = nullptr;
+  if (world.observer) world.observer->on_record(world);
   if (record.type->has(RecordType::kRecording)) return record_command(world);
 
   if (const auto* ending = record.get_if<format::Ending>()) {
@@ -57,7 +58,12 @@ void Analyzer::add_host_record() {
     track_outputs(world);
     world.findings.note_unchecked(fmt::format("a call of {}: {}", record.type->name(), fault.what()));
   }
+  if (world.observer) world.observer->on_applied(world);
   if (state::Model::ends_lives(*record.type)) world.model.end_lives(record);
+}
+
+const CallStacks& Analyzer::stacks() const {
+  return world_->stacks;
 }
 
 Report Analyzer::finish() {

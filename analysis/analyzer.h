@@ -7,17 +7,20 @@
 
 namespace reprise::analysis {
 
+class Observer;
 struct World;
 
 class Analyzer {
  public:
   // Everything is walked, and only what shows in these frames is reported.
-  explicit Analyzer(Range frames = {0, UINT64_MAX});
+  explicit Analyzer(Range frames = {0, UINT64_MAX}, Observer* observer = nullptr);
   ~Analyzer();
 
   // Give it every record, in order. Memory writes need no data.
   void add(const format::Record& record);
   Report finish();
+
+  const CallStacks& stacks() const;
 
  private:
   void add_host_record();

@@ -2,8 +2,10 @@
 
 namespace reprise::analysis {
 
-World::World(Range frames)
-    : findings(frames), model([this](const state::Object& object) { check_destruction(*this, object); }) {}
+World::World(Range frames, Observer* observer)
+    : observer(observer),
+      findings(frames, observer),
+      model([this](const state::Object& object) { check_destruction(*this, object); }) {}
 
 const Ref<const Command>& World::host_command() {
   if (!made_command)

@@ -3,6 +3,7 @@
 
 #include "analysis/findings/advice.h"
 #include "analysis/objects/lifetimes.h"
+#include "analysis/observer.h"
 #include "analysis/queues/queues.h"
 #include "format/codec/encoder.h"
 #include "state/command_buffer.h"
@@ -13,7 +14,7 @@ namespace reprise::analysis {
 namespace args = format::args;
 
 struct World {
-  explicit World(Range frames);
+  World(Range frames, Observer* observer);
 
   // The record being walked. Of a record that is not a call, it has the number of the call before.
   const Ref<const Command>& host_command();
@@ -22,6 +23,7 @@ struct World {
   // Also of a resource that is gone.
   Subject subject_of(const Region& region) const;
 
+  Observer* const observer;  // may be null
   Findings findings;
   Advice advice;
   CallStacks stacks;

@@ -32,9 +32,12 @@ void BarrierGroup::add(Dependency dependency, const Clock* first) {
   dependency.service.is_link = reaches_host || dependency.src_family != dependency.dst_family ||
                                (dependency.first_scope & queue.narrow_waits) != 0;
 
+  if (execution_.world.observer) execution_.world.observer->on_dependency(execution_, dependency);
   const uint64_t logged = queue.log.add(dependency);
-  members_.push_back(
-      {std::move(dependency), first ? *first : queue.order.first_scope(queue.log.find(logged)->first_scope), logged});
+  // What all later commands wait for, an event wait does too.
+  Clock scope = first ? queue.order.before(Stage::kStart) : queue.order.first_scope(dependency.first_scope);
+  if (first) scope.join(*first);
+  members_.push_back({std::move(dependency), std::move(scope), logged});
 }
 
 void BarrierGroup::add_transition(const Region& region, VkImageLayout from, VkImageLayout to,

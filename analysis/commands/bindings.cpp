@@ -5,9 +5,6 @@
 namespace reprise::analysis {
 namespace {
 
-// Far more than any device allows.
-constexpr uint32_t kMostSlots = 64;
-
 template <class T>
 T& slot(std::vector<T>& slots, uint64_t index) {
   index = std::min<uint64_t>(index, kMostSlots);
@@ -34,10 +31,8 @@ void bind_sets(Execution& execution, args::vkCmdBindDescriptorSets& call) {
     bound.set = execution.world.model.find<state::DescriptorSet>(handle);
     bound.pushed.clear();
 
-    const state::SetLayout* layout = bound.set ? bound.set->descriptors.layout() : nullptr;
-    const size_t taken = std::min<size_t>(layout ? layout->dynamic_offset_count : 0, offsets.size());
-    bound.dynamic_offsets.assign(offsets.begin(), offsets.begin() + static_cast<ptrdiff_t>(taken));
-    offsets = offsets.subspan(taken);
+    const std::span<const uint32_t> own = take_dynamic_offsets(bound.set, offsets);
+    bound.dynamic_offsets.assign(own.begin(), own.end());
   }
 }
 

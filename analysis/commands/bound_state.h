@@ -8,6 +8,19 @@
 
 namespace reprise::analysis {
 
+// Of sets, vertex buffers or pushed descriptors: far more than any device allows.
+constexpr uint32_t kMostSlots = 64;
+
+// Takes a set's share from the front of a call's offsets.
+inline std::span<const uint32_t> take_dynamic_offsets(const state::DescriptorSet* set,
+                                                      std::span<const uint32_t>& offsets) {
+  const state::SetLayout* layout = set ? set->descriptors.layout() : nullptr;
+  const std::span<const uint32_t> own =
+      offsets.first(std::min<size_t>(layout ? layout->dynamic_offset_count : 0, offsets.size()));
+  offsets = offsets.subspan(own.size());
+  return own;
+}
+
 struct BoundSet {
   struct Pushed {
     uint32_t binding;
@@ -50,6 +63,7 @@ struct Target {
   Box box;
   VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   uint32_t color_index = 0;
+  bool is_loaded = false;  // and so its layout has been checked
 
   // The tick at which a draw last did so. Repeating that adds nothing.
   Tick read_at = 0;

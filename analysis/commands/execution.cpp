@@ -68,6 +68,7 @@ void Execution::run_next_secondary() {
 void Execution::run_recording(const Recording& recording) {
   cursor_ = {&recording};
   bound = {};
+  if (world.observer) world.observer->on_command_buffer(*this);
   state::ScratchDecoder& decoder = world.decoders[current.secondary == ObjectId::kNone ? 0 : 1];
   format::Bytes rest = recording.bytes.bytes();
   for (const Recording::Entry& entry : recording.entries) {
@@ -80,10 +81,12 @@ void Execution::run_recording(const Recording& recording) {
     current.shader = 0;
     forget_command();
 
+    if (world.observer) world.observer->on_command(*this, record);
     use_handles(record);
     if (!effects()(*this, record) && may_touch_memory(record)) {
       world.findings.note_unchecked(fmt::format("what {} touches", entry.type->name()));
     }
+    if (world.observer) world.observer->on_command_end(*this);
   }
 }
 
@@ -114,7 +117,10 @@ const state::Object* Execution::use(ObjectId id, VkObjectType type, Certainty ce
   }
 
   Tracked& kept = Tracked::of(*object);
-  if (!kept.has_use(current.lane, current.batch, certainty)) kept.add_use(command(), certainty);
+  if (kept.has_use(current.lane, current.batch, certainty)) return object;
+
+  kept.add_use(command(), certainty);
+  if (world.observer) world.observer->on_use(*object);
   return object;
 }
 
@@ -152,7 +158,9 @@ void Execution::touch_image(ObjectId id, const VkImageSubresourceRange& range, c
 
   Access access = access_of(touch, id);
   access.box = box;
-  memory.access(*image, {id, {}, tracked<TrackedImage>(*image).clipped(range)}, access, layout);
+  const Region region = {id, {}, tracked<TrackedImage>(*image).clipped(range)};
+  if (touch.is_repeat) return world.observer->on_touch(access, region);
+  memory.access(*image, region, access, layout);
 }
 
 }  // namespace reprise::analysis

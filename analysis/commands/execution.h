@@ -17,6 +17,7 @@ struct Touch {
   bool is_atomic = false;
   uint32_t set = 0;
   uint32_t binding = 0;
+  bool is_repeat = false;  // it adds nothing to an earlier one, and only an observer needs it
 };
 
 class Execution {

@@ -27,8 +27,8 @@ bool is_color(const Target& target) {
   return !(aspect_of(target) & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT));
 }
 
-// `depth_stage` is for depth and stencil.
-void touch(Execution& execution, const Target& target, Role role, bool writes, Stage depth_stage = Stage::kLateTests) {
+void touch(Execution& execution, const Target& target, Role role, bool writes, bool is_repeat = false) {
+  const Stage depth_stage = role == Role::kLoad ? Stage::kEarlyTests : Stage::kLateTests;
   Touch how{Stage::kColorOutput,
             writes ? VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT : VK_ACCESS_2_COLOR_ATTACHMENT_READ_BIT, role};
   if (!is_color(target) && role != Role::kResolve) {
@@ -36,15 +36,19 @@ void touch(Execution& execution, const Target& target, Role role, bool writes, S
            writes ? VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT : VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_READ_BIT,
            role};
   }
+  how.is_repeat = is_repeat;
+
   // A draw may cover no pixel, and a store of what cannot have changed may write nothing.
   if (role == Role::kDraw) how.certainty = Certainty::kLikely;
   if (writes && is_read_only(target.layout, aspect_of(target))) how.certainty = Certainty::kPossible;
-  execution.touch_image(target.region.resource, target.region.subresources, target.box, target.layout, how);
+  execution.touch_image(target.region.resource, target.region.subresources, target.box,
+                        target.is_loaded ? VK_IMAGE_LAYOUT_UNDEFINED : target.layout, how);
 }
 
-void load(Execution& execution, const Target& target, VkAttachmentLoadOp operation) {
-  if (operation != VK_ATTACHMENT_LOAD_OP_NONE_EXT)
-    touch(execution, target, Role::kLoad, operation != VK_ATTACHMENT_LOAD_OP_LOAD, Stage::kEarlyTests);
+void load(Execution& execution, Target& target, VkAttachmentLoadOp operation) {
+  if (operation == VK_ATTACHMENT_LOAD_OP_NONE_EXT) return;
+  touch(execution, target, Role::kLoad, operation != VK_ATTACHMENT_LOAD_OP_LOAD);
+  target.is_loaded = true;
 }
 
 void end_subpass(Execution& execution) {
@@ -236,8 +240,8 @@ void attach(Execution& execution, const VkRenderingInfo& info, const VkRendering
   PassState& pass = execution.pass;
   for (Target& target : given ? targets(given->imageView, given->imageLayout) : std::vector<Target>()) {
     target.color_index = color_index;
-    pass.drawn.push_back(target);
     if (!(info.flags & VK_RENDERING_RESUMING_BIT)) load(execution, target, given->loadOp);
+    pass.drawn.push_back(target);
     if (pass.is_suspending) continue;
 
     pass.stores.push_back({target, given->storeOp});
@@ -245,6 +249,18 @@ void attach(Execution& execution, const VkRenderingInfo& info, const VkRendering
     for (const Target& to : targets(given->resolveImageView, given->resolveImageLayout))
       pass.resolves.push_back({target, to});
   }
+}
+
+// Depth and stencil may share their bytes, so that a load or a store of one rewrites the other.
+void check_other_aspect(Execution& execution, const Target& target) {
+  Region other = target.region;
+  other.subresources.aspectMask = tracked<TrackedImage>(*target.image).aspects & ~aspect_of(target);
+  if (!other.is_image()) return;
+
+  const Use use = use_of(Stage::kEarlyTests, VK_ACCESS_2_DEPTH_STENCIL_ATTACHMENT_WRITE_BIT);
+  execution.memory.check_against_stores(*target.image, other,
+                                        {execution.command(), execution.queue.order.here(Stage::kEarlyTests), use,
+                                         Role::kLoad, Certainty::kPossible, false, other.resource});
 }
 
 void begin_rendering(Execution& execution, args::vkCmdBeginRendering& call) {
@@ -259,6 +275,10 @@ void begin_rendering(Execution& execution, args::vkCmdBeginRendering& call) {
     attach(execution, info, &info.pColorAttachments[i], ~kNotColor, i);
   attach(execution, info, info.pDepthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT, 0);
   attach(execution, info, info.pStencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT, 0);
+
+  const std::vector<Target>& drawn = execution.pass.drawn;
+  if (std::ranges::count(drawn, false, is_color) == 1 && drawn.back().is_loaded)
+    check_other_aspect(execution, drawn.back());
 }
 
 void end_rendering(Execution& execution, args::vkCmdEndRendering&) {
@@ -269,8 +289,8 @@ void end_rendering(Execution& execution, args::vkCmdEndRendering&) {
 
 void touch_once(Execution& execution, Target& target, bool writes) {
   const Tick now = execution.queue.order.now();
-  if (std::exchange(writes ? target.written_at : target.read_at, now) != now)
-    touch(execution, target, Role::kDraw, writes);
+  const bool is_repeat = std::exchange(writes ? target.written_at : target.read_at, now) == now;
+  if (!is_repeat || execution.world.observer) touch(execution, target, Role::kDraw, writes, is_repeat);
 }
 
 void clear_attachments(Execution& execution, args::vkCmdClearAttachments& call) {

@@ -60,7 +60,7 @@ void end(World& world, args::vkEndCommandBuffer& call) {
 void record_command(World& world) {
   const format::Record& record = *world.record;
   const bool names_objects = record.handles.size() > 1;
-  if (!names_objects && !Execution::has_effect(*record.type)) return;
+  if (!names_objects && !Execution::has_effect(*record.type) && !world.observer) return;
 
   const auto* buffer = world.model.find<state::CommandBuffer>(format::load<VkCommandBuffer>(record.args));
   Recording* recording = buffer ? tracked<TrackedCommandBuffer>(*buffer).recording.get() : nullptr;

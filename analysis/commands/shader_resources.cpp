@@ -118,7 +118,8 @@ void touch_addresses(Execution& execution, StageMask stages, VkAccessFlags2 acce
 }  // namespace
 
 void touch_shader_resources(Execution& execution, BindPoint& point, bool has_fragments) {
-  if (std::exchange(point.walked_at, execution.world.revision) == execution.world.revision) return;
+  World& world = execution.world;
+  if (std::exchange(point.walked_at, world.revision) == world.revision && !world.observer) return;
 
   const auto& pipeline = tracked<TrackedPipeline>(*point.pipeline);
   const StageMask running = has_fragments ? kDeviceStages : ~mask_of(Stage::kFragmentShader);

@@ -17,13 +17,6 @@ VkPipelineStageFlags2 stages_for(UseMask uses, MaskForm form) {
   return stages & kBothTests ? stages | kBothTests : stages;
 }
 
-VkAccessFlags2 accesses_for(UseMask uses, MaskForm form) {
-  VkAccessFlags2 accesses = 0;
-  for_each_bit(uses & ~mask_of(transition_use()),
-               [&](int use) { accesses |= narrowest_access(static_cast<Use>(use), form); });
-  return accesses;
-}
-
 // Nothing unless a stage mask is wider than it need be. Telling one kind of transfer from another gains too little.
 std::optional<Masks> narrowed(const Dependency& barrier) {
   const Dependency::Service& service = barrier.service;
@@ -36,11 +29,11 @@ std::optional<Masks> narrowed(const Dependency& barrier) {
 
   Masks masks = barrier.masks;
   if (is_src_wide)
-    masks = {stages_for(service.first, form), accesses_for(service.made_available, form), masks.dst_stages,
+    masks = {stages_for(service.first, form), narrowest_accesses(service.made_available, form), masks.dst_stages,
              masks.dst_accesses};
   if (is_dst_wide)
     masks = {masks.src_stages, masks.src_accesses, stages_for(service.second, form),
-             accesses_for(service.made_visible, form)};
+             narrowest_accesses(service.made_visible, form)};
   return masks;
 }
 
@@ -93,7 +86,7 @@ void Advice::finish(Findings& findings) const {
     } else {
       continue;
     }
-    findings.add_counted(std::move(finding), signature);
+    findings.add_counted(finding, signature);
   }
 }
 

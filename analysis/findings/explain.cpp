@@ -132,7 +132,7 @@ void Explainer::explain_shortfall(const Dependency& dependency, const Shortfall&
   if (faults.empty()) faults.emplace_back("its event was set before the first access, or for another stage");
 
   constexpr const char* kOutcomes[] = {"", "the write is never made visible", "the write is never made available",
-                                       "nothing waits"};
+                                       "it does not order them"};
   const bool is_own = first_.is_transition() || second_.is_transition();
   const std::string role = is_own     ? fmt::format("changes this {}'s layout", thing)
                            : names_it ? fmt::format("names this {}", thing)
@@ -152,11 +152,13 @@ void Explainer::explain_shortfall(const Dependency& dependency, const Shortfall&
   if (lacks.src_stage)
     add_bits(dependency.src_stage_place, "srcStageMask", masks.src_stages, flag_of(stage_of(first_.use), form));
   if (lacks.src_access)
-    add_bits(dependency.access_place, "srcAccessMask", masks.src_accesses, narrowest_access(first_.use, form));
+    add_bits(dependency.access_place, "srcAccessMask", masks.src_accesses,
+             narrowest_accesses(mask_of(first_.use), form));
   if (lacks.dst_stage)
     add_bits(dependency.dst_stage_place, "dstStageMask", masks.dst_stages, flag_of(stage_of(second_.use), form));
   if (lacks.dst_access)
-    add_bits(dependency.access_place, "dstAccessMask", masks.dst_accesses, narrowest_access(second_.use, form));
+    add_bits(dependency.access_place, "dstAccessMask", masks.dst_accesses,
+             narrowest_accesses(second_.uses_to_make_visible(), form));
   if (lacks.range) explain_range(dependency);
 }
 
@@ -367,10 +369,8 @@ Masks masks_to_order(const Access& first, const Access& second) {
   const auto stage = [](const Access& access) {
     return access.is_transition() ? VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT : flag_of(stage_of(access.use), kForm);
   };
-  const auto accesses = [&](const Access& access) {
-    return is_write(first.use) && !access.is_transition() ? narrowest_access(access.use, kForm) : 0;
-  };
-  return {stage(first), accesses(first), stage(second), accesses(second)};
+  const auto accesses = [&](UseMask uses) { return is_write(first.use) ? narrowest_accesses(uses, kForm) : 0; };
+  return {stage(first), accesses(mask_of(first.use)), stage(second), accesses(second.uses_to_make_visible())};
 }
 
 std::string words_for(const Masks& masks, MaskForm form) {

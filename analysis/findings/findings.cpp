@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "analysis/observer.h"
+
 namespace reprise::analysis {
 namespace {
 
@@ -23,13 +25,21 @@ uint64_t signature_of(const Finding& finding) {
   Signature signature;
   signature.add(name_of(finding.kind)).add(name_of(severity_of(finding)));
   signature.add(finding.second.command).add(finding.second.what);
-  if (finding.first) signature.add(finding.first->command).add(finding.first->what);
+  // One write of the host is one mistake, whatever was using the bytes.
+  if (finding.first && finding.kind != Kind::kHostRace) signature.add(finding.first->command).add(finding.first->what);
 
   // Which buffer an address leads to is not known, so all that it may are one finding.
   const auto is_by_address = [](const Site& site) { return site.what.ends_with("address)"); };
   const bool is_vague = is_by_address(finding.second) && finding.first && is_by_address(*finding.first);
   if (finding.subject && !is_vague) signature.add(*finding.subject);
   return signature.value();
+}
+
+// To the bytes of another range of the same command.
+void widen(std::optional<Subject>& subject, const std::optional<Subject>& more) {
+  if (!subject || !more || subject->region.resource != more->region.resource) return;
+  Range& bytes = subject->region.bytes;
+  bytes = {std::min(bytes.begin, more->region.bytes.begin), std::max(bytes.end, more->region.bytes.end)};
 }
 
 // A command buffer that is submitted again brings the same edits again.
@@ -67,26 +77,34 @@ Signature& Signature::add(const Subject& subject) {
   return subject.name.empty() ? add(subject.shape) : add(subject.name);
 }
 
-Findings::Entry* Findings::enter(Finding& finding, uint64_t signature) {
+Findings::Entry* Findings::enter(const Finding& finding, uint64_t signature) {
   if (const auto known = entries_.find(signature); known != entries_.end()) return &known->second;
   if (entries_.size() >= kMostFindings) {
     note_unchecked(fmt::format("findings after the first {}; fix some, or choose frames with --frames", kMostFindings));
     return nullptr;
   }
 
-  finding.severity = severity_of(finding);
-  finding.id = fmt::format("{:012x}", signature >> 16);
-  return &entries_.emplace(signature, Entry{std::move(finding)}).first->second;
+  Entry& entry = entries_.emplace(signature, Entry{finding}).first->second;
+  entry.finding.severity = severity_of(finding);
+  entry.finding.id = fmt::format("{:012x}", signature >> 16);
+  return &entry;
 }
 
-void Findings::add(Finding finding, const std::function<Explanation()>& explain) {
+void Findings::add(const Finding& finding, const std::function<Explanation()>& explain) {
   if (!wants(finding.second.command)) return;
   const uint64_t serial = finding.second.command.serial;
   Entry* entry = enter(finding, signature_of(finding));
   if (!entry) return;
 
+  // A command counts once, however many ranges it has.
+  const bool is_first = entry->finding.count == 0;
+  const bool is_another = std::exchange(entry->last_serial, serial) != serial || is_first;
+  if (is_another && observer_) observer_->on_finding(entry->finding.id, finding);
+  if (!is_another && entry->finding.count == 1) widen(entry->finding.subject, finding.subject);
+  entry->finding.count += is_another ? 1 : 0;
+
   Explanation& kept = entry->finding.explanation;
-  if (entry->finding.count == 0) {
+  if (is_first) {
     kept = explain();
   } else if (entry->has_all_edits) {
     std::ranges::move(explain().edits, std::back_inserter(kept.edits));
@@ -95,16 +113,13 @@ void Findings::add(Finding finding, const std::function<Explanation()>& explain)
       entry->has_all_edits = kept.edits.size() < kMostEdits;
     }
   }
-  // A command counts once, however many ranges it has.
-  entry->finding.count += std::exchange(entry->last_serial, serial) != serial || entry->finding.count == 0 ? 1 : 0;
 }
 
-void Findings::add(Finding finding) {
-  Explanation explanation = std::move(finding.explanation);
-  add(std::move(finding), [&] { return std::move(explanation); });
+void Findings::add(const Finding& finding) {
+  add(finding, [&] { return finding.explanation; });
 }
 
-void Findings::add_counted(Finding finding, uint64_t signature) {
+void Findings::add_counted(const Finding& finding, uint64_t signature) {
   enter(finding, Signature().add(name_of(finding.kind)).add(signature).value());
 }
 
@@ -122,7 +137,8 @@ Report Findings::finish(const CallStacks& stacks) {
     if (finding.first) finding.first->stack = stacks.resolve(finding.first->command.stack);
   }
   std::ranges::sort(report.findings, {}, [](const Finding& finding) {
-    return std::tuple(finding.severity, finding.second.command.serial, finding.kind, std::string_view(finding.id));
+    return std::tuple(finding.severity, finding.second.command.serial, finding.kind,
+                      -static_cast<int>(finding.certainty), std::string_view(finding.id));
   });
 
   for (uint64_t number = 1; Finding & finding : report.findings) finding.number = number++;

@@ -7,6 +7,8 @@
 
 namespace reprise::analysis {
 
+class Observer;
+
 // A hash of what stays the same from frame to frame and from one recording to the next. So it has no call numbers or
 // ids, and leaves out the digits of names, which usually count frames or swapchain images.
 class Signature {
@@ -25,13 +27,13 @@ class Signature {
 class Findings {
  public:
   // Only what shows in these frames is kept.
-  explicit Findings(Range frames) : frames_(frames) {}
+  Findings(Range frames, Observer* observer) : frames_(frames), observer_(observer) {}
 
   // `explain` is not called once a finding has all the edits that it can hold.
-  void add(Finding finding, const std::function<Explanation()>& explain);
-  void add(Finding finding);
+  void add(const Finding& finding, const std::function<Explanation()>& explain);
+  void add(const Finding& finding);
   // For one that has been counted elsewhere.
-  void add_counted(Finding finding, uint64_t signature);
+  void add_counted(const Finding& finding, uint64_t signature);
   bool wants(const Command& command) const { return command.frame >= frames_.begin && command.frame < frames_.end; }
 
   // Each text is listed once.
@@ -46,9 +48,10 @@ class Findings {
     bool has_all_edits = true;
   };
 
-  Entry* enter(Finding& finding, uint64_t signature);
+  Entry* enter(const Finding& finding, uint64_t signature);
 
   const Range frames_;
+  Observer* const observer_;
   std::unordered_map<uint64_t, Entry> entries_;
   std::vector<std::string> unchecked_;
 };

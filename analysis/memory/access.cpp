@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstring>
 
 namespace reprise::analysis {
 
@@ -26,6 +27,16 @@ bool Box::contains(const Box& other) const {
     if (other.begin[axis] < begin[axis] || other.end[axis] > end[axis]) return false;
   }
   return true;
+}
+
+bool Region::operator==(const Region& other) const {
+  return resource == other.resource && bytes == other.bytes &&
+         std::memcmp(&subresources, &other.subresources, sizeof(subresources)) == 0;
+}
+
+UseMask Access::uses_to_make_visible() const {
+  if (role != Role::kLoad || is_write(use)) return mask_of(use);
+  return uses_in(mask_of(stage_of(use)));
 }
 
 std::string Access::words() const {

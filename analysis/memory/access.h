@@ -41,6 +41,7 @@ struct Box {
 // The part of a buffer or an image that a command or a barrier names.
 struct Region {
   bool is_image() const { return subresources.aspectMask != 0; }
+  bool operator==(const Region& other) const;
 
   ObjectId resource{};
   Range bytes;
@@ -50,6 +51,8 @@ struct Region {
 struct Access {
   bool is_transition() const { return role == Role::kTransition; }
   bool is_of_attachment() const { return role >= Role::kLoad; }
+  // What is loaded is then written too.
+  UseMask uses_to_make_visible() const;
   // "sampled read (set 1, binding 4)".
   std::string words() const;
 

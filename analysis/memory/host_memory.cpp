@@ -76,7 +76,7 @@ void write_run(World& world, const state::Memory& memory, Range run, uint32_t sl
                 [&](const Access& other) { return region_at(world, other.resource, part); });
     has_owner |= state.ownership.resource != ObjectId::kNone && !state.ownership.release;
   });
-  if (has_owner) kept.bytes.states.change_existing(run, [](RangeState& state) { state.ownership = {}; });
+  if (has_owner) kept.bytes.states.change_existing(run, [](Range, RangeState& state) { state.ownership = {}; });
 
   // Work that is submitted later sees the write by itself. Only work that is still to be walked has to be checked
   // against it.
@@ -111,6 +111,41 @@ void flush(World& world, args::vkFlushMappedMemoryRanges& call) {
     if (const auto* memory = world.model.find<state::Memory>(range.memory))
       tracked<TrackedMemory>(*memory).unflushed.remove(Range::of(range.offset, range.size));
   }
+}
+
+void invalidate(World& world, args::vkInvalidateMappedMemoryRanges& call) {
+  for (const VkMappedMemoryRange& range : elements(call.pMemoryRanges, call.memoryRangeCount)) {
+    // A program may want only a part of what was written.
+    if (const auto* memory = world.model.find<state::Memory>(range.memory))
+      tracked<TrackedMemory>(*memory).uninvalidated = {};
+  }
+}
+
+void map(World& world, args::vkMapMemory& call) {
+  if (const auto* memory = world.model.find<state::Memory>(call.memory))
+    tracked<TrackedMemory>(*memory).mapped = memory->mapped;
+}
+
+// Only now is it sure that no invalidation is coming.
+template <class Args>
+void unmap(World& world, Args& call) {
+  const auto* memory = world.model.find<state::Memory>(call.memory);
+  if (!memory) return;
+
+  auto& kept = tracked<TrackedMemory>(*memory);
+  const auto& [write, region] = kept.last_device_write;
+  const TrackedDevice& device = TrackedDevice::of(*memory);
+  if (!kept.uninvalidated.overlaps(std::exchange(kept.mapped, {})) || !device.host.follows(write.point)) return;
+
+  kept.uninvalidated = {};
+  world.findings.add({Kind::kReadAfterWrite,
+                      Certainty::kPossible,
+                      world.subject_of(region),
+                      Site::of(write),
+                      Site::of(host_access(world, device, VK_ACCESS_2_HOST_READ_BIT)),
+                      {"its memory was mapped until this call, is not coherent, and was not invalidated after the "
+                       "write, so the host may have read old bytes",
+                       "call vkInvalidateMappedMemoryRanges after the wait and before reading"}});
 }
 
 bool has_reached_host(const TrackedDevice& device, const Write& write, Use reader) {
@@ -161,6 +196,7 @@ void read_back(World& world, format::Readback& readback) {
 
 }  // namespace
 
-constinit const Steps kHostMemorySteps = Steps::of<write_memory, flush, read_back>();
+constinit const Steps kHostMemorySteps =
+    Steps::of<write_memory, flush, invalidate, map, unmap<args::vkUnmapMemory>, unmap<args::vkFreeMemory>, read_back>();
 
 }  // namespace reprise::analysis

@@ -81,7 +81,7 @@ void check_layout(World& world, const RangeState& state, const Region& region, c
   finding.second.what += " in " + shortened(layout_name(expected));
   if (state.layout_source)
     finding.first = Site{*state.layout_source, "left", "in " + shortened(layout_name(state.layout))};
-  world.findings.add(std::move(finding), [&] { return explain_mismatch(state, access, expected, barrier); });
+  world.findings.add(finding, [&] { return explain_mismatch(state, access, expected, barrier); });
 }
 
 }  // namespace reprise::analysis

@@ -1,4 +1,5 @@
 // MemoryTracker's part in the specification's "Queue Family Ownership Transfer".
+#include "analysis/findings/explain.h"
 #include "analysis/memory/tracker.h"
 #include "analysis/world.h"
 
@@ -40,7 +41,7 @@ void MemoryTracker::check_owner(const state::Resource& resource, RangeState& sta
               "release it after call {} and acquire it before call {}, or make it with VK_SHARING_MODE_CONCURRENT",
               number(owner.command->call), call)};
     }
-    world_.findings.add(std::move(finding));
+    world_.findings.add(finding);
   }
 
   const bool has_contents = !access.is_transition() || needs_contents;
@@ -88,10 +89,17 @@ void MemoryTracker::check_acquire(const RangeState& state, const Region& region,
         "nothing is sure to order the acquire after the release: neither is in any one stage",
         fmt::format("signal a semaphore at call {} and wait for it at call {}, both with ALL_COMMANDS",
                     number(release->command->submit), number(barrier.command->submit))};
+
+    // There may be a semaphore already, with narrower stages.
+    const Access released{
+        .command = release->command, .point = release->point, .use = transition_use(), .role = Role::kTransition};
+    const Explanation near =
+        explain({released, transition_of(barrier, 0), Lack::kOrder}, region, queue_.order, queue_.log);
+    if (!near.edits.empty()) finding.explanation = {finding.explanation.why + "; " + near.why, near.fix, near.edits};
   } else {
     return;
   }
-  world_.findings.add(std::move(finding));
+  world_.findings.add(finding);
 }
 
 void MemoryTracker::acquire(const state::Resource& resource, const Dependency& barrier, uint64_t logged) {
@@ -101,13 +109,10 @@ void MemoryTracker::acquire(const state::Resource& resource, const Dependency& b
     space.states.change(indices, [&](Range part, RangeState& state) {
       check_acquire(state, region_at(part), barrier);
       state.ownership = {barrier.command, queue_.family, resource.id};
-      if (!changes_layout) return;
+      if (!changes_layout) return note_change(region_at(part), state);
 
       // The transition happens once, somewhere between the two.
-      state.add(access);
-      state.writes.back().make_visible(access.point.lane, barrier.second_accesses);
-      state.layout = barrier.new_layout;
-      state.layout_source = barrier.command;
+      change_layout(state, region_at(part), access, barrier);
     });
   });
   ++world_.revision;

@@ -52,7 +52,7 @@ class RangeMap {
   void change_existing(Range range, Change change) {
     for (auto run = split_at(range.begin); run != runs_.end() && run->first < range.end; ++run) {
       if (run->second.end > range.end) split(run, range.end);
-      change(run->second.value);
+      change(Range{run->first, run->second.end}, run->second.value);
     }
   }
 

@@ -21,7 +21,8 @@ Lack lack_after(const Write& write, const Access& access, const Viewpoint& viewp
   if (!is_available) return Lack::kAvailability;
 
   // What is available is visible to a layout transition by itself.
-  if (access.is_transition() || write.is_available_in(viewpoint.visible)) return Lack::kNothing;
+  if (access.is_transition() || viewpoint.before.has_published(write.point) || write.is_available_in(viewpoint.visible))
+    return Lack::kNothing;
   return write.is_visible_to(access.point.lane, access.use) ? Lack::kNothing : Lack::kVisibility;
 }
 
@@ -104,9 +105,15 @@ void RangeState::check(const Access& access, const Viewpoint& viewpoint, const C
     }
   }
 
+  // The load operation of this pass has answered for what came before it.
+  const auto is_own_load = [&](const Access& read) {
+    return read.role == Role::kLoad && read.command->pass.instance == access.command->pass.instance;
+  };
+  const bool is_loaded = access.is_of_attachment() && std::ranges::any_of(reads, is_own_load);
+
   for (const Write& write : writes) {
     const auto certainty = conflict(write);
-    if (!certainty) continue;
+    if (!certainty || (is_loaded && write.command->pass.instance != access.command->pass.instance)) continue;
 
     // A write that has been read since has arrived, and need not be made visible again to be overwritten.
     const Lack lack = lack_after(write, access, viewpoint);
@@ -156,9 +163,9 @@ void RangeState::make_visible(const Clock& first, const Point& after, UseMask us
   }
 }
 
-void RangeState::forget_finished(const Clock& host) {
-  std::erase_if(reads, [&](const Access& read) { return host.follows(read.point); });
-  std::erase_if(writes, [&](const Write& write) { return write.is_available_in(host); });
+void RangeState::forget_finished(const Clock& known) {
+  std::erase_if(reads, [&](const Access& read) { return known.follows(read.point); });
+  std::erase_if(writes, [&](const Write& write) { return write.is_available_in(known); });
 }
 
 bool RangeState::operator==(const RangeState& other) const {

@@ -68,8 +68,8 @@ struct RangeState {
   // With `counts_own`, so is what other barriers of the same command have made available.
   void make_visible(const Clock& first, const Point& after, UseMask uses, bool counts_own);
 
-  // What the host knows to be over can conflict with nothing that it has yet to submit.
-  void forget_finished(const Clock& host);
+  // Of what all later accesses are sure to come after.
+  void forget_finished(const Clock& known);
 
   bool operator==(const RangeState& other) const;
 

@@ -21,9 +21,7 @@ Explanation explain_host_write(const Conflict& conflict) {
             fmt::format("write it before call {}", submit)};
   }
 
-  const Masks masks = {VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_WRITE_BIT,
-                       flag_of(stage_of(conflict.second.use), MaskForm::kOriginal),
-                       narrowest_access(conflict.second.use, MaskForm::kOriginal)};
+  const Masks masks = masks_to_order(conflict.first, conflict.second);
   const PassPlace& pass = conflict.second.command->pass;
   const CallIndex call = pass.instance != 0 ? pass.begin : conflict.second.command->call;
   return {fmt::format("the work waits for the host, but only a submit makes the host's writes visible by itself, and "
@@ -39,7 +37,8 @@ void MemoryTracker::access(const state::Resource& resource, const Region& region
                            VkImageLayout layout) {
   const Viewpoint viewpoint{queue_.order.before(stage_of(access.use)), queue_.order.visible_to(access.use)};
   const bool writes = is_write(access.use);
-  check_flushed(resource, region, access);
+  if (world_.observer) world_.observer->on_touch(access, region);
+  check_coherence(resource, region, access);
   check_aliases(resource, region, access, viewpoint);
 
   for_each_run(resource, region, [&](Space& space, Range indices, auto region_at) {
@@ -49,14 +48,27 @@ void MemoryTracker::access(const state::Resource& resource, const Region& region
 
     space.states.change(indices, [&](Range part, RangeState& state) {
       const Region here = region_at(part);
-      state.forget_finished(device_.host);
+      state.forget_finished(device_.forgettable);
       check_layout(world_, state, here, access, layout);
+      const uint32_t owner = state.ownership.family;
       check_owner(resource, state, here, access, !writes || access.is_atomic);
+      if (state.ownership.family != owner) note_change(here, state);
       state.check(access, viewpoint, [&](const Conflict& conflict) { judge(conflict, here); });
       state.add(access);
     });
   });
   world_.revision += writes ? 1 : 0;
+}
+
+void MemoryTracker::check_against_stores(const state::Resource& image, const Region& region, const Access& access) {
+  const Viewpoint viewpoint{queue_.order.before(stage_of(access.use)), queue_.order.visible_to(access.use)};
+  for_each_run(image, region, [&](Space& space, Range indices, auto region_at) {
+    space.states.for_each(indices, [&](Range part, const RangeState& state) {
+      state.check(access, viewpoint, [&](const Conflict& conflict) {
+        if (conflict.first.role == Role::kStore && conflict.lack == Lack::kOrder) judge(conflict, region_at(part));
+      });
+    });
+  });
 }
 
 Point MemoryTracker::after(const Dependency& barrier) const {
@@ -70,7 +82,8 @@ void MemoryTracker::make_available(const state::Resource& resource, const Depend
   const Point point = after(barrier);
   for_each_run(resource, barrier.region, [&](Space& space, Range indices, auto) {
     sweep(space);
-    space.states.change_existing(indices, [&](RangeState& state) { state.make_available(first, written_in, point); });
+    space.states.change_existing(indices,
+                                 [&](Range, RangeState& state) { state.make_available(first, written_in, point); });
   });
 }
 
@@ -78,7 +91,7 @@ void MemoryTracker::make_visible(const state::Resource& resource, const Dependen
                                  bool counts_own) {
   if (barrier.second_accesses == 0) return;
   for_each_run(resource, barrier.region, [&](Space& space, Range indices, auto) {
-    space.states.change_existing(indices, [&](RangeState& state) {
+    space.states.change_existing(indices, [&](Range, RangeState& state) {
       state.make_visible(first, after(barrier), barrier.second_accesses, counts_own);
     });
   });
@@ -99,36 +112,48 @@ void MemoryTracker::transition(const state::Resource& image, const Dependency& b
                                const Clock& first) {
   const Access access = transition_of(barrier, logged);
   const Viewpoint viewpoint{first, first};
+  if (world_.observer) world_.observer->on_touch(access, barrier.region);
   check_aliases(image, barrier.region, access, viewpoint);
 
   for_each_run(image, barrier.region, [&](Space& space, Range indices, auto region_at) {
     space.states.change(indices, [&](Range part, RangeState& state) {
       const Region here = region_at(part);
-      state.forget_finished(device_.host);
+      state.forget_finished(device_.forgettable);
       check_layout(world_, state, here, access, barrier.old_layout, &barrier);
       check_owner(image, state, here, access, barrier.old_layout != VK_IMAGE_LAYOUT_UNDEFINED);
       state.check(access, viewpoint, [&](const Conflict& conflict) { judge(conflict, here); });
 
-      state.add(access);
-      state.writes.back().make_visible(access.point.lane, barrier.second_accesses);
-      state.layout = barrier.new_layout;
-      state.layout_source = barrier.command;
+      change_layout(state, here, access, barrier);
     });
   });
   ++world_.revision;
+}
+
+void MemoryTracker::change_layout(RangeState& state, const Region& region, const Access& transition,
+                                  const Dependency& barrier) {
+  state.add(transition);
+  state.writes.back().make_visible(transition.point.lane, barrier.second_accesses);
+  state.layout = barrier.new_layout;
+  state.layout_source = barrier.command;
+  note_change(region, state);
+}
+
+void MemoryTracker::note_change(const Region& region, const RangeState& state) const {
+  if (world_.observer) world_.observer->on_change(region, state);
 }
 
 // It keeps a space that is written in many small pieces from growing with the length of the capture.
 void MemoryTracker::sweep(Space& space) const {
   constexpr size_t kFewRuns = 16;
   if (space.states.run_count() <= kFewRuns || std::exchange(space.swept_at, device_.lessons) == device_.lessons) return;
-  space.states.sweep([&](RangeState& state) { state.forget_finished(device_.host); });
+  space.states.sweep([&](RangeState& state) { state.forget_finished(device_.forgettable); });
 }
 
 void MemoryTracker::judge(const Conflict& conflict, const Region& region) {
   const bool is_on_this_queue = conflict.first.point.lane == queue_.order.lane();
   if (conflict.lack == Lack::kNothing) {
-    if (is_on_this_queue) queue_.log.credit(conflict.first, conflict.second, region);
+    constexpr size_t kPairsShown = 16;
+    if (is_on_this_queue) queue_.log.credit(conflict.first, conflict.second, region, world_.observer ? kPairsShown : 0);
     return;
   }
 
@@ -182,9 +207,9 @@ void MemoryTracker::check_alias(const state::Resource& alias, Range shared, cons
   const bool destroys =
       is_image && !alias.is_linear && is_write(access.use) && access.certainty != Certainty::kPossible;
 
-  for_each_run(alias, theirs, [&](Space& space, Range indices, auto) {
-    space.states.change_existing(indices, [&](RangeState& state) {
-      state.forget_finished(device_.host);
+  for_each_run(alias, theirs, [&](Space& space, Range indices, auto region_at) {
+    space.states.change_existing(indices, [&](Range part, RangeState& state) {
+      state.forget_finished(device_.forgettable);
       state.check(
           access, viewpoint,
           [&](const Conflict& conflict) {
@@ -195,16 +220,25 @@ void MemoryTracker::check_alias(const state::Resource& alias, Range shared, cons
         state.layout = VK_IMAGE_LAYOUT_UNDEFINED;
         state.layout_source = access.command;
         state.ownership = {};
+        note_change(region_at(part), state);
       }
     });
   });
 }
 
-void MemoryTracker::check_flushed(const state::Resource& resource, const Region& region, const Access& access) {
+void MemoryTracker::check_coherence(const state::Resource& resource, const Region& region, const Access& access) {
   if (!resource.is_linear || resource.bindings.empty()) return;
   auto& memory = tracked<TrackedMemory>(*resource.bindings.front().memory);
   const Range place = tracked<TrackedResource>(resource).place;
   const Range touched = region.is_image() ? place : Range::of(place.begin + region.bytes.begin, region.bytes.size());
+  const VkMemoryPropertyFlags properties = resource.bindings.front().memory->properties;
+  if (!(properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) || (properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT))
+    return;
+
+  if (is_write(access.use) && access.certainty != Certainty::kPossible) {
+    memory.uninvalidated.add(touched);
+    memory.last_device_write = {access, region};
+  }
   if (!memory.unflushed.overlaps(touched)) return;
   if (is_write(access.use)) return memory.unflushed.remove(touched);
 

@@ -15,6 +15,9 @@ class MemoryTracker {
   void access(const state::Resource& resource, const Region& region, const Access& access,
               VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED);
 
+  // Checks the access against earlier store operations alone, and does not record it.
+  void check_against_stores(const state::Resource& image, const Region& region, const Access& access);
+
   // What a barrier does to its own region. In each of these, `first` is its first scope with its availability
   // operation.
   void make_available(const state::Resource& resource, const Dependency& barrier, const Clock& first);
@@ -29,13 +32,15 @@ class MemoryTracker {
  private:
   Point after(const Dependency& barrier) const;
   Access transition_of(const Dependency& barrier, uint64_t logged) const;
+  void change_layout(RangeState& state, const Region& region, const Access& transition, const Dependency& barrier);
+  void note_change(const Region& region, const RangeState& state) const;
   void sweep(Space& space) const;
   void judge(const Conflict& conflict, const Region& region);
   void check_aliases(const state::Resource& resource, const Region& region, const Access& access,
                      const Viewpoint& viewpoint);
   void check_alias(const state::Resource& alias, Range shared, const Region& region, const Access& access,
                    const Viewpoint& viewpoint, uint64_t since);
-  void check_flushed(const state::Resource& resource, const Region& region, const Access& access);
+  void check_coherence(const state::Resource& resource, const Region& region, const Access& access);
   void check_owner(const state::Resource& resource, RangeState& state, const Region& region, const Access& access,
                    bool needs_contents);
   void check_acquire(const RangeState& state, const Region& region, const Dependency& barrier);

@@ -13,9 +13,9 @@ namespace {
 using format::HandleSlot;
 using format::HandleUse;
 
-std::unique_ptr<Tracked> make_tracked(VkObjectType type) {
-  switch (type) {
-    case VK_OBJECT_TYPE_DEVICE: return std::make_unique<TrackedDevice>();
+std::unique_ptr<Tracked> make_tracked(const state::Object& object) {
+  switch (object.type) {
+    case VK_OBJECT_TYPE_DEVICE: return std::make_unique<TrackedDevice>(object.id);
     case VK_OBJECT_TYPE_DEVICE_MEMORY: return std::make_unique<TrackedMemory>();
     case VK_OBJECT_TYPE_BUFFER: return std::make_unique<TrackedResource>();
     case VK_OBJECT_TYPE_IMAGE: return std::make_unique<TrackedImage>();
@@ -140,13 +140,14 @@ void track_outputs(World& world) {
     state::Object* object = slot.use == HandleUse::kOutput ? world.model.find(slot.id) : nullptr;
     if (!object || object->companion) continue;
 
-    auto kept = make_tracked(object->type);
+    auto kept = make_tracked(*object);
     kept->creation = world.host_command();
     object->companion = std::move(kept);
   }
 }
 
 void check_destruction(World& world, const state::Object& object) {
+  if (world.observer) world.observer->on_destroy(world, object);
   const Subject subject = world.subject_of(object);
   world.graveyard.add({subject, world.host_command()});
   if (!object.device) return;
@@ -188,7 +189,7 @@ void report_dead(World& world, ObjectId id, VkObjectType type, const Command& us
     finding.explanation = {"the handle is of an object that has been destroyed, or of none",
                            "clear each handle as its object is destroyed, and see where this one is kept"};
   }
-  world.findings.add(std::move(finding));
+  world.findings.add(finding);
 }
 
 void check_reuse(World& world, const state::Object& object, const char* act) {

@@ -23,6 +23,7 @@ VkImageAspectFlags aspects_of(VkFormat texels) {
 }
 
 void set_layout(TrackedImage& image, VkImageLayout layout) {
+  image.initial_layout = layout;
   for (const Range indices : image.indices_of(image.whole())) {
     image.own_space->states.change(indices, [&](Range, RangeState& state) { state.layout = layout; });
   }

@@ -33,9 +33,12 @@ struct TrackedMemory : Tracked {
   BoundResources buffers;
   BoundResources images;
 
-  // Written by the host, to memory that is not coherent.
+  // Where it is not coherent: what the host has written, and what the device has.
   state::RangeSet unflushed;
   Ref<const Command> last_host_write;
+  state::RangeSet uninvalidated;
+  std::pair<Access, Region> last_device_write;
+  Range mapped;  // as it was before the call being walked
 };
 
 struct TrackedResource : Tracked {
@@ -65,6 +68,7 @@ struct TrackedImage : TrackedResource {
   VkExtent3D extent{};
   uint32_t mips = 1;
   uint32_t layers = 1;
+  VkImageLayout initial_layout = VK_IMAGE_LAYOUT_UNDEFINED;
   bool is_volume = false;
   bool can_share = false;  // with an image that is made the same way and bound to the same place
 };

@@ -22,6 +22,13 @@ Clock::Row& Clock::row(Lane lane) {
   return rows_[lane];
 }
 
+std::vector<std::array<Tick, kStageCount>> Clock::order() const {
+  std::vector<std::array<Tick, kStageCount>> ticks(rows_.size());
+  for (Lane lane = 0; lane < rows_.size(); ++lane)
+    std::copy_n(rows_[lane].begin() + kOrdered, kStageCount, ticks[lane].begin());
+  return ticks;
+}
+
 void Clock::add(const Point& point) {
   Row& ticks = row(point.lane);
   for_each_bit(point.stages, [&](int stage) { raise(ticks[kOrdered + stage], point.tick); });
@@ -39,6 +46,11 @@ void Clock::make_available(StageMask stages) {
   for (Row& ticks : rows_) {
     for_each_bit(stages, [&](int stage) { raise(ticks[kAvailable + stage], ticks[kOrdered + stage]); });
   }
+}
+
+void Clock::publish() {
+  make_available(kDeviceStages);
+  for (Row& ticks : rows_) std::copy_n(ticks.begin() + kAvailable, kStageCount, ticks.begin() + kPublished);
 }
 
 void Clock::join(const Clock& other) {

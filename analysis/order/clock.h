@@ -31,14 +31,20 @@ class Clock {
   bool follows(const Point& point) const { return reaches(point, kOrdered); }
   // Whether a write there has been made available.
   bool has_available(const Point& point) const { return reaches(point, kAvailable); }
+  // Whether a write there has passed through a semaphore, whose access scopes have every access.
+  bool has_published(const Point& point) const { return reaches(point, kPublished); }
   // How many of a queue's batches have completed.
   Tick batches(Lane lane) const { return lane < rows_.size() ? rows_[lane][kBatches] : 0; }
+
+  // By lane, then by stage.
+  std::vector<std::array<Tick, kStageCount>> order() const;
 
   void add(const Point& point);
   void add_batches(Lane lane, Tick count);
   void add_batches_of(const Clock& other);
   // Of the writes that it follows.
   void make_available(StageMask stages);
+  void publish();
 
   void join(const Clock& other);
   // Keeps only what both know.
@@ -47,7 +53,8 @@ class Clock {
  private:
   static constexpr size_t kOrdered = 0;
   static constexpr size_t kAvailable = kStageCount;
-  static constexpr size_t kBatches = 2 * kStageCount;
+  static constexpr size_t kPublished = 2 * kStageCount;
+  static constexpr size_t kBatches = 3 * kStageCount;
   using Row = std::array<Tick, (kBatches + 8) / 8 * 8>;
 
   bool reaches(const Point& point, size_t part) const {

@@ -18,11 +18,12 @@ bool needs_visibility(const Access& first, const Access& second) {
   return is_write(first.use) && !second.is_transition();
 }
 
-void serve(Dependency& dependency, const Access& first, const Access& second) {
+void serve(Dependency& dependency, const Access& first, const Access& second, const Region& region, size_t pairs_kept) {
   dependency.service.add({.first = mask_of(first.use),
                           .second = mask_of(second.use),
                           .made_available = needs_availability(first) ? mask_of(first.use) : 0,
-                          .made_visible = needs_visibility(first, second) ? mask_of(second.use) : 0});
+                          .made_visible = needs_visibility(first, second) ? second.uses_to_make_visible() : 0});
+  if (dependency.ordered_count++ < pairs_kept) dependency.ordered.push_back({first.command, second.command, region});
 }
 
 }  // namespace
@@ -97,17 +98,17 @@ Range DependencyLog::since(Tick tick) const {
   return {first_number_ + (first - entries_.begin()), first_number_ + entries_.size()};
 }
 
-void DependencyLog::credit(const Access& first, const Access& second, const Region& region) {
+void DependencyLog::credit(const Access& first, const Access& second, const Region& region, size_t pairs_kept) {
   // A transition is ordered by its own barrier's masks, if those are enough.
   Dependency* of_first = first.is_transition() ? find(first.dependency) : nullptr;
   Dependency* of_second = second.is_transition() ? find(second.dependency) : nullptr;
   if (of_first) {
     const Shortfall lacks(*of_first, first, second, region);
-    if (!lacks.dst_stage && !lacks.dst_access) return serve(*of_first, first, second);
+    if (!lacks.dst_stage && !lacks.dst_access) return serve(*of_first, first, second, region, pairs_kept);
     of_first->service.is_link = true;
   } else if (of_second) {
     const Shortfall lacks(*of_second, first, second, region);
-    if (!lacks.src_stage && !lacks.src_access) return serve(*of_second, first, second);
+    if (!lacks.src_stage && !lacks.src_access) return serve(*of_second, first, second, region, pairs_kept);
   }
 
   // Otherwise the oldest that is enough takes the credit, so that all the others can go together. The search is short,
@@ -118,7 +119,7 @@ void DependencyLog::credit(const Access& first, const Access& second, const Regi
     Dependency& each = *find(number);
     const bool is_enough =
         each.source == Dependency::Source::kBarrier && Shortfall(each, first, second, region).count() == 0;
-    if (is_enough && !of_first && !of_second) return serve(each, first, second);
+    if (is_enough && !of_first && !of_second) return serve(each, first, second, region, pairs_kept);
   }
   link_since(first.point.tick);
 }

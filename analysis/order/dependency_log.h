@@ -63,6 +63,14 @@ struct Dependency {
     UseMask made_visible = 0;
     bool is_link = false;  // it may be part of a chain, so that its masks cannot be judged alone
   } service;
+  struct Ordered {
+    Ref<const Command> first;
+    Ref<const Command> second;
+    Region region;
+  };
+  std::vector<Ordered> ordered;  // the first few, for an observer
+  uint64_t ordered_count = 0;
+
   uint64_t signature = 0;  // the same for each execution of this barrier; 0 if it gets no advice
 };
 
@@ -89,7 +97,7 @@ class DependencyLog {
   Range since(Tick tick) const;
 
   // Notes which dependencies put two accesses of this queue in order.
-  void credit(const Access& first, const Access& second, const Region& region);
+  void credit(const Access& first, const Access& second, const Region& region, size_t pairs_kept);
   // Takes all since the tick for parts of a chain.
   void link_since(Tick tick);
 

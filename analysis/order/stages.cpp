@@ -197,10 +197,14 @@ VkPipelineStageFlags2 flag_of(Stage stage, MaskForm form) {
   return form == MaskForm::kOriginal && info.flag > UINT32_MAX ? info.groups & ~kGraphics : info.flag;
 }
 
-VkAccessFlags2 narrowest_access(Use use, MaskForm form) {
-  const VkAccessFlags2 access = access_of(use);
-  if (form == MaskForm::kSecond || access <= UINT32_MAX) return access;
-  return is_write(use) ? VK_ACCESS_2_SHADER_WRITE_BIT : VK_ACCESS_2_SHADER_READ_BIT;
+VkAccessFlags2 narrowest_accesses(UseMask uses, MaskForm form) {
+  VkAccessFlags2 accesses = 0;
+  for_each_bit(uses & ~uses_in(mask_of(kEnd, kPresent)), [&](int use) { accesses |= kUses.accesses[use]; });
+  if (form == MaskForm::kSecond) return accesses;
+
+  if (accesses & kShaderReads) accesses |= VK_ACCESS_2_SHADER_READ_BIT;
+  if (accesses & VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT) accesses |= VK_ACCESS_2_SHADER_WRITE_BIT;
+  return accesses & UINT32_MAX;
 }
 
 std::string stage_names(VkPipelineStageFlags2 mask, MaskForm form) {

@@ -90,7 +90,7 @@ enum class MaskForm : uint8_t { kOriginal, kSecond };
 
 // The narrowest bit of that form. A stage that Vulkan has no name for has none.
 VkPipelineStageFlags2 flag_of(Stage stage, MaskForm form = MaskForm::kSecond);
-VkAccessFlags2 narrowest_access(Use use, MaskForm form);
+VkAccessFlags2 narrowest_accesses(UseMask uses, MaskForm form);
 
 // "VK_PIPELINE_STAGE_2_COPY_BIT|VK_PIPELINE_STAGE_2_BLIT_BIT".
 std::string stage_names(VkPipelineStageFlags2 mask, MaskForm form = MaskForm::kSecond);

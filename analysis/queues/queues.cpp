@@ -45,9 +45,8 @@ void wait_for(QueueState& queue, const Batch& batch, const SemaphoreUse& wait) {
   logged.dst_stage_place = wait.place;
   logged.signal = std::make_shared<Clock>(signal->clock);
 
-  // Both access scopes of a semaphore have every access.
   const StageMask held = logged.second_scope | mask_of(Stage::kEnd);
-  queue.order.add_dependency(signal->clock, held, uses_in(held));
+  queue.order.add_dependency(signal->clock, held, 0);
   if (held != kDeviceStages) queue.narrow_waits |= held & ~mask_of(Stage::kEnd);
   queue.log.add(std::move(logged));
 }
@@ -57,7 +56,7 @@ void run_signal(QueueState& queue, const Batch& batch, Signal& signal) {
   signal.has_run = true;
   signal.clock = queue.order.first_scope(scope);
   signal.clock.join(queue.signaled);
-  signal.clock.make_available(kDeviceStages);
+  signal.clock.publish();
   signal.clock.add_batches_of(queue.order.before(Stage::kEnd));
   signal.clock.add_batches(queue.order.lane(), batch.command->batch);
 
@@ -65,10 +64,27 @@ void run_signal(QueueState& queue, const Batch& batch, Signal& signal) {
   if (scope != kDeviceStages) queue.log.link_since(0);
 }
 
+void tell_of(World& world, const Batch& batch) {
+  if (batch.presented.empty()) world.observer->on_batch(world, batch);
+  for (const SemaphoreUse& wait : batch.waits) {
+    if (const Ref<Signal> signal = releaser_of(wait)) world.observer->on_wait(*signal, *batch.command, wait.semaphore);
+  }
+}
+
+// With `is_judged`, nothing later can need its dependencies.
+void retire(World& world, QueueState& queue, Tick batches, bool is_judged) {
+  queue.log.retire(batches, [&](Dependency& each) {
+    each.service.is_link |= !is_judged;
+    if (is_judged) world.advice.add(world, each);
+    if (world.observer) world.observer->on_retired(each);
+  });
+}
+
 void run_batch(World& world, TrackedDevice& device, QueueState& queue) {
   const Batch batch = std::move(queue.waiting.front());
   queue.waiting.pop_front();
   ++world.revision;
+  if (world.observer) tell_of(world, batch);
 
   if (!batch.presented.empty()) {
     Clock after = batch.host;
@@ -81,6 +97,11 @@ void run_batch(World& world, TrackedDevice& device, QueueState& queue) {
   queue.order.add_dependency(batch.host, kDeviceStages, uses_in(kDeviceStages));
   for (const SemaphoreUse& wait : batch.waits) wait_for(queue, batch, wait);
   queue.order.advance();
+  // What the host has learned since a batch was submitted orders nothing in that batch.
+  device.forgettable = batch.host;
+  for (const QueueState& each : device.queues) {
+    if (!each.waiting.empty()) device.forgettable.meet(each.waiting.front().host);
+  }
   Execution(world, device, queue, *batch.command).run(batch.recordings);
 
   for (const SemaphoreUse& each : batch.signals) run_signal(queue, batch, *each.signal);
@@ -109,7 +130,7 @@ const Batch* find_stuck_signaler(const TrackedDevice& device, const SemaphoreUse
 void report_stuck(World& world, const TrackedDevice& device, const Batch& batch, bool is_final) {
   const SemaphoreUse* wait = find_unmet_wait(batch);
   const Batch* signaler = wait ? find_stuck_signaler(device, *wait) : nullptr;
-  if (!is_final && !signaler) {
+  if (!is_final && !signaler && device.last_timeout < batch.command->call) {
     return world.findings.note_unchecked(
         fmt::format("whether the wait of call {} ever ends: the capture stops first", number(batch.command->call)));
   }
@@ -135,7 +156,7 @@ void report_stuck(World& world, const TrackedDevice& device, const Batch& batch,
     finding.explanation = {fmt::format("no call comes to {}", what),
                            fmt::format("{}, or do not wait at call {}", what, number(batch.command->call))};
   }
-  world.findings.add(std::move(finding));
+  world.findings.add(finding);
 }
 
 }  // namespace
@@ -184,16 +205,18 @@ void force_batches(World& world, TrackedDevice& device, QueueState& queue, Tick 
 }
 
 void end_queues(World& world, TrackedDevice& device, bool is_final) {
+  // Work that never runs races with nothing.
+  for (const QueueState& queue : device.queues) {
+    if (!queue.waiting.empty()) report_stuck(world, device, queue.waiting.front(), is_final);
+  }
   for (QueueState& queue : device.queues) {
-    while (!queue.waiting.empty()) {
-      report_stuck(world, device, queue.waiting.front(), is_final);
-      force_batches(world, device, queue, queue.waiting.front().command->batch);
+    for (const Batch& batch : std::exchange(queue.waiting, {})) {
+      if (world.observer) tell_of(world, batch);
     }
   }
+
   // What a barrier at the end of a cut capture would have ordered is not known.
-  if (!is_final) return;
-  for (QueueState& queue : device.queues)
-    queue.log.retire(queue.submitted, [&](const Dependency& each) { world.advice.add(world, each); });
+  for (QueueState& queue : device.queues) retire(world, queue, queue.submitted, is_final);
 }
 
 void learn(World& world, TrackedDevice& device, const Clock& clock) {
@@ -202,10 +225,11 @@ void learn(World& world, TrackedDevice& device, const Clock& clock) {
   };
   device.lessons += std::ranges::any_of(device.queues, is_news) ? 1 : 0;
   device.host.join(clock);
+  if (world.observer) world.observer->on_learned(world, device);
 
   for (QueueState& queue : device.queues) {
     const Tick done = device.host.batches(queue.order.lane());
-    queue.log.retire(done, [&](const Dependency& each) { world.advice.add(world, each); });
+    retire(world, queue, done, true);
     if (done == queue.submitted) queue.narrow_waits = 0;
   }
 }

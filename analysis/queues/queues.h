@@ -98,6 +98,8 @@ struct QueueState {
 };
 
 struct TrackedDevice : Tracked {
+  explicit TrackedDevice(ObjectId id) : id(id) {}
+
   static TrackedDevice& of(const state::Object& object) { return tracked<TrackedDevice>(*object.device); }
 
   // Null unless the handle is a queue's.
@@ -106,11 +108,14 @@ struct TrackedDevice : Tracked {
   // What a submit comes after: all that the host knows, and all that it has written.
   Clock host_at_submit();
 
+  const ObjectId id;
   std::deque<QueueState> queues;  // by lane, from 1
   bool has_several_families = false;
 
   Clock host;            // what it has learned from its waits
+  Clock forgettable;     // what all work that is still to be walked comes after
   uint64_t lessons = 0;  // counts the waits that taught it something
+  CallIndex last_timeout{};
   Tick host_tick = 1;
   Tick present_tick = 0;  // counts presents and acquires
   Tick last_present = 0;

@@ -16,7 +16,7 @@ const state::Semaphore* use_semaphore(World& world, const Batch& batch, VkSemaph
 }
 
 // Only a value below this one could be signaled from elsewhere, and that would not end the wait.
-void check_own_wait(World& world, const QueueState& queue, const Batch& batch, const state::Semaphore& semaphore,
+void check_own_wait(World& world, QueueState& queue, const Batch& batch, const state::Semaphore& semaphore,
                     uint64_t value) {
   const Timeline& timeline = *tracked<TrackedSemaphore>(semaphore).timeline;
   if (semaphore.is_external || timeline.releasing(value)) return;
@@ -28,6 +28,9 @@ void check_own_wait(World& world, const QueueState& queue, const Batch& batch, c
       queue.waiting, [&](const Batch& each) { return std::ranges::any_of(each.waits, is_for_it); });
   if (waiter == queue.waiting.end()) return;
 
+  // Its commands never run, and so race with nothing.
+  waiter->recordings.clear();
+
   world.findings.add(
       {.kind = Kind::kDeadlock,
        .subject = world.subject_of(semaphore),
@@ -38,7 +41,7 @@ void check_own_wait(World& world, const QueueState& queue, const Batch& batch, c
                        "submit the signal to a queue that does not wait for it, or before the wait"}});
 }
 
-void add_signal(World& world, const QueueState& queue, Batch& batch, VkSemaphore handle, uint64_t value,
+void add_signal(World& world, QueueState& queue, Batch& batch, VkSemaphore handle, uint64_t value,
                 VkPipelineStageFlags2 stages, const MaskPlace& place) {
   const state::Semaphore* semaphore = use_semaphore(world, batch, handle);
   if (!semaphore) return;
@@ -55,7 +58,7 @@ void add_signal(World& world, const QueueState& queue, Batch& batch, VkSemaphore
 }
 
 template <class Info>
-void add_semaphores(World& world, const QueueState& queue, Batch& batch, const Info& info, uint32_t index) {
+void add_semaphores(World& world, QueueState& queue, Batch& batch, const Info& info, uint32_t index) {
   const CallIndex call = batch.command->call;
   uint32_t waits = 0;
   uint32_t signals = 0;

@@ -25,7 +25,7 @@ void report_disorder(World& world, ObjectId semaphore, const Signal& earlier, co
                                        later.value, earlier.value, earlier.value),
                            fmt::format("give each queue a timeline of its own, or wait for {} first", earlier.value)};
   }
-  world.findings.add(std::move(finding));
+  world.findings.add(finding);
 }
 
 }  // namespace

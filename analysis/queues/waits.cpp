@@ -19,6 +19,7 @@ void learn_from(World& world, TrackedDevice& device, const std::vector<Ref<Signa
     const Command* source = signal->command.get();
     if (are_all_over && !signal->has_run) force_batches(world, device, device.queues[source->lane - 1], source->batch);
     if (!signal->has_run) continue;
+    if (world.observer) world.observer->on_wait(*signal, *world.host_command(), {});
 
     if (!known) {
       known = signal->clock;
@@ -51,7 +52,13 @@ void create_fence(World& world, args::vkCreateFence& call) {
   if (fence.is_submitted) tracked<TrackedFence>(fence).signal = std::make_shared<Signal>(Signal{.has_run = true});
 }
 
+void note_timeout(World& world, VkDevice handle, VkResult result, uint64_t timeout) {
+  const auto* device = world.model.find<state::Device>(handle);
+  if (device && result == VK_TIMEOUT && timeout != 0) TrackedDevice::of(*device).last_timeout = world.record->call;
+}
+
 void wait_for_fences(World& world, args::vkWaitForFences& call) {
+  note_timeout(world, call.device, call.result, call.timeout);
   if (call.result == VK_SUCCESS)
     see_fences(world, call.device, elements(call.pFences, call.fenceCount), call.waitAll || call.fenceCount == 1);
 }
@@ -91,6 +98,7 @@ void see_values(World& world, VkDevice handle, std::span<const VkSemaphore> sema
 }
 
 void wait_for_values(World& world, args::vkWaitSemaphores& call) {
+  note_timeout(world, call.device, call.result, call.timeout);
   const VkSemaphoreWaitInfo& info = *call.pWaitInfo;
   const bool needs_all = !(info.flags & VK_SEMAPHORE_WAIT_ANY_BIT);
   if (call.result == VK_SUCCESS)

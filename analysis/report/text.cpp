@@ -26,6 +26,7 @@ class TextWriter {
 
   static Cells cells_of(const Site& site, bool names_queue);
   void add_sites(const Finding& finding);
+  void add_stack(std::span<const SourceFrame> stack);
   void add_line(std::string_view heading, std::string_view rest);
   std::string styled(const char* code, std::string_view text) const {
     return is_coloured_ ? fmt::format("\033[{}m{}\033[0m", code, text) : std::string(text);
@@ -83,10 +84,19 @@ void TextWriter::add_sites(const Finding& finding) {
     line += sites[row]->what;
     add_line(sites[row]->verb, line.erase(line.find_last_not_of(' ') + 1));
 
-    if (const SourceFrame* source = source_of(*sites[row])) {
-      add_line("", styled("2", printable(fmt::format("at {}:{}{}{}", source->file, source->line,
-                                                     source->function.empty() ? "" : " in ", source->function))));
-    }
+    add_stack(sites[row]->stack);
+  }
+}
+
+// The innermost line is often only in a wrapper.
+void TextWriter::add_stack(std::span<const SourceFrame> stack) {
+  constexpr int kMostFrames = 3;
+  int shown = 0;
+  for (const SourceFrame& frame : stack) {
+    if (frame.file.empty() || shown == kMostFrames) continue;
+    const std::string line = fmt::format("{} {}:{}{}{}", shown++ == 0 ? "at" : "from", frame.file, frame.line,
+                                         frame.function.empty() ? "" : " in ", frame.function);
+    add_line("", styled("2", printable(line)));
   }
 }
 

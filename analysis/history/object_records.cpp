@@ -1,0 +1,140 @@
+// HistoryBuilder's part in objects, descriptors and bindings.
+#include "analysis/commands/execution.h"
+#include "analysis/history/history_builder.h"
+#include "state/queues.h"
+
+namespace reprise::analysis {
+namespace {
+
+bool is_compute(VkPipelineBindPoint point) {
+  return point != VK_PIPELINE_BIND_POINT_GRAPHICS;
+}
+
+void describe_image(const state::Image& image, ObjectRecord& record) {
+  const auto& kept = tracked<TrackedImage>(image);
+  record.format = image.format;
+  record.extent = kept.extent;
+  record.whole = kept.whole();
+  record.initial_layout = kept.initial_layout;
+}
+
+}  // namespace
+
+ObjectRecord* HistoryBuilder::find(ObjectId id) {
+  return const_cast<ObjectRecord*>(history_.object(id));
+}
+
+// Any call that names an object may have changed its name or bound it.
+void HistoryBuilder::describe(const World& world, const state::Object& object) {
+  if (history_.object_indices_.emplace(object.id, history_.objects.size()).second) {
+    history_.objects.push_back(
+        {.id = object.id, .type = object.type, .parent = object.parent->id, .created = world.record->call});
+  }
+  ObjectRecord& record = *find(object.id);
+  record.name = object.name;
+
+  const state::Model& model = world.model;
+  if (const auto* memory = model.find<state::Memory>(object.id)) record.size = memory->size;
+  if (const auto* buffer = model.find<state::Buffer>(object.id)) record.size = buffer->size;
+  if (const auto* image = model.find<state::Image>(object.id)) describe_image(*image, record);
+  if (const auto* view = model.find<state::ImageView>(object.id)) record.viewed = view->image;
+  if (const auto* view = model.find<state::BufferView>(object.id)) record.viewed = view->buffer;
+  if (const auto* queue = model.find<state::Queue>(object.id)) record.family = queue->family;
+  if (object.type == state::Buffer::kType || object.type == state::Image::kType) {
+    record.memory = tracked<TrackedResource>(object).memory;
+    record.place = tracked<TrackedResource>(object).place;
+  }
+}
+
+void HistoryBuilder::on_destroy(World& world, const state::Object& object) {
+  if (ObjectRecord* record = find(object.id)) record->destroyed = world.record->call;
+}
+
+void HistoryBuilder::on_use(const state::Object& object) {
+  ObjectRecord* record = find(object.id);
+  if (!record || history_.is_truncated || history_.batches.empty()) return;
+
+  const StepIndex batch_begin = history_.scopes[history_.batches.back().scope].begin;
+  if (record->uses.empty() || record->uses.back() < batch_begin) record->uses.push_back(history_.steps.size() - 1);
+}
+
+void HistoryBuilder::on_change(const Region& region, const RangeState& state) {
+  ObjectRecord* record = region.is_image() && open_ ? find(region.resource) : nullptr;
+  if (record)
+    record->changes.push_back(
+        {static_cast<StepIndex>(history_.steps.size() - 1), region.subresources, state.layout, state.ownership.family});
+}
+
+// The model has applied the update, with its rules for running on into the next bindings.
+void HistoryBuilder::note_descriptors(const World& world, const format::Record& record) {
+  const auto note = [&](VkDescriptorSet handle, uint32_t number, uint32_t element, uint32_t count) {
+    const auto* set = world.model.find<state::DescriptorSet>(handle);
+    const state::SetLayout* layout = set ? set->descriptors.layout() : nullptr;
+    const state::SetLayout::Binding* binding = layout ? layout->find(number) : nullptr;
+    for (; binding && count != 0 && binding != layout->bindings.data() + layout->bindings.size(); ++binding) {
+      const std::span<const state::Descriptor> descriptors = set->descriptors.of(*binding);
+      for (; element < descriptors.size() && count != 0; ++element, --count) {
+        history_.descriptor_writes_[set->id].push_back({record.call, {binding->number, element, descriptors[element]}});
+      }
+      if (binding->count == 0 || element < binding->count) return;
+      element -= binding->count;
+    }
+  };
+  const auto note_all = [&](auto updates) {
+    for (const auto& each : updates) note(each.dstSet, each.dstBinding, each.dstArrayElement, each.descriptorCount);
+  };
+
+  if (const auto* call = record.get_if<args::vkUpdateDescriptorSets>()) {
+    note_all(elements(call->pDescriptorWrites, call->descriptorWriteCount));
+    note_all(elements(call->pDescriptorCopies, call->descriptorCopyCount));
+  } else if (const auto* templated = record.get_if<args::vkUpdateDescriptorSetWithTemplate>()) {
+    note_all(elements(templated->pDescriptorWrites, templated->descriptorWriteCount));
+  }
+}
+
+void HistoryBuilder::note_bindings(const Execution& execution, const format::Record& record) {
+  using Kind = History::Binding::Kind;
+  const ObjectId buffer =
+      execution.current.secondary != ObjectId::kNone ? execution.current.secondary : execution.current.primary;
+  const auto add = [&](Kind kind, VkPipelineBindPoint point, uint32_t slot, uint64_t value, ObjectId object) {
+    history_.bindings_.push_back({kind, is_compute(point), slot, value, object, buffer});
+  };
+  const auto add_vertices = [&](const auto* call) {
+    for (uint32_t i = 0; call && call->pBuffers && call->pOffsets && i < call->bindingCount; ++i) {
+      add(Kind::kVertices, {}, call->firstBinding + i, call->pOffsets[i], id_of(call->pBuffers[i]));
+    }
+  };
+  const auto add_pushed = [&](const auto* call) {
+    for (const VkWriteDescriptorSet& write :
+         elements(call ? call->pDescriptorWrites : nullptr, call ? call->descriptorWriteCount : 0)) {
+      for (uint32_t i = 0; i < std::min(write.descriptorCount, kMostSlots); ++i) {
+        add(Kind::kPushed, call->pipelineBindPoint, call->set, history_.pushed_.size(), {});
+        history_.pushed_.push_back({write.dstBinding, write.dstArrayElement + i, state::descriptor_of(write, i)});
+      }
+    }
+  };
+
+  if (const auto* call = record.get_if<args::vkCmdBindPipeline>())
+    add(Kind::kPipeline, call->pipelineBindPoint, 0, 0, id_of(call->pipeline));
+  if (const auto* call = record.get_if<args::vkCmdBindIndexBuffer>())
+    add(Kind::kIndices, {}, 0, call->offset, id_of(call->buffer));
+  add_vertices(record.get_if<args::vkCmdBindVertexBuffers>());
+  add_vertices(record.get_if<args::vkCmdBindVertexBuffers2>());
+  add_pushed(record.get_if<args::vkCmdPushDescriptorSetKHR>());
+  add_pushed(record.get_if<args::vkCmdPushDescriptorSetWithTemplateKHR>());
+
+  const auto* call = record.get_if<args::vkCmdBindDescriptorSets>();
+  if (!call) return;
+  std::span<const uint32_t> offsets = elements(call->pDynamicOffsets, call->dynamicOffsetCount);
+  for (uint32_t slot = call->firstSet;
+       const VkDescriptorSet handle : elements(call->pDescriptorSets, call->descriptorSetCount)) {
+    add(Kind::kSet, call->pipelineBindPoint, slot, 0, id_of(handle));
+    for (const uint32_t offset :
+         take_dynamic_offsets(execution.world.model.find<state::DescriptorSet>(handle), offsets)) {
+      add(Kind::kDynamicOffset, call->pipelineBindPoint, slot, offset, {});
+    }
+    ++slot;
+  }
+}
+
+}  // namespace reprise::analysis
