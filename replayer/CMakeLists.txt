@@ -24,3 +24,4 @@ add_library(reprise-replayer STATIC
   read_ahead.cpp
   replay.cpp)
 target_link_libraries(reprise-replayer PUBLIC reprise-analysis PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)
+add_subdirectory(experiments)
