@@ -104,9 +104,9 @@ class Mutator {
     family_ = kFamilyOfQueue[step.queue];
     const int change = dice_.below(8);
     if (change < 3 && !step.waits.empty()) {
-      dice_.pick(step.waits).stages = semaphore_stages(step.form);
+      dice_.pick(step.waits).stages = semaphore_stages(step.form, kBottomOfPipe);
     } else if (change < 5 && !step.signals.empty() && step.form == Form::kSecond) {
-      dice_.pick(step.signals).stages = semaphore_stages(step.form);
+      dice_.pick(step.signals).stages = semaphore_stages(step.form, kTopOfPipe);
     } else if (change == 5) {
       step.waits.clear();
     } else if (index > 0 && may_come_before(step, program_.steps[index - 1])) {
@@ -135,9 +135,11 @@ class Mutator {
     return {stage, thinned(thinned(supported_accesses(stage)))};
   }
 
-  Stages semaphore_stages(Form form) {
+  // Never just the end of the pipe that leaves the scope empty, which is disputed. By today's text nothing chains to
+  // such a wait or signal, but it once named a stage, and `reprise check` accepts programs that rely on that.
+  Stages semaphore_stages(Form form, Stages empty) {
     Stages stages = random_stage();
-    while (dice_.one_in(2)) stages |= random_stage();
+    while (dice_.one_in(2) || stages == empty) stages |= random_stage();
     return form == Form::kOriginal ? in_original_bits({stages}).stages : stages;
   }
 

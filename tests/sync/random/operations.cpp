@@ -47,6 +47,12 @@ class Builder {
     Operation last_fence = 0;
   };
 
+  // For each barrier of a command, the operation that follows its first synchronization scope.
+  struct FirstHalves {
+    std::vector<Operation> operations;
+    int position;
+  };
+
   struct SemaphoreOperation {
     Operation operation;
     SemaphorePoint point;
@@ -170,29 +176,38 @@ class Builder {
     return barrier == 0 || command.form == Form::kSecond;
   }
 
-  // Returns each barrier's availability operation.
-  std::vector<Operation> add_first_halves(const Command& command) {
-    std::vector<Operation> halves;
+  FirstHalves add_first_halves(const Command& command) {
+    FirstHalves halves{.position = queue().position};
     for (const RegionBarrier& barrier : command.barriers) {
-      halves.push_back(starts_dependency(command, halves.size()) ? add_on_queue(kStageless) : halves.front());
-      after_earlier_work(halves.back(), barrier.source.stages);
-      result_.availability.push_back({halves.back(), barrier.source, barrier.region, queue_, queue().position});
+      const bool starts = starts_dependency(command, halves.operations.size());
+      halves.operations.push_back(starts ? add_on_queue(kStageless) : halves.operations.front());
+      after_earlier_work(halves.operations.back(), barrier.source.stages);
     }
     return halves;
   }
 
-  void add_second_halves(const Command& command, const std::vector<Operation>& first_halves) {
+  void add_second_halves(const Command& command, const FirstHalves& first_halves) {
+    // vkCmdSetEvent has no access masks, so nothing is made available until the wait.
+    const bool is_late = command.verb == Verb::kWaitEvent && command.form == Form::kOriginal;
+
+    Operation availability = 0;
     Operation visibility = 0;
     for (size_t i = 0; i < command.barriers.size(); ++i) {
+      if (starts_dependency(command, i)) {
+        availability = is_late ? add_on_queue(kStageless) : first_halves.operations[i];
+        visibility = add_on_queue(kStageless);
+        if (is_late) order(first_halves.operations[i], availability);
+        order(availability, visibility);
+      }
+
       const RegionBarrier& barrier = command.barriers[i];
-      if (starts_dependency(command, i)) visibility = add_on_queue(kStageless);
-      order(first_halves[i], visibility);
+      result_.availability.push_back({availability, barrier.source, barrier.region, queue_, first_halves.position});
       before_later_work(visibility, barrier.destination.stages);
       result_.visibility.push_back({visibility, barrier.destination, barrier.region, queue_, queue().position});
 
       if (barrier.is_transition()) {
         const Operation transition = add_on_queue(kStageless);
-        order(first_halves[i], transition);
+        order(availability, transition);
         order(transition, visibility);
         add_access(transition, barrier.region, kNothing, true);
       }
@@ -244,7 +259,7 @@ class Builder {
   std::vector<SemaphoreOperation> waits_;
   std::vector<SemaphoreOperation> signals_;
   std::map<int, Operation> fences_;
-  std::map<int, std::vector<Operation>> events_;
+  std::map<int, FirstHalves> events_;
 
   // What is being added.
   Operation host_ = 0;

@@ -7,7 +7,6 @@
 namespace reprise::sync::random {
 namespace {
 
-// From worst to best.
 enum class Safety { kUnsafe, kNotVisible, kSafe };
 
 bool covers(const MemoryOperation& memory, const Access& access, int cell) {
@@ -82,15 +81,13 @@ class Judge {
     return best;
   }
 
-  Safety safety(const Access& first, const Access& second) const {
-    Safety worst = Safety::kSafe;
+  bool has_cell(Safety safety, const Access& first, const Access& second) const {
+    const int resource = first.region.resource;
     for (int cell = 0; cell < kCellCount; ++cell) {
-      const int resource = first.region.resource;
-      if (first.region.contains(resource, cell) && second.region.contains(resource, cell)) {
-        worst = std::min(worst, safety_of_cell(first, second, cell));
-      }
+      const bool is_shared = first.region.contains(resource, cell) && second.region.contains(resource, cell);
+      if (is_shared && safety_of_cell(first, second, cell) == safety) return true;
     }
-    return worst;
+    return false;
   }
 
   void judge_pair(const Access& a, const Access& b) {
@@ -101,15 +98,15 @@ class Judge {
   }
 
   void judge_in_order(const Access& first, const Access& second) {
-    const Safety found = safety(first, second);
-    if (found == Safety::kSafe) return;
+    if (has_cell(Safety::kNotVisible, first, second)) verdict_.hazards.push_back({first, second, true});
+    if (!has_cell(Safety::kUnsafe, first, second)) return;
 
     // "Image Layout Transitions": those of one queue execute in submission order.
     if (first.is_transition() && second.is_transition() && is_submitted_before(first, second)) {
       verdict_.relies_on_transition_order = true;
       return;
     }
-    verdict_.hazards.push_back({first, second, found == Safety::kNotVisible});
+    verdict_.hazards.push_back({first, second});
   }
 
   bool is_earliest(const Hazard& hazard) const {
