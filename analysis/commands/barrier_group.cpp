@@ -35,7 +35,7 @@ void BarrierGroup::add(Dependency dependency, const Clock* first) {
   if (execution_.world.observer) execution_.world.observer->on_dependency(execution_, dependency);
   const uint64_t logged = queue.log.add(dependency);
   // What all later commands wait for, an event wait does too.
-  Clock scope = first ? queue.order.before(Stage::kStart) : queue.order.first_scope(dependency.first_scope);
+  Clock scope = queue.order.first_scope(first ? mask_of(Stage::kStart) : dependency.first_scope);
   if (first) scope.join(*first);
   members_.push_back({std::move(dependency), std::move(scope), logged});
 }

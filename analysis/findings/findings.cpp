@@ -13,6 +13,7 @@ namespace {
 // These keep memory from growing with the capture.
 constexpr size_t kMostFindings = 10'000;
 constexpr size_t kMostEdits = 4'000;
+constexpr size_t kMostUnchecked = 100;
 
 Severity severity_of(const Finding& finding) {
   if (finding.kind >= Kind::kNeedlessBarrier) return Severity::kAdvice;
@@ -23,7 +24,7 @@ Severity severity_of(const Finding& finding) {
 
 uint64_t signature_of(const Finding& finding) {
   Signature signature;
-  signature.add(name_of(finding.kind)).add(name_of(severity_of(finding)));
+  signature.add(name_of(finding.kind));
   signature.add(finding.second.command).add(finding.second.what);
   // One write of the host is one mistake, whatever was using the bytes.
   if (finding.first && finding.kind != Kind::kHostRace) signature.add(finding.first->command).add(finding.first->what);
@@ -103,9 +104,15 @@ void Findings::add(const Finding& finding, const std::function<Explanation()>& e
   if (!is_another && entry->finding.count == 1) widen(entry->finding.subject, finding.subject);
   entry->finding.count += is_another ? 1 : 0;
 
+  // It is shown as it was the first time that it was at its worst.
   Explanation& kept = entry->finding.explanation;
-  if (is_first) {
-    kept = explain();
+  if (is_first || severity_of(finding) < entry->finding.severity) {
+    Finding worse = finding;
+    std::tie(worse.id, worse.count, worse.severity) =
+        std::tuple(entry->finding.id, entry->finding.count, severity_of(finding));
+    worse.explanation = explain();
+    std::ranges::move(kept.edits, std::back_inserter(worse.explanation.edits));
+    entry->finding = std::move(worse);
   } else if (entry->has_all_edits) {
     std::ranges::move(explain().edits, std::back_inserter(kept.edits));
     if (kept.edits.size() >= 2 * kMostEdits) {
@@ -124,7 +131,8 @@ void Findings::add_counted(const Finding& finding, uint64_t signature) {
 }
 
 void Findings::note_unchecked(const std::string& text) {
-  if (std::ranges::count(unchecked_, text) == 0) unchecked_.push_back(text);
+  if (unchecked_.size() > kMostUnchecked || std::ranges::count(unchecked_, text) != 0) return;
+  unchecked_.push_back(unchecked_.size() < kMostUnchecked ? text : "more, which this list leaves out");
 }
 
 Report Findings::finish(const CallStacks& stacks) {

@@ -224,7 +224,7 @@ void HistoryBuilder::on_dependency(const Execution& execution, const Dependency&
   const StageMask earlier = open_->place != 0 ? history_.places_[open_->place].point.stages : 0;
   open_->first_scope |= dependency.first_scope;
   if (open_->place != 0) history_.places_.pop_back();
-  const Point after = {order.lane(), order.now() + 1, earlier | dependency.second_scope | mask_of(Stage::kEnd)};
+  const Point after = {order.lane(), order.now() + 1, earlier | dependency.second_scope};
   open_->place = add_place(execution.device.id, after, true, order.first_scope(open_->first_scope));
 }
 

@@ -81,7 +81,10 @@ void write_run(World& world, const state::Memory& memory, Range run, uint32_t sl
   // Work that is submitted later sees the write by itself. Only work that is still to be walked has to be checked
   // against it.
   write.certainty = Certainty::kCertain;
-  if (device.has_waiting_work()) kept.bytes.states.change(run, [&](Range, RangeState& state) { state.add(write); });
+  if (device.has_waiting_work() && !run.empty()) {
+    kept.bytes.note_write(run);
+    kept.bytes.states.change(run, [&](Range, RangeState& state) { state.add(write); });
+  }
   if (!(memory.properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)) {
     kept.unflushed.add(run);
     kept.last_host_write = write.command;
@@ -156,6 +159,9 @@ bool has_reached_host(const TrackedDevice& device, const Write& write, Use reade
 
 // The capture cannot show that the host did read it.
 void check_readback(World& world, const TrackedDevice& device, const RangeState& state, const Region& region) {
+  // What the device goes on to read was written for the device, in memory that happens to be mapped.
+  if (!state.reads.empty()) return;
+
   const Access read = host_access(world, device, VK_ACCESS_2_HOST_READ_BIT);
   for (const Write& write : state.writes) {
     if (write.point.lane == kHostLane || !device.host.follows(write.point) || has_reached_host(device, write, read.use))

@@ -50,6 +50,7 @@ class RangeMap {
   // The same, but only where there are runs.
   template <class Change>
   void change_existing(Range range, Change change) {
+    if (range.empty()) return;
     for (auto run = split_at(range.begin); run != runs_.end() && run->first < range.end; ++run) {
       if (run->second.end > range.end) split(run, range.end);
       change(Range{run->first, run->second.end}, run->second.value);

@@ -156,11 +156,15 @@ void RangeState::make_available(const Clock& first, StageMask written_in, const 
   }
 }
 
-void RangeState::make_visible(const Clock& first, const Point& after, UseMask uses, bool counts_own) {
+bool RangeState::make_visible(const Clock& first, const Point& after, UseMask uses, bool counts_own) {
+  bool are_all_visible = true;
   for (Write& write : writes) {
     const bool is_own = counts_own && std::ranges::count(write.made_available, after) != 0;
-    if (is_own || write.is_available_in(first)) write.make_visible(after.lane, uses);
+    const bool is_available = is_own || write.is_available_in(first);
+    if (is_available) write.make_visible(after.lane, uses);
+    are_all_visible &= is_available;
   }
+  return are_all_visible;
 }
 
 void RangeState::forget_finished(const Clock& known) {

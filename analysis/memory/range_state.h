@@ -65,8 +65,9 @@ struct RangeState {
 
   // A buffer or image barrier. `first` has its availability operation, and `after` is the barrier's own point.
   void make_available(const Clock& first, StageMask written_in, const Point& after);
-  // With `counts_own`, so is what other barriers of the same command have made available.
-  void make_visible(const Clock& first, const Point& after, UseMask uses, bool counts_own);
+  // Of what `first` has available, and with `counts_own` of what the same command has made available.
+  // Returns whether that was every write.
+  bool make_visible(const Clock& first, const Point& after, UseMask uses, bool counts_own);
 
   // Of what all later accesses are sure to come after.
   void forget_finished(const Clock& known);

@@ -13,6 +13,18 @@ bool has_one_subresource(const state::Resource& resource) {
   return image.mips == 1 && image.layers == 1;
 }
 
+// The same for barriers that do the same to the same bytes. An image has few runs, and so its barriers have none.
+uint64_t key_of(const Dependency& barrier, Range bytes) {
+  if (barrier.region.is_image() || barrier.source != Dependency::Source::kBarrier) return 0;
+  Signature key;
+  key.add(barrier.command->lane).add(bytes.begin).add(bytes.end).add(barrier.first_scope).add(barrier.second_scope);
+  return key.add(barrier.first_accesses).add(barrier.second_accesses).value();
+}
+
+Range part_to_visit(const Space& space, uint64_t key, Range indices) {
+  return key != 0 && key == space.last_barrier ? indices & space.unsettled : indices;
+}
+
 Explanation explain_host_write(const Conflict& conflict) {
   const uint64_t submit = number(conflict.second.command->submit);
   if (conflict.lack == Lack::kOrder) {
@@ -43,6 +55,7 @@ void MemoryTracker::access(const state::Resource& resource, const Region& region
 
   for_each_run(resource, region, [&](Space& space, Range indices, auto region_at) {
     sweep(space);
+    if (writes) space.note_write(indices);
     if (!writes && space.states.all_of(indices, [&](const RangeState& state) { return state.has_read(access); }))
       return;
 
@@ -82,7 +95,7 @@ void MemoryTracker::make_available(const state::Resource& resource, const Depend
   const Point point = after(barrier);
   for_each_run(resource, barrier.region, [&](Space& space, Range indices, auto) {
     sweep(space);
-    space.states.change_existing(indices,
+    space.states.change_existing(part_to_visit(space, key_of(barrier, indices), indices),
                                  [&](Range, RangeState& state) { state.make_available(first, written_in, point); });
   });
 }
@@ -91,17 +104,19 @@ void MemoryTracker::make_visible(const state::Resource& resource, const Dependen
                                  bool counts_own) {
   if (barrier.second_accesses == 0) return;
   for_each_run(resource, barrier.region, [&](Space& space, Range indices, auto) {
-    space.states.change_existing(indices, [&](Range, RangeState& state) {
-      state.make_visible(first, after(barrier), barrier.second_accesses, counts_own);
+    const uint64_t key = key_of(barrier, indices);
+    const Range visited = part_to_visit(space, key, indices);
+    space.last_barrier = key;
+    space.unsettled = {};
+    space.states.change_existing(visited, [&](Range part, RangeState& state) {
+      if (!state.make_visible(first, after(barrier), barrier.second_accesses, counts_own)) space.note_write(part);
     });
   });
 }
 
 Access MemoryTracker::transition_of(const Dependency& barrier, uint64_t logged) const {
-  Point point = after(barrier);
-  point.stages |= mask_of(Stage::kEnd);
   return {.command = barrier.command,
-          .point = point,
+          .point = after(barrier),
           .use = transition_use(),
           .role = Role::kTransition,
           .resource = barrier.region.resource,

@@ -140,6 +140,8 @@ void track_outputs(World& world) {
     state::Object* object = slot.use == HandleUse::kOutput ? world.model.find(slot.id) : nullptr;
     if (!object || object->companion) continue;
 
+    // A device has this even if the rest of its call was malformed.
+    if (auto* device = object->as<state::Device>()) device->device = device;
     auto kept = make_tracked(*object);
     kept->creation = world.host_command();
     object->companion = std::move(kept);

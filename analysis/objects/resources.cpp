@@ -57,7 +57,6 @@ void create_image(World& world, args::vkCreateImage& call) {
   const VkImageCreateInfo& info = *call.pCreateInfo;
   auto& image = tracked<TrackedImage>(world.model.created<state::Image>(call.pImage));
   describe(image, info);
-  image.own_space = std::make_shared<Space>();
 
   const auto* external = find_in_chain<VkExternalMemoryImageCreateInfo>(info.pNext);
   set_layout(image, external && external->handleTypes != 0 ? kUnknownLayout : info.initialLayout);

@@ -12,8 +12,19 @@
 namespace reprise::analysis {
 
 struct Space {
+  void note_write(Range indices) {
+    unsettled = unsettled.empty()
+                    ? indices
+                    : Range{std::min(unsettled.begin, indices.begin), std::max(unsettled.end, indices.end)};
+  }
+
   RangeMap<RangeState> states;
   uint64_t swept_at = 0;  // the device's `lessons` when finished accesses were last removed
+
+  // The last buffer barrier has nothing more to do outside this range. So repeating it does not visit all of the buffer
+  // again.
+  uint64_t last_barrier = 0;
+  Range unsettled;
 };
 
 // The resources that are bound to one allocation, by offset.
@@ -52,6 +63,8 @@ struct TrackedResource : Tracked {
 };
 
 struct TrackedImage : TrackedResource {
+  TrackedImage() { own_space = std::make_shared<Space>(); }
+
   // Without what the image lacks, and with VK_REMAINING_* counted.
   VkImageSubresourceRange clipped(VkImageSubresourceRange range) const;
   // In `own_space`, which goes by aspect, then mip, then layer.

@@ -134,7 +134,6 @@ StageMask first_scope_of(VkPipelineStageFlags2 mask) {
 }
 
 StageMask second_scope_of(VkPipelineStageFlags2 mask) {
-  if (mask == 0) return 0;
   StageMask scope = named_stages(mask) | mask_of(kEnd);
   if (mask & VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT) scope |= kDeviceStages;
 

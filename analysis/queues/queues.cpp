@@ -45,7 +45,7 @@ void wait_for(QueueState& queue, const Batch& batch, const SemaphoreUse& wait) {
   logged.dst_stage_place = wait.place;
   logged.signal = std::make_shared<Clock>(signal->clock);
 
-  const StageMask held = logged.second_scope | mask_of(Stage::kEnd);
+  const StageMask held = logged.second_scope;
   queue.order.add_dependency(signal->clock, held, 0);
   if (held != kDeviceStages) queue.narrow_waits |= held & ~mask_of(Stage::kEnd);
   queue.log.add(std::move(logged));

@@ -161,7 +161,7 @@ bool see_idle(World& world, TrackedDevice& device, QueueState& queue) {
   force_batches(world, device, queue, queue.submitted);
 
   Clock all = queue.order.first_scope(kDeviceStages);
-  all.make_available(kDeviceStages);
+  all.publish();
   all.add_batches(queue.order.lane(), queue.submitted);
   all.add({kHostLane, device.last_present, mask_of(Stage::kPresent)});
   queue.order.advance();

@@ -12,6 +12,15 @@ namespace {
 using format::count_of;
 using format::printable;
 
+std::string_view without_parameters(std::string_view function) {
+  int depth = 0;
+  for (size_t end = function.rfind(')') + 1; end-- > 0;) {
+    depth += function[end] == ')' ? 1 : function[end] == '(' ? -1 : 0;
+    if (depth == 0) return function.substr(0, end).ends_with("operator") ? function : function.substr(0, end);
+  }
+  return function;
+}
+
 class TextWriter {
  public:
   explicit TextWriter(bool is_coloured) : is_coloured_(is_coloured) {}
@@ -95,7 +104,7 @@ void TextWriter::add_stack(std::span<const SourceFrame> stack) {
   for (const SourceFrame& frame : stack) {
     if (frame.file.empty() || shown == kMostFrames) continue;
     const std::string line = fmt::format("{} {}:{}{}{}", shown++ == 0 ? "at" : "from", frame.file, frame.line,
-                                         frame.function.empty() ? "" : " in ", frame.function);
+                                         frame.function.empty() ? "" : " in ", without_parameters(frame.function));
     add_line("", styled("2", printable(line)));
   }
 }

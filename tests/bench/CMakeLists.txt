@@ -1,4 +1,4 @@
-add_executable(reprise-load load/commands.cpp load/frame_loop.cpp load/main.cpp load/mapping.cpp)
+add_executable(reprise-load load/commands.cpp load/copies.cpp load/frame_loop.cpp load/main.cpp load/mapping.cpp)
 target_link_libraries(reprise-load PRIVATE reprise-kit)
 set_target_properties(reprise-load PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 

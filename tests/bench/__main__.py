@@ -17,8 +17,8 @@ from .tools import Tools
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench",
-        description="Measures Reprise beside GFXReconstruct, and the executor beside the system's driver, and prints a "
-        "table of ratios and targets.",
+        description="Measures Reprise beside GFXReconstruct, the system's driver and the Khronos validation layer, and "
+        "prints a table of ratios and targets.",
         epilog="Run it on an idle machine. Captures of up to about 1 GB go to TMPDIR. The status is 0 when everything "
         "was measured, whether or not the targets are met. Example: scripts/bench --rows commands replay --runs 9",
     )

@@ -16,6 +16,8 @@ COMMAND_FRAMES = 500
 MAPPING_FRAMES = 512
 SHORT_CAPTURE_FRAMES = 100
 
+COPIES = 10_000
+
 SIZE_TARGETS = {"kart": 0.8, "glmark": 0.8, "cube": 0.2}
 EXECUTOR_WORKLOADS = ["cube", "kart", "d3d12", "video"]
 WORKLOADS = list(dict.fromkeys([*EXECUTOR_WORKLOADS, *SIZE_TARGETS]))
@@ -173,6 +175,46 @@ def executor(plan: Plan) -> Iterator[Result]:
             yield from _driver_results(plan, workload)
 
 
+def _check_seconds(plan: Plan, title: str, program: Command) -> float:
+    wall_seconds(plan.tools.recorded(program))
+    plan.tools.require_capture()
+    return plan.medians(title, lambda: [wall_seconds(plan.tools.checked())])[0]
+
+
+def _check_peak(plan: Plan, frames: int) -> float:
+    wall_seconds(plan.tools.recorded(plan.tools.load("commands", frames, COMMANDS_PER_FRAME)))
+    plan.tools.require_capture(frames)
+    return plan.medians(f"Peak memory of check, {frames:,} frames", lambda: [peak_bytes(plan.tools.checked())])[0]
+
+
+def check(plan: Plan) -> Iterator[Result]:
+    tools = plan.tools
+    count = plan.frames(COPIES)
+    program = tools.load("copies", count)
+
+    title = f"Check of {count:,} copies with a barrier after each"
+    ours = _check_seconds(plan, title, program)
+    contenders = [program, tools.under_khronos_layer(program)]
+    bare, layered = plan.medians(title, lambda: [wall_seconds(command) for command in contenders])
+    yield Result(title, SECONDS, ours, layered - bare, "added by Khronos", 1 / 20)
+
+    title = f"Check of {10 * count:,} such copies"
+    seconds = _check_seconds(plan, title, tools.load("copies", 10 * count))
+    yield Result(title, SECONDS, seconds, ours, "a tenth as many", 12)
+
+    frames = plan.frames(COMMAND_FRAMES)
+    calls = frames * COMMANDS_PER_FRAME
+    title = f"Check of {calls:,} commands"
+    seconds = _check_seconds(plan, title, tools.load("commands", frames, COMMANDS_PER_FRAME))
+    yield Result(title, SECONDS, seconds, calls / 1e6, "a million a second", 1)
+
+    frames = plan.frames(SHORT_CAPTURE_FRAMES)
+    short, long = _check_peak(plan, frames), _check_peak(plan, 10 * frames)
+    tools.discard_captures()
+    title = f"Peak memory of check, {10 * frames:,} frames"
+    yield Result(title, MEGABYTES, long, short, "a tenth as long", MEMORY_TARGET)
+
+
 ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "commands": commands,
     "mapping": mapping,
@@ -180,4 +222,5 @@ ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "replay": replay,
     "memory": memory,
     "executor": executor,
+    "check": check,
 }

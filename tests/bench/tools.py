@@ -67,6 +67,19 @@ class Tools:
         folders = [*filter(None, [os.environ.get("VK_ADD_LAYER_PATH")]), *SYSTEM_LAYER_FOLDERS]
         return Command(stacked.words, {**stacked.environment, "VK_ADD_LAYER_PATH": ":".join(folders)})
 
+    def checked(self) -> Command:
+        return self.reprise("check", self.capture, "--json")
+
+    def under_khronos_layer(self, program: Command) -> Command:
+        """With its synchronization validation on, and its other checks off."""
+        others = ("THREAD_SAFETY", "API_PARAMETERS", "OBJECT_LIFETIMES", "CORE_CHECKS")
+        settings = {
+            "VK_INSTANCE_LAYERS": "VK_LAYER_KHRONOS_validation",
+            "VK_LAYER_ENABLES": "VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT",
+            "VK_LAYER_DISABLES": ":".join(f"VK_VALIDATION_FEATURE_DISABLE_{name}_EXT" for name in others),
+        }
+        return Command(program.words, {**program.environment, **settings})
+
     def replayed(self, driver: str) -> Command:
         command = self.reprise("replay", self.capture, "--driver", driver)
         return Command(command.words, {"REPRISE_CACHE": str(self.cache), "MESA_SHADER_CACHE_DIR": str(self.cache)})

@@ -1,6 +1,7 @@
 // Real programs and the demo, end to end.
 #include <algorithm>
 #include <csignal>
+#include <set>
 
 #include "tests/system/drivers.h"
 #include "tests/system/picture.h"
@@ -36,6 +37,28 @@ class WorkloadTest : public SystemTest, public testing::WithParamInterface<std::
   }
 };
 
+// Each as its kind and the call that it shows in. docs/check.md says why these are true.
+using Errors = std::set<std::pair<std::string, std::string>>;
+const std::map<std::string, Errors> kTrueErrors = {
+    {"cube", {{"host-race", "host"}}},
+    {"kart", {}},
+    {"d3d12", {{"read-after-write", "vkQueuePresentKHR"}}},
+    {"video", {{"read-after-write", "vkCmdDispatch"}}},
+    {"glmark", {{"write-after-read", "vkCmdPipelineBarrier2"}, {"read-after-write", "vkCmdDrawMultiEXT"}}},
+    {"arena", {{"write-after-read", "vkCmdPipelineBarrier2"}}},
+};
+
+// Whether a present's semaphore is reused too soon depends on which images lavapipe happens to hand out.
+Errors errors_of_check(const Capture& capture) {
+  Errors errors;
+  const Json report = Json::parse(run({.arguments = reprise({"check", capture.path(), "--json"})}).out);
+  for (const Json& finding : report.at("findings")) {
+    if (finding.at("severity") != "error" || finding.at("kind") == "present-semaphore-reuse") continue;
+    errors.emplace(finding.at("kind"), finding.at("second").at("name"));
+  }
+  return errors;
+}
+
 std::string workload_name(const testing::TestParamInfo<std::string>& workload) {
   return workload.param;
 }
@@ -55,6 +78,7 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
   const Outcome verification = replay({"--verify", "--hashes"});
   EXPECT_TRUE(exited(verification, 0));
   EXPECT_TRUE(contains(verification.out, GetParam() == "video" ? "readback 10 " : "frame 10 "));
+  EXPECT_EQ(errors_of_check(capture), kTrueErrors.at(GetParam()));
 }
 
 // The validation layer stands above the capture layer, so it judges the program's own calls in the very run that is
