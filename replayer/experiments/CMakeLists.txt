@@ -14,6 +14,7 @@ add_library(reprise-experiments STATIC
   contents/scratch.cpp
   contents/server.cpp
   contents/texel_format.cpp
+  moments.cpp
   texels.cpp)
 target_link_libraries(reprise-experiments PUBLIC reprise-replayer PRIVATE PNG::PNG)
 

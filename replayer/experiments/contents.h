@@ -1,5 +1,6 @@
 // An image or a buffer as it is at one moment of a capture. The replay runs in a child process, so one that fails,
-// hangs or crashes gives only a message. texels.h turns the result into numbers and pictures.
+// hangs or crashes gives only a message. moments.h aims a request at a step of the history, and texels.h turns the
+// result into numbers and pictures. The library is reprise-experiments.
 #pragma once
 
 #include <atomic>

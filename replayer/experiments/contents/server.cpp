@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <mutex>
+#include <set>
 
 #include "replayer/driver.h"
 #include "replayer/experiments/contents/channel.h"
@@ -32,7 +33,11 @@ class Reporter final : public Observer {
   bool wants_frame(uint64_t) const override { return false; }
   void on_frame(const Frame&) override {}
   void on_readback(const Readback&) override {}
-  void on_warning(const std::string& text) override { send_text(kChildSocket, Topic::kNote, text); }
+
+  // The replay may run twice.
+  void on_warning(const std::string& text) override {
+    if (warnings_.insert(text).second) send_text(kChildSocket, Topic::kNote, text);
+  }
 
   void on_validation(CallIndex call, bool is_error, const std::string& text) override {
     const std::lock_guard lock(mutex_);
@@ -61,6 +66,7 @@ class Reporter final : public Observer {
  private:
   float goal_;
   std::chrono::steady_clock::time_point last_report_;
+  std::set<std::string> warnings_;
   std::mutex mutex_;
   std::string invalid_;
 };
