@@ -42,7 +42,16 @@ add_executable(reprise-random-program random/main.cpp)
 target_link_libraries(reprise-random-program PRIVATE reprise-sync-oracle)
 set_target_properties(reprise-twin reprise-random-program PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+add_executable(reprise-sync-tests command_test.cpp random_test.cpp report.cpp twins_test.cpp)
+target_link_libraries(reprise-sync-tests PRIVATE reprise-sync-oracle reprise-test-support GTest::gtest_main)
+add_dependencies(reprise-sync-tests reprise-twin reprise-random-program)
+target_compile_definitions(reprise-sync-tests PRIVATE
+  REPRISE_RANDOM_PROGRAM="$<TARGET_FILE:reprise-random-program>"
+  REPRISE_SHADER_CACHE="${CMAKE_CURRENT_BINARY_DIR}/shader-cache"
+  REPRISE_TWIN_PROGRAM="$<TARGET_FILE:reprise-twin>")
+gtest_discover_tests(reprise-sync-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS sync)
+
 # These spend their time in the driver or in other processes.
-foreach(target reprise-sync-scenario reprise-twin reprise-random-program)
+foreach(target reprise-sync-scenario reprise-twin reprise-random-program reprise-sync-tests)
   target_compile_options(${target} PRIVATE -O0)
 endforeach()
