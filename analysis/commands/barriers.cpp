@@ -141,9 +141,17 @@ void set_event(Execution& execution, args::vkCmdSetEvent& call) {
 
 void set_event2(Execution& execution, args::vkCmdSetEvent2& call) {
   std::vector<StageMask> scopes;
-  for (const Dependency& each : dependencies_of(execution, *call.pDependencyInfo, Source::kEvent))
+  BarrierGroup first_halves(execution);
+  for (const Dependency& each : dependencies_of(execution, *call.pDependencyInfo, Source::kEvent)) {
     scopes.push_back(each.first_scope);
+
+    // Writes are made available here, whether or not anything waits.
+    Dependency half{.source = Source::kImplicit, .region = each.region};
+    half.set_masks({each.masks.src_stages, each.masks.src_accesses});
+    first_halves.add(half);
+  }
   set_after(execution, call.event, scopes);
+  first_halves.apply(false);
 }
 
 template <class Args>

@@ -219,7 +219,7 @@ bool Explainer::explain_unchained_transition(const Dependency& dependency) {
 
     why_ = fmt::format(
         "the queue waits for the first access at {}, but {} changes the layout after {}, which does not wait",
-        shortened(stage_names(flag_of(stage))), words_for(dependency),
+        shortened(stage_names(flag_of(stage, dependency.src_stage_place.form))), words_for(dependency),
         shortened(stage_names(dependency.masks.src_stages, dependency.src_stage_place.form)));
     if (dependency.src_stage_place.call != CallIndex::kNone) {
       add_bits(dependency.src_stage_place, "srcStageMask", dependency.masks.src_stages,

@@ -47,7 +47,8 @@ void widen(std::optional<Subject>& subject, const std::optional<Subject>& more) 
 void remove_repeats(std::vector<Edit>& edits) {
   const auto key = [](const Edit& edit) { return std::tie(edit.call, edit.member, edit.value); };
   std::ranges::stable_sort(edits, {}, key);
-  edits.erase(std::ranges::unique(edits, {}, key).begin(), edits.end());
+  const auto is_repeat = [&](const Edit& a, const Edit& b) { return key(a) == key(b); };
+  edits.erase(std::unique(edits.begin(), edits.end(), is_repeat), edits.end());
 }
 
 }  // namespace

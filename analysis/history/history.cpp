@@ -88,7 +88,8 @@ void History::fill_in(BoundAt::Set& set, CallIndex submit) const {
   };
   std::ranges::reverse(set.descriptors);
   std::ranges::stable_sort(set.descriptors, {}, place);
-  set.descriptors.erase(std::ranges::unique(set.descriptors, {}, place).begin(), set.descriptors.end());
+  const auto is_older = [&](const auto& a, const auto& b) { return place(a) == place(b); };
+  set.descriptors.erase(std::unique(set.descriptors.begin(), set.descriptors.end(), is_older), set.descriptors.end());
 }
 
 BoundAt History::bound_at(StepIndex step) const {

@@ -54,7 +54,8 @@ Edit edit_of(const Json& given) {
 
   const Json& barrier = given.at("insert");
   const auto mask = [&](const char* member) { return original_mask(member, barrier.at(member).get<std::string>()); };
-  edit.insertion = {{mask("srcStageMask"), mask("srcAccessMask"), mask("dstStageMask"), mask("dstAccessMask")}};
+  edit.insertion =
+      Edit::Insertion{{mask("srcStageMask"), mask("srcAccessMask"), mask("dstStageMask"), mask("dstAccessMask")}};
   if (barrier.contains("srcSubpass"))
     edit.insertion->subpasses = {barrier.at("srcSubpass").get<uint32_t>(), barrier.at("dstSubpass").get<uint32_t>()};
   return edit;

@@ -99,33 +99,43 @@ class Comparison {
   std::vector<Finding> findings_;
 };
 
+// Records the seeds' programs as one capture. Returns how many of them have no hazard.
+uint32_t compare_with_oracle(uint32_t first, uint32_t count) {
+  const support::ScratchFolder scratch;
+  const support::Capture capture =
+      record(scratch / "random.rpr", {REPRISE_RANDOM_PROGRAM, std::to_string(first), std::to_string(count)});
+  const Report report = check(capture);
+  const std::map<uint64_t, Call> calls = list_calls(capture);
+
+  uint32_t clean = 0;
+  size_t compared = 0;
+  for (uint32_t seed = first; seed < first + count; ++seed) {
+    const Comparison comparison(seed, report, calls);
+    comparison.expect_agreement();
+    compared += comparison.finding_count();
+    clean += comparison.is_clean() ? 1 : 0;
+  }
+  EXPECT_EQ(compared, report.faults().size()) << "a finding names none of the programs' resources:\n" << report;
+  return clean;
+}
+
 TEST(RandomPrograms, CheckAgreesWithTheOracle) {
   const uint32_t first_seed = number_from("REPRISE_TEST_FIRST_SEED", 1);
   const uint32_t seed_count = number_from("REPRISE_TEST_SEEDS", kDefaultSeeds);
-  const support::ScratchFolder scratch;
 
   uint32_t clean = 0;
-  for (uint32_t done = 0; done < seed_count; done += kSeedsInCapture) {
-    const uint32_t first = first_seed + done;
-    const uint32_t count = std::min(kSeedsInCapture, seed_count - done);
-    const support::Capture capture =
-        record(scratch / "random.rpr", {REPRISE_RANDOM_PROGRAM, std::to_string(first), std::to_string(count)});
-    const Report report = check(capture);
-    const std::map<uint64_t, Call> calls = list_calls(capture);
-
-    size_t compared = 0;
-    for (uint32_t seed = first; seed < first + count; ++seed) {
-      const Comparison comparison(seed, report, calls);
-      comparison.expect_agreement();
-      compared += comparison.finding_count();
-      clean += comparison.is_clean() ? 1 : 0;
-    }
-    EXPECT_EQ(compared, report.faults().size()) << "a finding names none of the programs' resources:\n" << report;
-  }
+  for (uint32_t done = 0; done < seed_count; done += kSeedsInCapture)
+    clean += compare_with_oracle(first_seed + done, std::min(kSeedsInCapture, seed_count - done));
 
   if (seed_count >= kSeedsInCapture) {
     EXPECT_NEAR(clean, 0.5 * seed_count, 0.1 * seed_count);
   }
+}
+
+// In these two, a later barrier relies on that.
+TEST(RandomPrograms, SettingAnEventMakesWritesAvailable) {
+  compare_with_oracle(6582, 1);
+  compare_with_oracle(7083, 1);
 }
 
 // The draft's barriers are derived without the oracle, so this sets each against the other.
