@@ -137,6 +137,13 @@ TEST_P(Fetching, HostCallWhileEveryQueueIsBlocked) {
   EXPECT_EQ(words(r.after(r.call(vkSignalSemaphore), result)), (Words{10, 20, 30, 40, 0, 0, 0, 70}));
 }
 
+TEST_P(Fetching, CommandsAroundAWaitForTheHost) {
+  const Recorded r(scene("host_event"));
+  const Subject result{.object = r.object("result"), .size = 8};
+  EXPECT_EQ(words(r.after(r.step(vkCmdFillBuffer), result)), (Words{10, 0}));
+  EXPECT_EQ(words(r.after(r.step(vkCmdCopyBuffer), result)), (Words{10, 20}));
+}
+
 TEST_P(Fetching, SwapchainImage) {
   const Recorded r(support::scenario("triangle"), "system");
   const analysis::StepIndex third_draw = r.step(vkCmdDraw, 2);

@@ -8,8 +8,9 @@
 int main(int count, char** arguments) {
   using namespace reprise::scenes;
   const std::map<std::string, void (*)()> scenes = {
-      {"deadlock", deadlock}, {"feedback", feedback},   {"multisampled", multisampled}, {"queues", queues},
-      {"repeats", repeats},   {"subpasses", subpasses}, {"suspended", suspended},       {"textures", textures},
+      {"deadlock", deadlock},         {"host_event", host_event}, {"feedback", feedback},
+      {"multisampled", multisampled}, {"queues", queues},         {"repeats", repeats},
+      {"subpasses", subpasses},       {"suspended", suspended},   {"textures", textures},
   };
   if (count != 2 || !scenes.contains(arguments[1])) {
     std::fputs("usage: reprise-contents-scene NAME\n", stderr);

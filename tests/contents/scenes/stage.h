@@ -70,6 +70,7 @@ void suspended();
 void textures();
 void repeats();
 void queues();
+void host_event();
 void deadlock();
 void feedback();
 

@@ -71,6 +71,23 @@ void queues() {
   check(vkDeviceWaitIdle(stage.gpu));
 }
 
+// Word 0 of "result" is filled at once. Word 1 is copied from what the host writes before it sets an event.
+void host_event() {
+  Stage stage;
+  const Stage::MappedBuffer result = stage.buffer("result");
+  const Stage::MappedBuffer late = stage.buffer("late", VK_BUFFER_USAGE_TRANSFER_SRC_BIT);
+  const auto event = stage.gpu.create(VkEventCreateInfo{});
+
+  const Commands commands(stage.gpu);
+  vkCmdFillBuffer(commands, result.handle, 0, 4, 10);
+  commands.wait_for_host(event);
+  commands.copy(late.handle, result.handle, {0, 4, 4});
+  commands.submit();
+  late.words[0] = 20;
+  check(vkSetEvent(stage.gpu, event));
+  commands.wait();
+}
+
 void deadlock() {
   Stage stage;
   const Timeline timeline(stage.gpu);
