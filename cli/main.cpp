@@ -7,6 +7,7 @@
 #include "format/file/layout.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
+#include "viewer/options.h"
 
 namespace reprise::cli {
 namespace {
@@ -86,6 +87,26 @@ CLI::App* add_check(CLI::App& app, CheckOptions& options) {
   return command;
 }
 
+CLI::App* add_view(CLI::App& app, ViewOptions& options) {
+  CLI::App* command = app.add_subcommand("view", "See lifetimes, barriers, layouts and contents at every command");
+  command->add_option("FILE", options.file, "The capture (default: choose one in the window)");
+  command->add_option("--driver", options.driver, driver_help("executor, or system where it lacks something"))
+      ->type_name("D");
+  command->add_option("--select", options.call, "Open at this call (default: at the worst finding)")
+      ->type_name("CALL")
+      ->check(CLI::Range(uint64_t{1}, uint64_t{INT64_MAX}).description(""));
+  command->add_option("--object", options.object, "Select the object with this name or number")->type_name("NAME");
+  command->add_option("--pane", options.pane, "The tab to open at")
+      ->check(CLI::IsMember(std::vector<std::string>(std::begin(viewer::kPaneNames), std::end(viewer::kPaneNames))));
+  command->add_option("--screenshot", options.screenshot, "Draw the window to this file, with no display")
+      ->type_name("PNG");
+  command->add_option("--size", options.size, "Of the window (default: as last time, or 1600x900)")->type_name("WxH");
+  command->footer(
+      "The driver is for the replays behind the Contents tab.\n\nExamples:\n  reprise view game.rpr\n"
+      "  reprise view game.rpr --select 4215 --pane barriers --screenshot barrier.png");
+  return command;
+}
+
 CLI::App* add_run(CLI::App& app) {
   CLI::App* command = app.add_subcommand("run", "Run a program on the executor, Reprise's own Vulkan driver");
   command->footer("The program and its arguments follow '--'.\n\nExample:\n  reprise run -- vkcube --c 300");
@@ -136,11 +157,13 @@ int dispatch(std::span<char*> all_arguments) {
   RecordOptions record_options;
   ReplayOptions replay_options;
   CheckOptions check_options;
+  ViewOptions view_options;
   InfoOptions info_options;
   DumpOptions dump_options;
   const CLI::App* record_command = add_record(app, record_options);
   const CLI::App* replay_command = add_replay(app, replay_options);
   const CLI::App* check_command = add_check(app, check_options);
+  const CLI::App* view_command = add_view(app, view_options);
   const CLI::App* run_command = add_run(app);
   const CLI::App* info_command = add_info(app, info_options);
   const CLI::App* dump_command = add_dump(app, dump_options);
@@ -172,6 +195,7 @@ int dispatch(std::span<char*> all_arguments) {
   if (*run_command) return run({program_of(*run_command, all_arguments, tail)});
   if (*replay_command) return replay(replay_options);
   if (*check_command) return check(check_options);
+  if (*view_command) return view(view_options);
   if (*info_command) return info(info_options);
   if (*dump_command) return dump(dump_options);
 

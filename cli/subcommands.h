@@ -57,6 +57,16 @@ struct CheckOptions {
   std::string apply;
 };
 
+struct ViewOptions {
+  std::string file;
+  std::string driver;
+  uint64_t call = 0;
+  std::string object;
+  std::string pane;
+  std::string screenshot;
+  std::string size;
+};
+
 struct InfoOptions {
   std::string file;
   bool json = false;
@@ -75,6 +85,7 @@ int run(const RunOptions& options);
 
 int replay(const ReplayOptions& options);
 int check(const CheckOptions& options);
+int view(const ViewOptions& options);
 int info(const InfoOptions& options);
 int dump(const DumpOptions& options);
 

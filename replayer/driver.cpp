@@ -42,16 +42,20 @@ fs::path own_file(const char* what, const char* path_in_share) {
   return file;
 }
 
-void select_driver(const std::string& driver) {
-  if (driver == kSystem) return;
-
+void check_driver(const std::string& driver) {
   std::error_code ignored;
-  if (driver != kExecutor && !fs::is_regular_file(driver, ignored)) {
+  if (driver != kSystem && driver != kExecutor && !fs::is_regular_file(driver, ignored)) {
     throw Error(
         "there is no driver manifest at '{}'; give --driver 'executor', 'system' or a file such as those in "
         "/usr/share/vulkan/icd.d",
         format::printable(driver));
   }
+}
+
+void select_driver(const std::string& driver) {
+  check_driver(driver);
+  if (driver == kSystem) return;
+
   const fs::path manifest =
       driver == kExecutor ? own_file("the executor", "driver/reprise_executor.json") : fs::absolute(driver);
   setenv("VK_DRIVER_FILES", manifest.c_str(), 1);

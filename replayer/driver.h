@@ -14,8 +14,11 @@ inline constexpr const char* kSystem = "system";
 // A file of this Reprise's own, in the build tree or as it is installed. Throws Error if it is not there.
 std::filesystem::path own_file(const char* what, const char* path_in_share);
 
-// Makes the loader use one driver: kExecutor, kSystem or the path of a manifest. It sets environment variables, so it
-// must come before any thread is started, and it holds for child processes too.
+// Throws Error unless it is kExecutor, kSystem or the path of a manifest.
+void check_driver(const std::string& driver);
+
+// Makes the loader use one such driver. It sets environment variables, so it must come before any thread is started,
+// and it holds for child processes too.
 void select_driver(const std::string& driver);
 
 // Whether the loader would find any driver's manifest. No driver is loaded to tell.

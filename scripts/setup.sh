@@ -8,8 +8,9 @@ build_packages=(
   g++ cmake ninja-build ccache pkg-config python3 libvulkan-dev libflatbuffers-dev flatbuffers-compiler libzstd-dev
   libxxhash-dev glslang-tools spirv-headers libcli11-dev libfmt-dev nlohmann-json3-dev libpng-dev libxcb1-dev
   llvm-19-dev spirv-tools libx11-xcb-dev libxcb-shm0-dev libdw-dev
+  libimgui-dev libstb-dev libglfw3-dev libfontconfig-dev libfreetype-dev
 )
-run_packages=(mesa-vulkan-drivers xvfb xauth)
+run_packages=(mesa-vulkan-drivers xvfb xauth fonts-dejavu-core)
 # What it takes to configure and build with REPRISE_TESTS on.
 test_build_packages=(libgtest-dev libgmock-dev libx11-dev libwayland-dev)
 bench_packages=(gfxreconstruct vulkan-validationlayers vulkan-tools supertuxkart glmark2-x11 libgl1-mesa-dri libglx-mesa0 libgl1)

@@ -9,17 +9,6 @@ std::string span_words(const char* one, uint64_t first, uint64_t count) {
   return count == 1 ? fmt::format("{} {}", one, first) : fmt::format("{}s {}-{}", one, first, first + count - 1);
 }
 
-const char* aspect_words(VkImageAspectFlags aspects) {
-  switch (aspects) {
-    case VK_IMAGE_ASPECT_DEPTH_BIT: return "depth, ";
-    case VK_IMAGE_ASPECT_STENCIL_BIT: return "stencil, ";
-    case VK_IMAGE_ASPECT_PLANE_0_BIT: return "plane 0, ";
-    case VK_IMAGE_ASPECT_PLANE_1_BIT: return "plane 1, ";
-    case VK_IMAGE_ASPECT_PLANE_2_BIT: return "plane 2, ";
-    default: return "";
-  }
-}
-
 }  // namespace
 
 const char* name_of(Kind kind) {
@@ -50,20 +39,35 @@ std::string name_of(VkObjectType type) {
   return text;
 }
 
+const char* aspect_words(VkImageAspectFlags aspects) {
+  switch (aspects) {
+    case VK_IMAGE_ASPECT_DEPTH_BIT: return "depth";
+    case VK_IMAGE_ASPECT_STENCIL_BIT: return "stencil";
+    case VK_IMAGE_ASPECT_PLANE_0_BIT: return "plane 0";
+    case VK_IMAGE_ASPECT_PLANE_1_BIT: return "plane 1";
+    case VK_IMAGE_ASPECT_PLANE_2_BIT: return "plane 2";
+    default: return "";
+  }
+}
+
+std::string part_words(const Region& region) {
+  if (!region.is_image())
+    return region.bytes.empty() ? "" : span_words("byte", region.bytes.begin, region.bytes.size());
+
+  const VkImageSubresourceRange& range = region.subresources;
+  const std::string_view aspect = aspect_words(range.aspectMask);
+  return fmt::format("{}{}{}, {}", aspect, aspect.empty() ? "" : ", ",
+                     span_words("mip", range.baseMipLevel, range.levelCount),
+                     span_words("layer", range.baseArrayLayer, range.layerCount));
+}
+
 std::string Subject::words() const {
   if (region.resource == ObjectId::kUnknown) return "an unknown " + name_of(type);
 
   const std::string object = name.empty() ? fmt::format("{} {}", name_of(type), number(region.resource))
                                           : fmt::format("{} \"{}\"", name_of(type), name);
-  if (!region.is_image()) {
-    return region.bytes.empty()
-               ? object
-               : fmt::format("{} ({})", object, span_words("byte", region.bytes.begin, region.bytes.size()));
-  }
-  const VkImageSubresourceRange& range = region.subresources;
-  return fmt::format("{} ({}{}, {})", object, aspect_words(range.aspectMask),
-                     span_words("mip", range.baseMipLevel, range.levelCount),
-                     span_words("layer", range.baseArrayLayer, range.layerCount));
+  const std::string part = part_words(region);
+  return part.empty() ? object : fmt::format("{} ({})", object, part);
 }
 
 Site Site::of(const Access& access) {

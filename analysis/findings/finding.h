@@ -36,6 +36,10 @@ const char* name_of(Severity severity);
 const char* name_of(Certainty certainty);
 // "image view".
 std::string name_of(VkObjectType type);
+// "depth". Nothing for colour, or for several.
+const char* aspect_words(VkImageAspectFlags aspects);
+// "depth, mip 0, layers 2-3", or "bytes 0-255".
+std::string part_words(const Region& region);
 
 // The object that a finding is about.
 struct Subject {

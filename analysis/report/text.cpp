@@ -12,15 +12,6 @@ namespace {
 using format::count_of;
 using format::printable;
 
-std::string_view without_parameters(std::string_view function) {
-  int depth = 0;
-  for (size_t end = function.rfind(')') + 1; end-- > 0;) {
-    depth += function[end] == ')' ? 1 : function[end] == '(' ? -1 : 0;
-    if (depth == 0) return function.substr(0, end).ends_with("operator") ? function : function.substr(0, end);
-  }
-  return function;
-}
-
 class TextWriter {
  public:
   explicit TextWriter(bool is_coloured) : is_coloured_(is_coloured) {}
@@ -47,18 +38,13 @@ class TextWriter {
 
 void TextWriter::add(const Finding& finding) {
   constexpr const char* kColours[] = {"1;31", "1;33", "1;36"};
-  std::string title = name_of(finding.kind);
-  if (finding.certainty != Certainty::kCertain && finding.severity != Severity::kAdvice)
-    title = fmt::format("{} {}", name_of(finding.certainty), title);
+  std::string title = kind_words(finding);
   if (finding.subject) title += " on " + printable(finding.subject->words());
 
-  const uint64_t frame = finding.second.command.frame;
   text_ += fmt::format("{} {}, {}\n",
                        styled(kColours[static_cast<size_t>(finding.severity)],
                               fmt::format("{}[{}]:", name_of(finding.severity), finding.number)),
-                       styled("1", title),
-                       finding.count == 1 ? fmt::format("in frame {}", frame)
-                                          : fmt::format("{} times from frame {}", finding.count, frame));
+                       styled("1", title), count_words(finding));
   add_sites(finding);
   add_line("why", printable(finding.explanation.why));
   add_line("fix", printable(finding.explanation.fix));
@@ -83,6 +69,7 @@ void TextWriter::add_sites(const Finding& finding) {
       queue_of(sites.front()) != queue_of(sites.back()) && std::ranges::count(sites, ObjectId::kNone, queue_of) == 0;
 
   std::vector<Cells> rows;
+  rows.reserve(sites.size());
   for (const Site* site : sites) rows.push_back(cells_of(*site, has_two_queues));
   for (size_t row = 0; row < rows.size(); ++row) {
     std::string line;
@@ -126,6 +113,26 @@ void TextWriter::add_summary(const Report& report) {
 
 }  // namespace
 
+std::string kind_words(const Finding& finding) {
+  const bool is_plain = finding.certainty == Certainty::kCertain || finding.severity == Severity::kAdvice;
+  return is_plain ? name_of(finding.kind) : fmt::format("{} {}", name_of(finding.certainty), name_of(finding.kind));
+}
+
+std::string count_words(const Finding& finding) {
+  const uint64_t frame = finding.second.command.frame;
+  return finding.count == 1 ? fmt::format("in frame {}", frame)
+                            : fmt::format("{} times from frame {}", finding.count, frame);
+}
+
+std::string_view without_parameters(std::string_view function) {
+  int depth = 0;
+  for (size_t end = function.rfind(')') + 1; end-- > 0;) {
+    depth += function[end] == ')' ? 1 : function[end] == '(' ? -1 : 0;
+    if (depth == 0) return function.substr(0, end).ends_with("operator") ? function : function.substr(0, end);
+  }
+  return function;
+}
+
 const SourceFrame* source_of(const Site& site) {
   const auto found = std::ranges::find_if(site.stack, [](const SourceFrame& frame) { return !frame.file.empty(); });
   return found == site.stack.end() ? nullptr : &*found;
@@ -133,6 +140,12 @@ const SourceFrame* source_of(const Site& site) {
 
 const char* name_of(const Command& command) {
   return command.type->is_call() ? command.type->name() : "host";
+}
+
+std::string as_text(const Finding& finding) {
+  TextWriter writer(false);
+  writer.add(finding);
+  return writer.take();
 }
 
 std::string as_text(const Report& report, bool is_coloured) {

@@ -28,6 +28,8 @@ class RecordStream {
 
   // Skips whole chunks that end before `frame`.
   void seek(uint64_t frame);
+  // To one of Capture::chunks. Both are for a stream that has not been read yet.
+  void seek_chunk(size_t chunk) { next_chunk_ = chunk; }
 
   // Replaces what `batch` holds, and returns false at the end. Throws Error at a damaged chunk.
   bool read(Batch& batch);

@@ -18,7 +18,6 @@ add_library(reprise-experiments STATIC
   texels.cpp)
 target_link_libraries(reprise-experiments PUBLIC reprise-replayer PRIVATE PNG::PNG)
 
-find_program(GLSLANG_VALIDATOR glslangValidator REQUIRED)
 set(shaders ${PROJECT_BINARY_DIR}/generated/shaders-experiments)
 file(MAKE_DIRECTORY ${shaders})
 foreach(aspect depth stencil)

@@ -107,14 +107,16 @@ def _session_peaks(session: int) -> Iterator[tuple[int, int]]:
 def peak_bytes(command: Command) -> float:
     """The sum of the peak resident sizes of the process and its descendants. Shared pages count once for each.
 
-    getrusage() would give only the largest of them, and would hide a recorder that grows beside a larger program.
+    getrusage() would give only the largest of them, and would hide a recorder that grows beside a larger program. It
+    serves only for a process that ends before the first look.
     """
     peaks: dict[int, int] = {}
     with _running(command) as process:
-        while process.poll() is None:
+        while True:
+            ended, status, usage = os.wait4(process.pid, os.WNOHANG)
+            if ended:
+                process.returncode = os.waitstatus_to_exitcode(status)
+                break
             peaks.update(_session_peaks(process.pid))
             time.sleep(MEMORY_POLL_SECONDS)
-
-    if not peaks:
-        raise BenchError(f"this ended before its memory could be read:\n  {command}")
-    return sum(peaks.values())
+    return sum(peaks.values()) or usage.ru_maxrss * 1024
