@@ -41,6 +41,10 @@ App::App(Options options, Settings& settings) : options_(std::move(options)), se
 
 App::~App() = default;
 
+Workspace* App::workspace() const {
+  return panes_ ? &panes_->workspace() : nullptr;
+}
+
 void App::open(const std::filesystem::path& path) {
   panes_.reset();
   document_.reset();

@@ -15,6 +15,7 @@ namespace reprise::viewer {
 
 class Document;
 class Panes;
+class Workspace;
 
 struct Input {
   ImVec2 size;  // in pixels
@@ -38,6 +39,8 @@ class App {
 
   // Whether later frames will differ with no input.
   bool is_busy() const { return is_busy_ || fonts_.is_stale(); }
+  // Null until there is something to show.
+  Workspace* workspace() const;
   bool wants_to_quit() const { return wants_to_quit_; }
   const std::string& title() const { return title_; }
   // Why the capture, or what the options name in it, cannot be shown. Fit to print.

@@ -165,7 +165,7 @@ bool History::precedes(StepIndex first, StepIndex second) const {
 }
 
 Relation History::relation(StepIndex step, StepIndex other) const {
-  if (step == other || steps[step].place == 0 || steps[other].place == 0) return Relation::kNone;
+  if (step == other || !can_be_ordered(step) || !can_be_ordered(other)) return Relation::kNone;
   if (!precedes(std::min(step, other), std::max(step, other))) return Relation::kUnordered;
   return other < step ? Relation::kBefore : Relation::kAfter;
 }

@@ -218,7 +218,9 @@ class History {
   std::vector<SubresourceState> subresources_at(const ObjectRecord& image, VkImageAspectFlags aspect,
                                                 StepIndex step) const;
 
-  // Where `other` is, seen from `step`. kNone if either does no work that could be ordered.
+  // Whether it does work that could be ordered, as a command that only sets state does not.
+  bool can_be_ordered(StepIndex step) const { return steps[step].place != 0; }
+  // Where `other` is, seen from `step`. kNone unless both are such steps.
   Relation relation(StepIndex step, StepIndex other) const;
 
   std::deque<Call> calls;

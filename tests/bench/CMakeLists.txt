@@ -2,6 +2,10 @@ add_executable(reprise-load load/commands.cpp load/copies.cpp load/frame_loop.cp
 target_link_libraries(reprise-load PRIVATE reprise-kit)
 set_target_properties(reprise-load PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+add_executable(reprise-view-frames view_frames.cpp)
+target_link_libraries(reprise-view-frames PRIVATE reprise-viewer)
+set_target_properties(reprise-view-frames PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
 # Keeps the driver and the loads working. Its figures mean nothing at this scale, and no target is judged.
 find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_file(REPRISE_LAVAPIPE_MANIFEST NAMES lvp_icd.x86_64.json lvp_icd.json PATH_SUFFIXES share/vulkan/icd.d REQUIRED)

@@ -8,13 +8,13 @@ import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
 TIMEOUT_SECONDS = 600
-MEMORY_POLL_SECONDS = 0.005
+POLL_SECONDS = 0.005
 
 
 class BenchError(Exception):
@@ -89,6 +89,20 @@ def wall_seconds(command: Command) -> float:
     return time.perf_counter() - start
 
 
+def seconds_until(command: Command, condition: Callable[[], bool]) -> float:
+    """From before the process starts. It is then killed."""
+    start = time.perf_counter()
+    with _running(command) as process:
+        while process.poll() is None and not condition():
+            time.sleep(POLL_SECONDS)
+        seconds = time.perf_counter() - start
+        _kill_group(process)
+
+    if not condition():
+        raise BenchError(f"this never showed what was waited for:\n  {command}")
+    return seconds
+
+
 def _session_peaks(session: int) -> Iterator[tuple[int, int]]:
     """Each living process of the session, with the most bytes that it has had resident."""
     for pid in (int(name) for name in os.listdir("/proc") if name.isdigit()):
@@ -118,5 +132,5 @@ def peak_bytes(command: Command) -> float:
                 process.returncode = os.waitstatus_to_exitcode(status)
                 break
             peaks.update(_session_peaks(process.pid))
-            time.sleep(MEMORY_POLL_SECONDS)
+            time.sleep(POLL_SECONDS)
     return sum(peaks.values()) or usage.ru_maxrss * 1024

@@ -1,11 +1,12 @@
 """The measurements. Within each, the contenders take turns, so that a drift of the machine falls on all alike."""
 
+import json
 import statistics
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from .processes import Command, peak_bytes, wall_seconds
+from .processes import Command, output_of, peak_bytes, seconds_until, wall_seconds
 from .report import KILOBYTES, MEGABYTES, MILLISECONDS, NANOSECONDS, SECONDS, Result
 from .tools import Tools
 
@@ -15,6 +16,7 @@ COMMANDS_PER_FRAME = 10_000
 COMMAND_FRAMES = 500
 MAPPING_FRAMES = 512
 SHORT_CAPTURE_FRAMES = 100
+VIEW_FRAMES = 1000
 
 COPIES = 10_000
 
@@ -215,6 +217,31 @@ def check(plan: Plan) -> Iterator[Result]:
     yield Result(title, MEGABYTES, long, short, "a tenth as long", MEMORY_TARGET)
 
 
+def _view_once(tools: Tools) -> list[float]:
+    """In a real window, the time until it lists commands; then, with none, memory and the times of its frames."""
+    text = tools.scratch / "window.txt"
+    text.unlink(missing_ok=True)
+    usable = seconds_until(tools.viewed(text), lambda: text.exists() and "\tCommands\tvkCmd" in text.read_text())
+    times = json.loads(output_of(tools.view_frames()))
+    return [usable, peak_bytes(tools.screenshot()), times["frame"], times["selection"]]
+
+
+def view(plan: Plan) -> Iterator[Result]:
+    tools = plan.tools
+    frames = plan.frames(VIEW_FRAMES)
+    calls = frames * COMMANDS_PER_FRAME
+    wall_seconds(tools.recorded(tools.load("passes", frames, COMMANDS_PER_FRAME)))
+    tools.require_capture(frames, calls)
+
+    title = f"View of {calls:,} calls"
+    usable, peak, frame, selection = plan.medians(title, lambda: _view_once(tools))
+    tools.discard_captures()
+    yield Result(f"{title}: usable after", SECONDS, usable, 2, "the limit", 1)
+    yield Result(f"{title}: peak memory", MEGABYTES, peak, 2e9, "the limit", 1)
+    yield Result(f"{title}: slowest frame", MILLISECONDS, frame, 8e-3, "the limit", 1)
+    yield Result(f"{title}: slowest change of selection", MILLISECONDS, selection, 50e-3, "the limit", 1)
+
+
 ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "commands": commands,
     "mapping": mapping,
@@ -223,4 +250,5 @@ ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "memory": memory,
     "executor": executor,
     "check": check,
+    "view": view,
 }

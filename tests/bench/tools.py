@@ -70,6 +70,17 @@ class Tools:
     def checked(self) -> Command:
         return self.reprise("check", self.capture, "--json")
 
+    def viewed(self, text: Path) -> Command:
+        """The window's text goes to `text`. It runs until it is killed."""
+        settings = {"REPRISE_VIEW_TEXT": str(text), "XDG_CONFIG_HOME": str(self.scratch)}
+        return Command(self.reprise("view", self.capture).words, settings, -signal.SIGKILL)
+
+    def screenshot(self) -> Command:
+        return self.reprise("view", self.capture, "--screenshot", self.scratch / "window.png")
+
+    def view_frames(self) -> Command:
+        return Command([self.build / "bin" / "reprise-view-frames", self.capture])
+
     def under_khronos_layer(self, program: Command) -> Command:
         """With its synchronization validation on, and its other checks off."""
         others = ("THREAD_SAFETY", "API_PARAMETERS", "OBJECT_LIFETIMES", "CORE_CHECKS")

@@ -10,6 +10,20 @@
 namespace reprise::viewer {
 namespace {
 
+// The constant that a member stands for when all of its bits are set, or null.
+const char* name_of_all_ones(std::string_view member, uint64_t value) {
+  constexpr std::pair<const char*, const char*> kByEnding[] = {
+      {"QueueFamilyIndex", "VK_QUEUE_FAMILY_IGNORED"}, {"levelCount", "VK_REMAINING_MIP_LEVELS"},
+      {"layerCount", "VK_REMAINING_ARRAY_LAYERS"},     {"Subpass", "VK_SUBPASS_EXTERNAL"},
+      {"attachment", "VK_ATTACHMENT_UNUSED"},
+  };
+  if (value == UINT64_MAX) return member == "size" || member == "range" ? "VK_WHOLE_SIZE" : "UINT64_MAX";
+  for (const auto& [ending, name] : kByEnding) {
+    if (value == UINT32_MAX && member.ends_with(ending)) return name;
+  }
+  return nullptr;
+}
+
 // The sink of a format::Walk.
 class ParameterList {
  public:
@@ -37,6 +51,10 @@ class ParameterList {
   void string(const char* text) { add(Kind::kString, text); }
   void handle(ObjectId id) { add(Kind::kHandle, "").object = id; }
 
+  void number(uint64_t value) {
+    const char* constant = name_of_all_ones(key_, value);
+    add(constant ? Kind::kName : Kind::kNumber, constant ? constant : std::to_string(value));
+  }
   template <class Number>
   void number(Number value) {
     add(Kind::kNumber, fmt::format("{}", value));

@@ -73,12 +73,11 @@ void BarriersTab::draw_scopes(const BarrierRecord& barrier, Rect rect) const {
   const StageMask scopes[] = {barrier.first_scope, barrier.second_scope};
   constexpr Colour kColours[] = {colours::kBefore, colours::kAfter};
 
-  // Where the selected finding's two accesses are, if this is the barrier that it is about.
+  // Where the two accesses are that it should order.
   std::optional<analysis::Use> uses[2];
-  if (const analysis::Finding* finding = workspace_.finding();
-      finding && finding->first && is_edited_at(*finding, workspace_.selection().call)) {
-    uses[0] = finding->first->use;
-    uses[1] = finding->second.use;
+  if (finding_ && finding_->first) {
+    uses[0] = finding_->first->use;
+    uses[1] = finding_->second.use;
   }
 
   StageMask stages = kUsualStages;
@@ -88,7 +87,7 @@ void BarriersTab::draw_scopes(const BarrierRecord& barrier, Rect rect) const {
   for (const auto& use : uses) stages |= use ? mask_of(stage_of(*use)) : 0;
   stages &= ~mask_of(Stage::kStart, Stage::kEnd, Stage::kPresent);
 
-  const float column = em(3.2F);
+  const float column = em(3);
   const float height = std::min(std::floor((rect.height() - em(3.6F)) / std::popcount(stages)), em(1.6F));
   Rect heads = rect.cut_top(em(1.3F));
   draw_text(heads.cut_left(column + em(3)), "Waits for", colours::kBefore);
@@ -99,7 +98,7 @@ void BarriersTab::draw_scopes(const BarrierRecord& barrier, Rect rect) const {
     if (mask_of(stage) & kFirstStages) rect.cut_top(em(0.3F));
     Rect row = rect.cut_top(height);
     const Rect cells[] = {row.cut_left(column).inset(0, 1), row.cut_right(column).inset(0, 1)};
-    draw_text(row, words_for(stage), (scopes[0] | scopes[1]) & mask_of(stage) ? colours::kText : colours::kIdle,
+    draw_text(row, words_for(stage), (scopes[0] | scopes[1]) & mask_of(stage) ? colours::kText : colours::kFaint,
               Face::kPlain, 0.5F);
 
     for (int side = 0; side < 2; ++side) {
@@ -108,7 +107,7 @@ void BarriersTab::draw_scopes(const BarrierRecord& barrier, Rect rect) const {
                 kColours[side]);
       if (!uses[side] || stage_of(*uses[side]) != stage) continue;
 
-      const Rect tag = cells[side].inset(em(0.25F), 0);
+      const Rect tag = cells[side];
       fill(tag, colours::kError, em(0.15F));
       draw_text(tag, is_write(*uses[side]) ? "write" : "read", colours::kWindow, Face::kPlain, 0.5F);
     }
@@ -126,16 +125,15 @@ void BarriersTab::describe_fix() {
     return is_edited_at(each, call) || each.second.command.call == call;
   };
   const auto worst = std::ranges::find_if(findings, is_about_it);
-  const analysis::Finding* finding = selected && is_about_it(*selected) ? selected
-                                     : worst != findings.end()          ? &*worst
-                                                                        : nullptr;
-  if (!finding) return;
+  finding_ = worst == findings.end() ? nullptr : &*worst;
+  if (selected && is_about_it(*selected)) finding_ = selected;
+  if (!finding_) return;
 
-  const Look look = look_of(finding->severity);
+  const Look look = look_of(finding_->severity);
   page_.line().add(fmt::format("{} ", look.mark), look.colour);
-  page_.link(name_of(finding->kind), [this, index = finding->number - 1] { workspace_.select_finding(index); });
+  page_.link(name_of(finding_->kind), [this, index = finding_->number - 1] { workspace_.select_finding(index); });
   page_.add(": ");
-  links_.prose(finding->explanation.fix, colours::kWhite);
+  links_.prose(finding_->explanation.fix, colours::kWhite);
 }
 
 void BarriersTab::describe_verdict(const BarrierRecord& barrier) {
@@ -157,8 +155,14 @@ void BarriersTab::describe_verdict(const BarrierRecord& barrier) {
 
   for (const BarrierRecord::Ordered& pair : barrier.ordered) {
     if (barrier.region.resource == ObjectId::kNone) Links{workspace_, page_.line()}.region(pair.region);
-    Links{workspace_, page_.entry("after", 3.5F)}.step(pair.first);
-    Links{workspace_, page_.entry("before", 3.5F)}.step(pair.second);
+    for (const auto& [key, step] : {std::pair("first", pair.first), std::pair("then", pair.second)}) {
+      page_.entry(key, 3);
+      if (step == step_ && barrier.old_layout != barrier.new_layout) {
+        page_.add("its own layout transition");
+      } else {
+        links_.step(step);
+      }
+    }
   }
 }
 
@@ -222,7 +226,7 @@ void BarriersTab::draw() {
   }
 
   Rect rect = Rect::available();
-  const Rect scopes = barriers.empty() ? Rect() : rect.cut_left(em(17));
+  const Rect scopes = barriers.empty() ? Rect() : rect.cut_left(em(18));
   rect.cut_left(barriers.empty() ? 0 : em(1));
   if (barriers.size() > 1) {
     ImGui::SetCursorScreenPos(rect.cut_top(ImGui::GetFrameHeightWithSpacing()).min());

@@ -22,6 +22,7 @@ class BarriersTab {
   Workspace& workspace_;
   Page page_;
   const Links links_{workspace_, page_};
+  const analysis::Finding* finding_ = nullptr;  // whose fix is at this call
   StepIndex step_ = kNoIndex;
   size_t chosen_ = 0;     // among the step's barriers
   uint64_t choices_ = 0;  // counts its changes

@@ -87,7 +87,7 @@ void CommandPane::describe_parameters() {
     page_.line(each.depth + 1).dim(each.name + "  ");
     switch (each.kind) {
       case Parameter::Kind::kGroup:
-      case Parameter::Kind::kNull: page_.add(each.value, colours::kIdle); break;
+      case Parameter::Kind::kNull: page_.add(each.value, colours::kFaint); break;
       case Parameter::Kind::kString: page_.add(fmt::format("\"{}\"", shown(each.value))); break;
       case Parameter::Kind::kHandle: links_.object(each.object); break;
       case Parameter::Kind::kBytes: page_.add(each.value, colours::kText, Face::kCode); break;

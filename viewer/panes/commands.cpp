@@ -40,6 +40,7 @@ std::string summarize(const History& history, const format::Record& record) {
   std::string text;
   const bool is_work = record.type->has(format::RecordType::kRunsShaders);
   if (named.empty() && is_work) named = numbers;
+  if (named.empty() && category_of(record.id()) == Category::kBarrier) return "global";
   for (size_t i = 0; i < std::min(named.size(), kMostParts + 1); ++i) text += (i == 0 ? "" : ", ") + named[i];
   return text;
 }

@@ -176,7 +176,10 @@ void ContentsTab::draw_subject_controls(const ObjectRecord& object) {
 
 void ContentsTab::draw_display_controls() {
   const replayer::Contents* contents = latest();
-  if (contents && !display_) display_ = default_display(*contents);
+  if (contents && (!display_ || (display_ == usual_display_ && contents != usual_for_))) {
+    display_ = usual_display_ = default_display(*contents);
+    usual_for_ = contents;
+  }
 
   replayer::Display unknown;
   replayer::Display& display = display_ ? *display_ : unknown;

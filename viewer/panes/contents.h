@@ -52,7 +52,10 @@ class ContentsTab {
   int shown_ = kBoth;
   Side sides_[2];
 
-  std::optional<replayer::Display> display_;  // chosen with the subject's first picture
+  // It suits each new picture, until the user changes it.
+  std::optional<replayer::Display> display_;
+  replayer::Display usual_display_;
+  const replayer::Contents* usual_for_ = nullptr;
   Lens lens_;
   BufferView buffer_view_;
   std::optional<VkOffset2D> pointed_;

@@ -33,7 +33,7 @@ void FindingTab::copy_fix() {
   copied_ = workspace_.selection().finding;
 }
 
-void FindingTab::add_site(const analysis::Site& site) {
+void FindingTab::add_site(const analysis::Site& site, bool names_queue) {
   const analysis::Command& command = site.command;
   const History& history = workspace_.history;
   const StepIndex step = history.step_of(command);
@@ -48,7 +48,7 @@ void FindingTab::add_site(const analysis::Site& site) {
   } else {
     links.call(command.call).page.add(fmt::format(" {}", name_of(command)));
   }
-  if (command.queue != ObjectId::kNone && workspace_.index.lanes.size() > 1) {
+  if (command.queue != ObjectId::kNone && names_queue) {
     page_.dim(", on ");
     links.object(command.queue);
   }
@@ -104,8 +104,9 @@ void FindingTab::describe(const Finding& finding) {
   if (finding.severity != Severity::kAdvice) page_.dim(meaning_of(finding.certainty));
 
   page_.line();
-  if (finding.first) add_site(*finding.first);
-  add_site(finding.second);
+  const bool has_two_queues = finding.first && finding.first->command.queue != finding.second.command.queue;
+  if (finding.first) add_site(*finding.first, has_two_queues);
+  add_site(finding.second, has_two_queues);
 
   page_.line().entry("why", kValueColumn);
   links.prose(finding.explanation.why);
@@ -132,6 +133,23 @@ void FindingTab::describe_capture() {
     page_.dim(".");
   }
   page_.line().dim("Select a command to see what is ordered before and after it. F1 lists the keys.");
+
+  const format::Header& header = document.capture()->header();
+  const History& history = workspace_.history;
+  page_.heading("This capture").entry("program", kValueColumn + 1).add(shown(format::or_empty(header.program)));
+  page_.entry("command", kValueColumn + 1);
+  for (const char* word : elements(header.arguments, header.argument_count))
+    page_.add(shown(format::or_empty(word)) + " ");
+  for (const format::DeviceDescription& device : elements(header.devices, header.device_count))
+    page_.entry("device", kValueColumn + 1).add(shown(device.properties.deviceName));
+  for (const Lane& lane : workspace_.index.lanes) {
+    Links{workspace_, page_.entry("queue", kValueColumn + 1)}.object(lane.queue);
+    page_.dim(fmt::format(": {}, {}", format::count_of(lane.batches.size(), "submit"),
+                          format::count_of(lane.barriers.size(), "barrier")));
+  }
+  page_.entry("objects", kValueColumn + 1).link(std::to_string(history.objects.size()), [this] {
+    workspace_.show(Tab::kLifetimes);
+  });
 }
 
 void FindingTab::draw() {

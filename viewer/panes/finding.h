@@ -15,7 +15,7 @@ class FindingTab {
 
  private:
   void describe(const analysis::Finding& finding);
-  void add_site(const analysis::Site& site);
+  void add_site(const analysis::Site& site, bool names_queue);
   void add_edits(std::span<const analysis::Edit> edits);
   void add_repeats();
   void describe_capture();

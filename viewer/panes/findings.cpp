@@ -56,7 +56,7 @@ void FindingsPane::step(int way) {
 void FindingsPane::draw_row(uint32_t index, Rect rect) {
   const Finding& finding = workspace_.document.report().findings[index];
   if (row_background(rect, index == workspace_.selection().finding)) workspace_.select_finding(index);
-  if (rect.is_hovered()) tooltip(title_of(finding));
+  if (rect.is_hovered()) tooltip(title_of(finding) + ", " + calls_of(finding));
 
   const Look look = look_of(finding.severity);
   draw_text(rect.cut_left(em(1.4F)), look.mark, look.colour, Face::kPlain, 0.5F);
@@ -65,10 +65,11 @@ void FindingsPane::draw_row(uint32_t index, Rect rect) {
     draw_text(rect.cut_right(width_of(count) + em(0.5F)), count, colours::kDim, Face::kPlain, 1);
   }
   rect.left = draw_text(rect, name_of(finding.kind), colours::kText).right + em(0.5F);
-  draw_text(rect,
-            finding.subject ? short_name(workspace_.history, finding.subject->region.resource)
-                            : fmt::format("call {}", number(finding.second.command.call)),
-            colours::kDim);
+  if (finding.subject) {
+    const std::string name = short_name(workspace_.history, finding.subject->region.resource);
+    rect.left = draw_text(rect, name, colours::kDim).right + em(0.5F);
+  }
+  draw_text(rect, calls_of(finding), colours::kFaint);
 }
 
 void FindingsPane::draw() {

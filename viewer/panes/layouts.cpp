@@ -182,7 +182,7 @@ void LayoutsTab::describe(const ObjectRecord& image) {
                                chosen_.mip, chosen_.layer));
   page_.add(layout_words(state.layout), colours::kWhite).dim(" since ");
   state.since == kNoIndex ? links.call(image.created) : links.call(history.steps[state.since].call, state.since);
-  if (state.family != VK_QUEUE_FAMILY_IGNORED) page_.dim(fmt::format(", and queue family {} owns it", state.family));
+  if (state.family != VK_QUEUE_FAMILY_IGNORED) page_.line().dim(fmt::format("Queue family {} owns it", state.family));
   if (!image.is_alive_at(workspace_.time()))
     page_.line().add(image.created > workspace_.time() ? "It is not made yet." : "It is destroyed.", colours::kWarning);
   links.findings(workspace_.index.marks_of(image.id));

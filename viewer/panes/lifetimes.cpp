@@ -43,7 +43,8 @@ void LifetimesTab::describe(const ObjectRecord& object) {
     links.call(call).page.add(fmt::format(" {}", command_name(history, call)));
   };
 
-  page_.heading(object.name.empty() ? full_name(history, object.id) : shown(object.name));
+  const std::string name = short_name(history, object.id);
+  page_.heading(name);
   if (!object.name.empty()) page_.dim(fmt::format("  {} {}", analysis::name_of(object.type), number(object.id)));
   if (object.type == VK_OBJECT_TYPE_IMAGE) page_.dim(", " + image_words(object));
   if (object.size != 0) page_.dim(", " + format::size_text(object.size));
@@ -77,6 +78,7 @@ void LifetimesTab::describe(const ObjectRecord& object) {
   if (object.memory != ObjectId::kNone)
     Links{workspace_, page_.entry("bound to", kFactColumn)}.region({object.memory, object.place});
   if (history.object(object.parent)) Links{workspace_, page_.entry("belongs to", kFactColumn)}.object(object.parent);
+  if (name.ends_with("…")) page_.entry("full name", kFactColumn).add(shown(object.name));
 }
 
 void LifetimesTab::draw_details(const ObjectRecord& object) {
@@ -172,7 +174,7 @@ void LifetimesTab::draw() {
   const Rect bars = ObjectList::drawings_in(rect);
   axis_.follow_mouse(bars, calls, true);
   Rect ruler = rect.cut_top(em(1.2F));
-  draw_text(ruler.cut_left(bars.left - ruler.left), "Ctrl+wheel zooms", colours::kIdle);
+  draw_text(ruler.cut_left(bars.left - ruler.left), "Ctrl+wheel zooms", colours::kFaint);
   draw_ruler(ruler.between(bars.left, bars.right));
 
   list_.draw(rect, filter_, workspace_.object(),

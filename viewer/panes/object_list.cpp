@@ -1,11 +1,24 @@
 #include "viewer/panes/object_list.h"
 
+#include <fmt/core.h>
+
 #include <utility>
 
+#include "format/text/quantities.h"
 #include "viewer/model/search.h"
 #include "viewer/panes/words.h"
 
 namespace reprise::viewer {
+namespace {
+
+// What its name does not say.
+std::string hint_for(const ObjectRecord& object, const ObjectList::Filter& filter) {
+  if (!object.name.empty()) return filter.type == VK_OBJECT_TYPE_UNKNOWN ? analysis::name_of(object.type) : "";
+  if (object.type == VK_OBJECT_TYPE_IMAGE) return fmt::format("{}×{}", object.extent.width, object.extent.height);
+  return object.size != 0 ? format::size_text(object.size) : "";
+}
+
+}  // namespace
 
 bool ObjectList::passes(const ObjectRecord& object) const {
   if (filter_.type != VK_OBJECT_TYPE_UNKNOWN && object.type != filter_.type) return false;
@@ -54,8 +67,7 @@ void ObjectList::draw(const Rect& rect, const Filter& filter, const ObjectRecord
     Rect name = place.between(place.left + em(0.2F), drawings.left - em(0.3F));
     if (name.is_hovered()) tooltip(full_name(workspace_.history, object.id));
     name.left = draw_text(name, short_name(workspace_.history, object.id), colours::kText).right + em(0.4F);
-    if (!object.name.empty() && filter.type == VK_OBJECT_TYPE_UNKNOWN)
-      draw_text(name, analysis::name_of(object.type), colours::kDim);
+    draw_text(name, hint_for(object, filter), colours::kDim);
 
     const Rect drawing = place.between(drawings.left, drawings.right);
     const Clip clip(drawing);

@@ -32,14 +32,25 @@ const char* words_for(Relation relation) {
 
 }  // namespace
 
+void TimelinePane::fit(double begin, double end) {
+  axis_.fit(std::max(begin, 0.0), std::min<double>(end, std::max<size_t>(workspace_.history.steps.size(), 8)));
+  fitted_span_ = axis_.span();
+}
+
 void TimelinePane::fit_frame() {
   const uint64_t frame = workspace_.history.frame_of(workspace_.time());
   const StepIndex begin = workspace_.index.frame_begin(frame);
-  axis_.fit(begin, std::max(workspace_.index.frame_begin(frame + 1), begin + 8));
+  const StepIndex end = workspace_.index.frame_begin(frame + 1);
+
+  // A program with no swapchain has a frame for each submit, which alone says little.
+  constexpr double kLeastSpan = 100;
+  const double margin = std::max(kLeastSpan - (end - begin), 0.0) / 2;
+  fit(begin - margin, end + margin);
 }
 
 void TimelinePane::fit_all() {
-  axis_.fit(0, std::max<size_t>(workspace_.history.steps.size(), 8));
+  fit(0, kNoIndex);
+  fitted_span_ = 0;
 }
 
 std::pair<StepIndex, StepIndex> TimelinePane::ends_of_finding() const {
@@ -53,25 +64,24 @@ std::pair<StepIndex, StepIndex> TimelinePane::ends_of_finding() const {
 }
 
 void TimelinePane::follow_selection() {
-  // With more in sight, a command is too thin to click.
-  constexpr double kComfortable = 400;
   const Selection before = std::exchange(followed_, workspace_.selection());
   if (followed_.call == before.call && followed_.step == before.step && followed_.finding == before.finding) return;
 
   const double here = workspace_.moment() == kNoIndex ? 0 : workspace_.moment();
-  if (before.step == kNoIndex || (followed_.finding != before.finding && followed_.finding != kNoIndex)) {
+  const auto [first, second] = ends_of_finding();
+  const bool is_zoomed_by_user = std::abs(axis_.span() - fitted_span_) > 1e-3;
+  if (followed_.finding != before.finding && first != kNoIndex && second != kNoIndex) {
+    const double margin = std::max(0.5 * std::abs(1.0 * second - first), 40.0);
+    fit(std::min(first, second) - margin, std::max(first, second) + margin);
+  } else if (before.call == CallIndex::kNone || (!is_zoomed_by_user && (here < axis_.begin || here >= axis_.end))) {
     fit_frame();
-    if (axis_.span() > kComfortable && followed_.finding != kNoIndex)
-      axis_.fit(std::max(axis_.begin, here - kComfortable / 2), std::min(axis_.end, here + kComfortable / 2));
-    if (const StepIndex first = ends_of_finding().first; first != kNoIndex && first < axis_.begin)
-      axis_.fit(first, axis_.end);
   }
   axis_.reveal(here);
 }
 
 // The host's lane is the first, and half as high.
 Rect TimelinePane::lane_rect(uint32_t lane) const {
-  const float height = std::min(area_.height() / (workspace_.index.lanes.size() + 0.55F), em(5));
+  const float height = area_.height() / (workspace_.index.lanes.size() + 0.55F);
   const float top = lane == kNoIndex ? 0 : (lane + 0.55F) * height;
   const float bottom = lane == kNoIndex ? 0.55F * height : top + height;
   return {area_.left, std::round(area_.top + top), area_.right, std::round(area_.top + bottom) - 2};
@@ -103,18 +113,23 @@ void TimelinePane::draw() {
   if (ImGui::Button("All")) fit_all();
   if (ImGui::IsItemHovered()) tooltip("Fit the whole capture (Shift+F)");
   ImGui::SameLine(0, em(1));
-  draw_legend(reserve(ImGui::GetFrameHeight()), kLegend);
 
   const History& history = workspace_.history;
+  Rect legend = reserve(ImGui::GetFrameHeight());
+  const bool has_order = workspace_.selection().step != kNoIndex && history.can_be_ordered(workspace_.selection().step);
+  if (!has_order) legend.left = draw_text(legend, "Select work to see its order.", colours::kText).right + em(0.8F);
+  draw_legend(legend, std::span(kLegend).subspan(has_order ? 0 : 3));
   if (history.steps.empty()) return draw_notice("Nothing is submitted to a queue.");
 
   area_ = Rect::available();
-  const Rect names = area_.cut_left(em(7));
+  const std::vector<Lane>& lanes = workspace_.index.lanes;
+  float widest = em(3);
+  for (const Lane& lane : lanes) widest = std::max(widest, width_of(short_name(history, lane.queue)));
+  const Rect names = area_.cut_left(std::min(widest, em(10)) + em(0.6F));
   axis_.follow_mouse(area_, history.steps.size(), false);
   const Rect whole = area_;
   const Rect ruler = area_.cut_top(em(1.2F));
 
-  const std::vector<Lane>& lanes = workspace_.index.lanes;
   for (uint32_t lane = kNoIndex; lane != lanes.size(); ++lane) {
     const Rect name = lane_rect(lane).between(names.left, names.right - em(0.3F));
     fill(lane_rect(lane), colours::kWindow);
@@ -255,8 +270,9 @@ void TimelinePane::draw_edges() {
     return step == workspace_.selection().step || (batch && workspace_.history.batch_of(step) == batch);
   };
   for (auto edge = first; edge != edges.end() && edge - first < 2 * kMostEdges; ++edge) {
-    if (edge->from > axis_.end) continue;
-    const float opacity = is_selected(edge->from) || is_selected(edge->to) ? 1 : 0.45F;
+    const bool is_stressed = is_selected(edge->from) || is_selected(edge->to);
+    if (edge->to >= axis_.end && !is_stressed) continue;
+    const float opacity = is_stressed ? 1 : 0.45F;
     draw_arrow(point_of(edge->from, 0.9), point_of(edge->to, 0.1), faded(viewer::colour_of(edge->kind), opacity));
   }
 }
@@ -287,13 +303,14 @@ void TimelinePane::draw_missing_edge() {
   draw_arrow(from.y == to.y ? ImVec2(to.x, middle.y) : from, to, colour, true);
   ImGui::GetWindowDrawList()->AddCircleFilled(from, em(0.25F), colour);
 
-  constexpr std::string_view kLabel = "missing";
-  const float half = width_of(kLabel) / 2 + em(0.3F);
+  const bool is_mismatch = workspace_.finding()->kind == analysis::Kind::kLayoutMismatch;
+  const std::string_view words = is_mismatch ? "no transition" : "missing";
+  const float half = width_of(words) / 2 + em(0.3F);
   if (middle.x < area_.left || middle.x > area_.right) return;
   if (std::abs(to.x - from.x) < 2 * half + em(1)) middle.x = std::min(from.x, to.x) - half - em(0.4F);
   const Rect label{middle.x - half, middle.y - em(0.6F), middle.x + half, middle.y + em(0.6F)};
   fill(label, colour, em(0.2F));
-  draw_text(label, kLabel, colours::kWindow, Face::kPlain, 0.5F);
+  draw_text(label, words, colours::kWindow, Face::kPlain, 0.5F);
 }
 
 void TimelinePane::answer_pointer() {

@@ -18,6 +18,7 @@ class TimelinePane {
   // The selected finding's two commands: those of the selected occurrence, or else of its first.
   std::pair<StepIndex, StepIndex> ends_of_finding() const;
   void follow_selection();
+  void fit(double begin, double end);
 
   Rect lane_rect(uint32_t lane) const;
   // Where a lane draws its commands, under its labels.
@@ -37,6 +38,7 @@ class TimelinePane {
   Workspace& workspace_;
   Axis& axis_;
   Selection followed_;
+  double fitted_span_ = 0;
   Rect area_;  // of all the lanes
 
   // The step that is nearest to the pointer, in this frame.

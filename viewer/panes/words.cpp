@@ -81,6 +81,11 @@ std::string title_of(const analysis::Finding& finding) {
   return analysis::kind_words(finding) + (finding.subject ? " on " + shown(finding.subject->words()) : "");
 }
 
+std::string calls_of(const analysis::Finding& finding) {
+  const std::string second = std::to_string(number(finding.second.command.call));
+  return finding.first ? fmt::format("{}→{}", number(finding.first->command.call), second) : second;
+}
+
 Look look_of(analysis::Severity severity) {
   constexpr Look kLooks[] = {{colours::kError, "✖"}, {colours::kWarning, "▲"}, {colours::kDim, "●"}};
   return kLooks[static_cast<size_t>(severity)];
@@ -153,6 +158,7 @@ void Links::findings(std::span<const Mark> marks) const {
     page.line().add(fmt::format("{} ", look.mark), look.colour);
     page.link(analysis::kind_words(finding), [&to = workspace, mark] { to.select_mark(mark); });
     if (finding.subject) page.dim(" on " + short_name(workspace.history, mark.region.resource));
+    page.dim(", " + calls_of(finding));
   }
 }
 

@@ -23,6 +23,8 @@ std::string layout_words(VkImageLayout layout);
 std::string image_words(const ObjectRecord& image);
 // `likely read-after-write on image "shadow map" (mip 0, layer 2)`.
 std::string title_of(const analysis::Finding& finding);
+// "565→569".
+std::string calls_of(const analysis::Finding& finding);
 
 struct Look {
   Colour colour;

@@ -87,8 +87,8 @@ void Events::listen_to_pointer() {
     });
   });
   glfwSetMouseButtonCallback(window_, [](GLFWwindow* source, int button, int action, int) {
-    // A frame first, in which Dear ImGui learns what the pointer is over.
-    if (action == GLFW_PRESS) add(source, [](Input&) { return true; });
+    // A frame first, in which Dear ImGui learns where the pointer has come to.
+    add(source, [](Input&) { return true; });
     add(source, [=](Input&) {
       if (button < ImGuiMouseButton_COUNT) ImGui::GetIO().MouseDown[button] = action == GLFW_PRESS;
       return true;

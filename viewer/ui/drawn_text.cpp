@@ -21,6 +21,7 @@ struct Glyph {
 // A child window is named "Parent/Child_1234ABCD". The panes are the children of the top window.
 std::string pane_of(const ImDrawList& list) {
   const std::string name = list._OwnerName ? list._OwnerName : "";
+  if (name.starts_with("##Tooltip")) return "Tooltip";
   if (!name.starts_with("Reprise/")) return name.substr(0, name.find('/'));
 
   const size_t begin = name.find('/') + 1;

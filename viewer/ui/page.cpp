@@ -11,6 +11,12 @@ size_t break_within(std::string_view text, size_t fits) {
   return text.substr(0, fits).find_last_of(" |/") + 1;
 }
 
+// Of a word that is longer than a row.
+size_t break_word(std::string_view word, size_t fits) {
+  const size_t part = word.substr(0, fits).find_last_of("_:.") + 1;
+  return part != 0 ? part : std::max(fits, utf8_length(word.front()));
+}
+
 }  // namespace
 
 bool Page::renew(uint64_t version) {
@@ -67,7 +73,7 @@ void Page::lay_out(const Line& line, size_t end_span, float width) {
         // A link is kept whole if a new row has room for it.
         const bool moves_whole = span.follow && width_of(rest, span.face) <= width - margin;
         const size_t at_break = moves_whole ? 0 : break_within(rest, size);
-        size = at_break != 0 || x > margin ? at_break : std::max(size, utf8_length(rest.front()));
+        size = at_break != 0 || x > margin ? at_break : break_word(rest, size);
       }
 
       const float right = x + width_of(rest.substr(0, size), span.face);

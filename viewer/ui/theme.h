@@ -29,6 +29,7 @@ constexpr Colour kRule = rgb(0x3b4251);
 constexpr Colour kSelection = rgb(0x28496b);
 constexpr Colour kText = rgb(0xe2e5ea);
 constexpr Colour kDim = rgb(0x969eac);
+constexpr Colour kFaint = rgb(0x7a8496);
 constexpr Colour kIdle = rgb(0x596273);
 constexpr Colour kWhite = rgb(0xffffff);
 constexpr Colour kLink = rgb(0x82c4f5);

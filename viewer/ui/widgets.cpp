@@ -136,8 +136,8 @@ Rect split(const char* id, Rect& rect, float& share, bool is_side_by_side) {
   }
   if (ImGui::IsItemActive()) {
     const ImVec2 mouse = ImGui::GetMousePos();
-    share = is_side_by_side ? (mouse.x - bar.width() / 2 - whole.left) / whole.width()
-                            : (mouse.y - bar.height() / 2 - whole.top) / whole.height();
+    share = is_side_by_side ? std::round(mouse.x - bar.width() / 2 - whole.left) / whole.width()
+                            : std::round(mouse.y - bar.height() / 2 - whole.top) / whole.height();
     share = std::clamp(share, Settings::kLeastShare, Settings::kMostShare);
   }
   return first;

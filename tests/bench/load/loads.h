@@ -10,8 +10,12 @@ namespace reprise::bench {
 // Records binds, push constants and scissors, and leaves the device nothing else to do.
 void run_commands(const kit::Gpu& gpu, uint32_t frames, uint32_t commands_per_frame);
 
-// In one frame, copies small ranges of one buffer to another, each to a place of its own, with a global barrier after each.
+// In one frame, copies small ranges of one buffer to another, each to a place of its own, with a global barrier after
+// each.
 void run_copies(const kit::Gpu& gpu, uint32_t count);
+
+// In the shape of a game: one command in four is work, here a small copy, and a barrier follows each dozen of those.
+void run_passes(const kit::Gpu& gpu, uint32_t frames, uint32_t commands_per_frame);
 
 // Which 2 MiB of the mapping a frame rewrites: always the first, or those after the last frame's.
 enum class Window { kFixed, kMoving };

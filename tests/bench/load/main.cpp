@@ -14,6 +14,7 @@ namespace {
   std::fputs(
       "usage: reprise-load commands FRAMES COMMANDS_PER_FRAME\n"
       "       reprise-load copies COUNT\n"
+      "       reprise-load passes FRAMES COMMANDS_PER_FRAME\n"
       "       reprise-load mapping FRAMES fixed|moving fill|vertices\n"
       "       reprise-load device\n",
       stderr);
@@ -52,6 +53,8 @@ void run(const std::vector<std::string_view>& words) {
     run_commands(kit::Gpu(), parse_count(words[1]), parse_count(words[2]));
   } else if (words.size() == 2 && words[0] == "copies") {
     run_copies(kit::Gpu(), parse_count(words[1]));
+  } else if (words.size() == 3 && words[0] == "passes") {
+    run_passes(kit::Gpu(), parse_count(words[1]), parse_count(words[2]));
   } else if (words.size() == 4 && words[0] == "mapping") {
     run_mapping(kit::Gpu(), parse_count(words[1]), parse_window(words[2]), parse_contents(words[3]));
   } else if (words.size() == 1 && words[0] == "device") {

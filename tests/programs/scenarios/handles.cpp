@@ -125,6 +125,27 @@ REPRISE_SCENARIO(private_data) {
   require_device_sees(gpu, buffer, pattern(kPage, 1));
 }
 
+static void set_name(const Gpu& gpu, const Buffer& buffer, const char* name) {
+  const VkDebugUtilsObjectNameInfoEXT info{
+      .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
+      .objectType = VK_OBJECT_TYPE_BUFFER,
+      .objectHandle = reinterpret_cast<uint64_t>(*buffer.handle.address()),
+      .pObjectName = name,
+  };
+  check(REPRISE_FIND(gpu, vkSetDebugUtilsObjectNameEXT)(gpu, &info));
+}
+
+// Gives each name to a buffer of its own.
+REPRISE_SCENARIO(odd_names) {
+  const Gpu gpu({.instance_extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME}});
+  const std::string long_name(100'000, 'n');
+  for (const char* name : {"%s##%n {}", "portée Ж", "cut \xe5\x1b", "", long_name.c_str()}) {
+    const Buffer buffer(gpu, pattern(kPage, 1));
+    set_name(gpu, buffer, name);
+    require_device_sees(gpu, buffer, pattern(kPage, 1));
+  }
+}
+
 // Names the first buffer five times, and labels commands and the queue.
 REPRISE_SCENARIO(debug_names) {
   const Gpu gpu({.instance_extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME}});
@@ -133,13 +154,7 @@ REPRISE_SCENARIO(debug_names) {
   const std::string long_name(100'000, 'n');
   for (const char* name : {"quote \" slash \\ line \n escape \x1b[2J %s%n {}", "ombre portée 影 🙂",
                            "cut \xe5\xbd \xff", "", long_name.c_str()}) {
-    const VkDebugUtilsObjectNameInfoEXT info{
-        .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_OBJECT_NAME_INFO_EXT,
-        .objectType = VK_OBJECT_TYPE_BUFFER,
-        .objectHandle = reinterpret_cast<uint64_t>(*buffer.handle.address()),
-        .pObjectName = name,
-    };
-    check(REPRISE_FIND(gpu, vkSetDebugUtilsObjectNameEXT)(gpu, &info));
+    set_name(gpu, buffer, name);
   }
 
   const float not_a_number = __builtin_nanf("");
