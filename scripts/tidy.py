@@ -30,6 +30,7 @@ DECLARATION = re.compile(
     re.MULTILINE,
 )
 USING_DECLARATION = re.compile(r"^ *using [\w:]+::(\w+);$", re.MULTILINE)
+PRECOMPILED_HEADER = re.compile(r' -fpch-preprocess| -Winvalid-pch| -include (?:"[^"]*|\S*)cmake_pch\.hxx"?')
 COMMENT_OR_STRING = re.compile(r'//.*|"(?:\\.|[^"\\\n])*"')
 
 
@@ -71,7 +72,7 @@ def read_compilations(build: Path) -> dict[Path, Compilation]:
     compilations = {}
     for entry in json.loads((build / "compile_commands.json").read_text()):
         path = Path(entry["file"]).resolve()
-        words = shlex.split(entry["command"])
+        words = shlex.split(PRECOMPILED_HEADER.sub("", entry["command"]))
         # CMake ends each command with `-o FOLDER/TARGET.dir/OBJECT -c SOURCE`.
         end = words.index("-o")
         target = words[end + 1].partition(".dir/")[0]

@@ -38,7 +38,7 @@ std::string DiskCache::path_of(const Digest& key) const {
 std::optional<std::string> DiskCache::find(const Digest& key) const {
   if (folder_.empty()) return std::nullopt;
 
-  const Descriptor file(open(path_of(key).c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+  const reprise::Descriptor file(open(path_of(key).c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   struct stat status {};
   if (fstat(file.get(), &status) != 0) return std::nullopt;
   // It holds machine code, so it must be this user's own.
@@ -66,7 +66,7 @@ void DiskCache::keep(const Digest& key, std::string_view contents) {
 
   // Another process sees the whole file or none.
   std::string partial = folder_ + "/partial-XXXXXX" + std::string(kExtension);
-  const Descriptor file(mkostemps(partial.data(), kExtension.size(), O_CLOEXEC));
+  const reprise::Descriptor file(mkostemps(partial.data(), kExtension.size(), O_CLOEXEC));
   if (file.get() < 0) return;
 
   const Digest seal = seal_of(key, contents);

@@ -1,18 +1,18 @@
 #include "tests/contents/recorded.h"
 
 #include "format/file/record_stream.h"
+#include "tests/support/capture.h"
 
 namespace reprise::replayer {
 
 using analysis::StepIndex;
-using support::operator+;
 
 support::Arguments scene(const std::string& name) {
   return {REPRISE_SCENE_PROGRAM, name};
 }
 
 Recorded::Recorded(const support::Arguments& program, const std::string& recording_driver) {
-  support::output_of({support::reprise({"record", "-o", path_, "--driver", recording_driver, "--"}) + program});
+  support::output_of(support::Capture(path_).record_command(program, {"--driver", recording_driver}));
 
   const format::Capture capture(path_);
   format::RecordStream(capture, format::Purpose::kInspect, format::Payloads::kSkip)

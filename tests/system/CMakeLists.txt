@@ -37,7 +37,7 @@ target_compile_definitions(reprise-system-tests PRIVATE
 
 # These tests spend their time in other processes, and take half as long to compile without optimization.
 target_compile_options(reprise-system-tests PRIVATE -O0)
-set_source_files_properties(picture.cpp PROPERTIES COMPILE_OPTIONS -O2)
+set_source_files_properties(picture.cpp PROPERTIES COMPILE_OPTIONS -O2 SKIP_PRECOMPILE_HEADERS ON)
 
 # `ctest -LE workload` leaves out the real programs, which take most of the time.
 set(workloads "Workloads*:BesideGfxreconstruct.*")

@@ -11,10 +11,10 @@ void copy_without_host_signals(const std::string& from, const std::string& to) {
   using namespace format;
   const format::Capture source(from);
   Writer writer(Output::replacing(to), Encoder().encode(source.header()));
-  RecordStream(source, Purpose::kInspect).for_each([&](const Record& record) {
-    if (record.id() == RecordId::Header || record.id() == RecordId::vkSignalSemaphore) return;
-    writer.add(*record.type, Encoder().encode(*record.type, record.args), record.thread);
-    if (record.ends_frame) writer.end_frame();
+  RecordStream(source, Purpose::kInspect).for_each([&](const Record& each) {
+    if (each.id() == RecordId::Header || each.id() == RecordId::vkSignalSemaphore) return;
+    writer.add(*each.type, Encoder().encode(*each.type, each.args), each.thread);
+    if (each.ends_frame) writer.end_frame();
   });
   writer.finish();
 }

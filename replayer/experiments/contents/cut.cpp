@@ -131,18 +131,19 @@ VkCommandBuffer Cutter::record_again(ObjectId original, Commands commands) {
 }
 
 void Cutter::end_open_scopes(VkCommandBuffer buffer, Commands commands) {
-  const std::vector<OpenScope> scopes = find_open_scopes(commands);
-  for (auto scope = scopes.rbegin(); scope != scopes.rend(); ++scope) {
+  std::vector<OpenScope> scopes = find_open_scopes(commands);
+  std::ranges::reverse(scopes);
+  for (const OpenScope& scope : scopes) {
     format::Arena arena;
-    if (scope->kind == OpenScope::Kind::kRenderPass) {
-      run_out_subpasses(buffer, begin_info_of(commands[scope->begin].decode(arena)), scope->subpass);
-    } else if (scope->kind == OpenScope::Kind::kRendering) {
-      const auto& begin = *commands[scope->begin].decode(arena).get_if<args::vkCmdBeginRendering>();
+    if (scope.kind == OpenScope::Kind::kRenderPass) {
+      run_out_subpasses(buffer, begin_info_of(commands[scope.begin].decode(arena)), scope.subpass);
+    } else if (scope.kind == OpenScope::Kind::kRendering) {
+      const auto& begin = *commands[scope.begin].decode(arena).get_if<args::vkCmdBeginRendering>();
       cut_.resolves_early |= attachments_.is_resolved_into(*begin.pRenderingInfo);
     }
 
-    end_scope(calls_, buffer, *scope);
-    if (scope->kind == OpenScope::Kind::kRendering) end_suspended_pass(buffer);
+    end_scope(calls_, buffer, scope);
+    if (scope.kind == OpenScope::Kind::kRendering) end_suspended_pass(buffer);
   }
 }
 

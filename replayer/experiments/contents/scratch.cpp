@@ -30,7 +30,7 @@ Scratch::Scratch(const state::Queue& queue) : queue_(queue), device_(LiveDevice:
 }
 
 Scratch::~Scratch() {
-  for (auto destroy = destroyers_.rbegin(); destroy != destroyers_.rend(); ++destroy) (*destroy)();
+  for (; !destroyers_.empty(); destroyers_.pop_back()) destroyers_.back()();
 }
 
 VkDeviceMemory Scratch::allocate(const VkMemoryRequirements& needs,

@@ -60,7 +60,7 @@ TEST(QueuesAndTheHost, BatchesOfOneSubmitMixBinaryAndTimelineSemaphores) {
   const Buffer data = gpu.buffer(4096);
   const VkCommandBuffer steps[] = {gpu.record(step(gpu, data, 1)), gpu.record(step(gpu, data, 2))};
   const VkSemaphore semaphores[] = {gpu.binary_semaphore(), gpu.timeline_semaphore()};
-  const VkPipelineStageFlags stages[] = {kAll, kAll};
+  const VkPipelineStageFlags stages[] = {kAllCommands, kAllCommands};
 
   // The values that go with the binary semaphore mean nothing.
   const uint64_t signaled[] = {999, 1};
@@ -85,13 +85,13 @@ TEST(QueuesAndTheHost, BothSetAndResetEvents) {
   Gpu gpu;
   VkEvent event = gpu.event();
   EXPECT_EQ(vkGetEventStatus(gpu.device, event), VK_EVENT_RESET);
-  gpu.run([&](VkCommandBuffer commands) { vkCmdSetEvent(commands, event, kAll); });
+  gpu.run([&](VkCommandBuffer commands) { vkCmdSetEvent(commands, event, kAllCommands); });
   EXPECT_EQ(vkGetEventStatus(gpu.device, event), VK_EVENT_SET);
   check(vkResetEvent(gpu.device, event));
   EXPECT_EQ(vkGetEventStatus(gpu.device, event), VK_EVENT_RESET);
   check(vkSetEvent(gpu.device, event));
   EXPECT_EQ(vkGetEventStatus(gpu.device, event), VK_EVENT_SET);
-  gpu.run([&](VkCommandBuffer commands) { vkCmdResetEvent2(commands, event, kAll); });
+  gpu.run([&](VkCommandBuffer commands) { vkCmdResetEvent2(commands, event, kAllCommands); });
   EXPECT_EQ(vkGetEventStatus(gpu.device, event), VK_EVENT_RESET);
 }
 

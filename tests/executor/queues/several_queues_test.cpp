@@ -61,8 +61,8 @@ TEST(Queues, OneFinishesWhileAnotherWaitsForAnEvent) {
   const Buffer early = gpu.buffer(4096);
   VkCommandBuffer free = gpu.record(step(gpu, early, 2));
   VkFence blocked = gpu.submit(gpu.queue(), {.commands = {gpu.record([&](VkCommandBuffer commands) {
-                                               vkCmdWaitEvents(commands, 1, &gate, VK_PIPELINE_STAGE_HOST_BIT, kAll, 0,
-                                                               nullptr, 0, nullptr, 0, nullptr);
+                                               vkCmdWaitEvents(commands, 1, &gate, VK_PIPELINE_STAGE_HOST_BIT,
+                                                               kAllCommands, 0, nullptr, 0, nullptr, 0, nullptr);
                                                step(gpu, late, 1)(commands);
                                              })}});
 
@@ -132,7 +132,7 @@ TEST(Queues, PassABinarySemaphoreBackAndForth) {
   uint32_t expected = 0;
   for (uint32_t i = 0; i < 100; ++i) {
     const VkSubmitInfo info = {
-        VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, i > 0, &semaphores[i % 2], &kAll, 1, &steps[i % 2], 1,
+        VK_STRUCTURE_TYPE_SUBMIT_INFO, nullptr, i > 0, &semaphores[i % 2], &kAllCommands, 1, &steps[i % 2], 1,
         &semaphores[1 - i % 2]};
     check(vkQueueSubmit(queues[i % 2], 1, &info, VK_NULL_HANDLE));
     expected = 3 * expected + 1 + i % 2;
@@ -161,7 +161,7 @@ TEST(Queues, HandOverAnExclusiveBufferAndImage) {
                                            0,
                                            image.handle,
                                            {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1}};
-    vkCmdPipelineBarrier(commands, kAll, kAll, 0, 0, nullptr, 1, &of_buffer, 1, &of_image);
+    vkCmdPipelineBarrier(commands, kAllCommands, kAllCommands, 0, 0, nullptr, 1, &of_buffer, 1, &of_image);
   };
   VkCommandBuffer release = gpu.record(
       [&](VkCommandBuffer commands) {

@@ -9,7 +9,7 @@ namespace reprise::executor_tests {
 
 constexpr uint32_t kCompute = 1;
 constexpr uint32_t kTransfer = 2;
-constexpr VkPipelineStageFlags kAll = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+constexpr VkPipelineStageFlags kAllCommands = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
 
 // Long enough for work that is free to run to have run, in nanoseconds.
 constexpr uint64_t kAWhile = 20'000'000;
