@@ -78,6 +78,11 @@ std::vector<SourceFrame> CallStacks::resolve(StackId stack) const {
       resolved.push_back({.offset = frame.offset});
       continue;
     }
+    // Where the program has no lines, one of the C library's would pass for the place of the call.
+    if (is_language_runtime(module->second.path)) {
+      resolved.push_back({module->second.path, frame.offset});
+      continue;
+    }
     const std::vector<SourceFrame>& frames = module->second.files().frames_at(frame.offset);
     resolved.insert(resolved.end(), frames.begin(), frames.end());
   }

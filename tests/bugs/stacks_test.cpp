@@ -165,6 +165,17 @@ TEST_F(Stacks, ALibraryThatIsRebuiltAndReloadedIsAnotherModule) {
   EXPECT_THAT(stacks.problems(), ElementsAre(AllOf(HasSubstr(loaded_plugin), HasSubstr("has been rebuilt"))));
 }
 
+// Not even where its debug information is installed.
+TEST_F(Stacks, TheCLibraryGivesNoLines) {
+  record({plugin("first")});
+
+  const std::vector<SourceFrame> frames = frames_of(RecordId::vkQueueWaitIdle);
+  const auto in_libc =
+      std::ranges::find_if(frames, [](const auto& each) { return each.module.ends_with("/libc.so.6"); });
+  ASSERT_NE(in_libc, frames.end());
+  EXPECT_EQ(in_libc->file, "");
+}
+
 TEST_F(Stacks, AMissingLibraryIsReported) {
   record({plugin("first")});
   fs::remove(loaded_plugin);
