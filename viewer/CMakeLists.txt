@@ -47,6 +47,7 @@ add_library(reprise-viewer STATIC
 target_link_libraries(reprise-viewer
   PUBLIC reprise-experiments PkgConfig::viewer
   PRIVATE PNG::PNG SPIRV-Tools-static Vulkan::Vulkan)
+target_compile_definitions(reprise-viewer PRIVATE GLFW_INCLUDE_NONE GLFW_INCLUDE_VULKAN)
 reprise_add_shaders(reprise-viewer TARGET_ENV vulkan1.0 SOURCES gpu/ui.vert gpu/ui.frag)
 
 add_executable(reprise-view main.cpp)

@@ -6,7 +6,7 @@ namespace reprise::viewer {
 namespace {
 
 constexpr int kShift = GLFW_MOD_SHIFT;
-constexpr int kControl = GLFW_MOD_CONTROL;
+constexpr int kCtrl = GLFW_MOD_CONTROL;
 constexpr int kAlt = GLFW_MOD_ALT;
 
 struct Binding {
@@ -28,8 +28,8 @@ constexpr Binding kBindings[] = {
     {GLFW_KEY_N, 0, Action::kNextFinding},
     {GLFW_KEY_LEFT, kAlt, Action::kBack},
     {GLFW_KEY_RIGHT, kAlt, Action::kForward},
-    {GLFW_KEY_F, kControl, Action::kSearch},
-    {GLFW_KEY_G, kControl, Action::kSearch},
+    {GLFW_KEY_F, kCtrl, Action::kSearch},
+    {GLFW_KEY_G, kCtrl, Action::kSearch},
     {GLFW_KEY_T, 0, Action::kCallOrder},
     {GLFW_KEY_1, 0, Action::kFindingTab},
     {GLFW_KEY_2, 0, Action::kBarriersTab},
@@ -38,15 +38,15 @@ constexpr Binding kBindings[] = {
     {GLFW_KEY_5, 0, Action::kContentsTab},
     {GLFW_KEY_F, 0, Action::kFitFrame},
     {GLFW_KEY_F, kShift, Action::kFitAll},
-    {GLFW_KEY_C, kControl, Action::kCopyFix},
+    {GLFW_KEY_C, kCtrl, Action::kCopyFix},
     {GLFW_KEY_ESCAPE, 0, Action::kDismiss},
-    {GLFW_KEY_O, kControl, Action::kOpen},
-    {GLFW_KEY_EQUAL, kControl, Action::kLarger},
-    {GLFW_KEY_EQUAL, kControl | kShift, Action::kLarger},
-    {GLFW_KEY_MINUS, kControl, Action::kSmaller},
+    {GLFW_KEY_O, kCtrl, Action::kOpen},
+    {GLFW_KEY_EQUAL, kCtrl, Action::kLarger},
+    {GLFW_KEY_EQUAL, kCtrl | kShift, Action::kLarger},
+    {GLFW_KEY_MINUS, kCtrl, Action::kSmaller},
     {GLFW_KEY_F1, 0, Action::kHelp},
     {GLFW_KEY_SLASH, kShift, Action::kHelp},
-    {GLFW_KEY_Q, kControl, Action::kQuit},
+    {GLFW_KEY_Q, kCtrl, Action::kQuit},
 };
 
 constexpr KeyHelp kHelp[] = {
@@ -75,7 +75,7 @@ const std::span<const KeyHelp> kKeyHelp = kHelp;
 
 Action action_of(int key, int modifiers) {
   for (const Binding& binding : kBindings) {
-    if (binding.key == key && binding.modifiers == (modifiers & (kShift | kControl | kAlt))) return binding.action;
+    if (binding.key == key && binding.modifiers == (modifiers & (kShift | kCtrl | kAlt))) return binding.action;
   }
   return Action::kNone;
 }

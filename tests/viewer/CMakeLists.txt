@@ -1,5 +1,5 @@
-add_executable(reprise-viewer-tests bad_input_test.cpp journeys_test.cpp window.cpp window_test.cpp)
-target_link_libraries(reprise-viewer-tests PRIVATE reprise-test-support GTest::gtest_main)
+add_executable(reprise-viewer-tests axis_test.cpp bad_input_test.cpp journeys_test.cpp window.cpp window_test.cpp)
+target_link_libraries(reprise-viewer-tests PRIVATE reprise-test-support reprise-viewer GTest::gtest_main)
 add_dependencies(reprise-viewer-tests reprise-broken-driver reprise-demo)
 target_compile_definitions(reprise-viewer-tests PRIVATE
   REPRISE_BROKEN_DRIVER="$<TARGET_FILE:reprise-broken-driver>"

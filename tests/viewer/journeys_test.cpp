@@ -80,7 +80,6 @@ TEST(Viewer, GoesFromAnObjectToTheCallThatDestroyedIt) {
   window.click("Tabs", "Lifetimes");
   window.click("Tabs", "Filter by name");
   window.type("image " + id);
-  ASSERT_TRUE(window.shows("Tabs", "image " + id + " any type.*\\d bloom image$"));
   window.click("Tabs", "^bloom");
   EXPECT_TRUE(window.shows("Tabs", "destroyed call " + destruction + " vkDestroyImage"));
   EXPECT_TRUE(window.shows("Tabs", "shadow map.*aliased"));
@@ -88,6 +87,11 @@ TEST(Viewer, GoesFromAnObjectToTheCallThatDestroyedIt) {
   window.click("Tabs", "(call \\d+) vkDestroyImage");
   EXPECT_TRUE(window.shows("Command", "^vkDestroyImage call " + destruction + " .*image image \"bloom\""));
   EXPECT_TRUE(window.shows("Commands", destruction + " T\\d vkDestroyImage"));
+}
+
+// Waits until another is selected.
+std::string call_after(const Window& window, const std::string& call) {
+  return window.read("Command", "^vkCmd\\w+ call (?!" + call + " )(\\d+) ");
 }
 
 // In the tabs' pane, from a title down.
@@ -116,7 +120,7 @@ TEST(Viewer, ShowsTheTargetFillDrawByDraw) {
     ASSERT_TRUE(window.shows("Tabs", "shadow map.*After call " + call + " It changes. D16_UNORM.*on Reprise executor"));
     uncovered.push_back(count_white(window, window.find("Tabs", "^After call")));
     window.press("d");
-    call = window.read("Command", "^vkCmd\\w+ call (?!" + call + " )(\\d+) ");
+    call = call_after(window, call);
   }
   for (size_t i = 1; i < uncovered.size(); ++i) EXPECT_LE(uncovered[i], uncovered[i - 1]) << "draw " << i;
   EXPECT_LT(uncovered.back(), uncovered.front());
@@ -158,6 +162,7 @@ TEST(Viewer, SearchesLabelsAndShowsACommandsStateShaderAndStack) {
   EXPECT_TRUE(
       window.shows("Command", "Writes image \"picture\".*Reads.*image \"radiance\".*fragment shader, sampled read"));
   window.click("Command", "Shaders");
+  ASSERT_TRUE(window.shows("Command", "OpEntryPoint Vertex"));
   window.click("Command", "fragment");
   EXPECT_TRUE(window.shows("Command", "OpEntryPoint Fragment"));
   window.click("Command", "Stack");

@@ -1,5 +1,6 @@
 #include "tests/viewer/window.h"
 
+#include <algorithm>
 #include <regex>
 #include <sstream>
 #include <thread>
@@ -115,6 +116,8 @@ void Window::xdotool(const Arguments& arguments) const {
 
 void Window::type(const std::string& text) const {
   xdotool({"type", text});
+  const auto is_typed = [&] { return std::ranges::count(runs(), text, &TextRun::text) != 0; };
+  if (!waits_for(is_typed)) throw std::runtime_error("no box shows '" + text + "'");
   press("Return");
 }
 

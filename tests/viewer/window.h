@@ -49,7 +49,7 @@ class Window {
   void click(const std::string& pane, const std::string& pattern) const;
   void point_at(int x, int y) const;
   void press(const std::string& key) const { xdotool({"key", key}); }
-  // And presses Return.
+  // Presses Return once a box shows it all.
   void type(const std::string& text) const;
   void xdotool(const Arguments& arguments) const;
 

@@ -48,7 +48,7 @@ TEST(ViewerWindow, SaysHowOtherWorkIsOrdered) {
   const ScratchFolder scratch;
   const Window window(scratch, {record_demo(scratch).path()});
   window.press("ctrl+f");
-  window.type("Objects");
+  window.type("objects");
   window.click("Commands", "^vkCmdDraw");
   ASSERT_TRUE(window.shows("Command", "^vkCmdDraw"));
 

@@ -13,7 +13,7 @@ class Outline {
   enum class Kind : uint8_t { kFrame, kScope, kStep };
 
   struct Node {
-    auto operator<=>(const Node&) const = default;
+    auto operator<=>(const Node&) const = default;  // NOLINT(modernize-use-nullptr)
 
     Kind kind;
     uint64_t index;  // a frame's number, or in History::scopes or History::steps

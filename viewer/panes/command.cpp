@@ -35,7 +35,7 @@ void add_assembly(Page& page, const std::string& assembly) {
     const size_t begin = line.starts_with(';') ? line.size() : std::min(line.find(" = Op") + 3, line.size());
     const size_t operation = line.starts_with("Op") ? 0 : begin;
     const size_t end = std::min(line.find(' ', operation), line.size());
-    page.entry("", 0).add(shown(line.substr(0, operation)), colours::kDim, Face::kCode);
+    page.line(1).add(shown(line.substr(0, operation)), colours::kDim, Face::kCode);
     page.add(shown(line.substr(operation, end - operation)), colours::kYellow, Face::kCode);
     page.add(shown(line.substr(end)), colours::kText, Face::kCode);
   }

@@ -22,7 +22,7 @@ class OpenDialog {
 
  private:
   struct Entry {
-    auto operator<=>(const Entry&) const = default;
+    auto operator<=>(const Entry&) const = default;  // NOLINT(modernize-use-nullptr)
 
     bool is_file;
     std::string name;

@@ -137,7 +137,7 @@ void FindingTab::describe_capture() {
   const format::Header& header = document.capture()->header();
   const History& history = workspace_.history;
   page_.heading("This capture").entry("program", kValueColumn + 1).add(shown(format::or_empty(header.program)));
-  page_.entry("command", kValueColumn + 1);
+  page_.entry("options", kValueColumn + 1);
   for (const char* word : elements(header.arguments, header.argument_count))
     page_.add(shown(format::or_empty(word)) + " ");
   for (const format::DeviceDescription& device : elements(header.devices, header.device_count))

@@ -78,7 +78,7 @@ void LayoutsTab::draw_band(const ObjectRecord& image, const Rect& rect) {
       image.destroyed == CallIndex::kNone ? workspace_.history.steps.size() : index.first_step_from(image.destroyed);
 
   const Rect strip = rect.inset(0, 2);
-  for_each_in_sight(changes, std::mem_fn(&Band::Change::step), axis, rect, 1, [&](const Band::Change& change) {
+  for_each_in_sight(changes, std::mem_fn(&Band::Change::step), axis, rect, kSpans, [&](const Band::Change& change) {
     const StepIndex until = &change == &changes.back() ? end : (&change)[1].step;
     if (until <= change.step) return;
     Rect bar = axis.bar(change.step, until, strip);

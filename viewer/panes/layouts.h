@@ -16,7 +16,7 @@ class LayoutsTab {
 
  private:
   struct Subresource {
-    auto operator<=>(const Subresource&) const = default;
+    auto operator<=>(const Subresource&) const = default;  // NOLINT(modernize-use-nullptr)
 
     VkImageAspectFlags aspect;
     uint32_t mip;

@@ -132,7 +132,7 @@ void LifetimesTab::draw_bar(const ObjectRecord& object, const Rect& rect) {
   }
 
   const Rect lower{rect.left, life.bottom - em(0.3F), rect.right, life.bottom};
-  for_each_in_sight(object.uses, submitted_at, axis_, rect, 1, [&](StepIndex step) {
+  for_each_in_sight(object.uses, submitted_at, axis_, rect, kSpans, [&](StepIndex step) {
     if (const analysis::BatchRecord* batch = history.batch_of(step))
       fill(axis_.bar(submitted_at(step), until(batch->known_over), lower), colours::kOrange);
   });

@@ -185,7 +185,7 @@ void TimelinePane::draw_step(StepIndex step, const Rect& strip, bool is_barrier)
     const float x = bar.middle().x;
     const float half = em(0.3F);
     const Colour shown = colour == colours::kWhite ? colour : colours::kBarrier;
-    fill(strip.between(x - 0.5F, x + 0.5F), shown);
+    if (axis_.span() < strip.width()) fill(strip.between(x - 0.5F, x + 0.5F), shown);
     ImGui::GetWindowDrawList()->AddTriangleFilled({x - half, strip.top}, {x + half, strip.top},
                                                   {x, strip.top + 1.5F * half}, shown);
   } else if (colour == colours::kUnordered) {
@@ -224,7 +224,7 @@ void TimelinePane::draw_lane(uint32_t index) {
   const Rect strip = strip_of(index);
   const auto begin_of = [&](uint32_t scope) { return history.scopes[scope].begin; };
 
-  for_each_in_sight(lane.batches, begin_of, axis_, whole, 1, [&](uint32_t scope) {
+  for_each_in_sight(lane.batches, begin_of, axis_, whole, kSpans, [&](uint32_t scope) {
     const Rect bar = axis_.bar(begin_of(scope), history.scopes[scope].end, whole);
     fill(bar, colours::kRaised);
     // Where no command is near, the pointer means the one under it, however slight.
@@ -235,7 +235,7 @@ void TimelinePane::draw_lane(uint32_t index) {
   });
 
   const Rect labels{whole.left, whole.top + 1, whole.right, strip.top - 1};
-  for_each_in_sight(lane.groups, begin_of, axis_, whole, 3, [&](uint32_t scope) {
+  for_each_in_sight(lane.groups, begin_of, axis_, whole, kSpans, [&](uint32_t scope) {
     Rect bar = axis_.bar(begin_of(scope), history.scopes[scope].end, labels);
     bar = bar.between(std::max(bar.left, whole.left), std::min(bar.right - 1, whole.right));
     if (bar.width() < 2 || bar.height() < em(0.9F)) return;

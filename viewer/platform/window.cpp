@@ -1,5 +1,3 @@
-#include <vulkan/vulkan_core.h>
-// GLFW declares its Vulkan functions only after Vulkan's own header.
 #include <GLFW/glfw3.h>
 
 #include <algorithm>

@@ -17,7 +17,7 @@ enum class Face { kPlain, kBold, kCode };
 class Fonts {
  public:
   struct File {
-    auto operator<=>(const File&) const = default;
+    auto operator<=>(const File&) const = default;  // NOLINT(modernize-use-nullptr)
 
     std::string path;  // empty if there is none
     int index = 0;

@@ -160,9 +160,10 @@ Pane::Pane(const char* title, const Rect& rect, bool shows_title) {
 
 bool toggle(const char* label, bool is_on) {
   ImGui::PushStyleColor(ImGuiCol_Button, is_on ? colours::kSelection : colours::kRaised);
+  ImGui::PushStyleColor(ImGuiCol_ButtonHovered, is_on ? colours::kSelection : colours::kControl);
   ImGui::PushStyleColor(ImGuiCol_Text, is_on ? colours::kWhite : colours::kDim);
   const bool is_pressed = ImGui::Button(label);
-  ImGui::PopStyleColor(2);
+  ImGui::PopStyleColor(3);
   return is_pressed;
 }
 

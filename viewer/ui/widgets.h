@@ -59,19 +59,26 @@ uint64_t round_stride(double least);
 // Marks the selection on an axis, if it is in `rect`.
 void draw_cursor(float x, const Rect& rect);
 
-// Visits those of `sorted` whose place is in sight, but only the first in each `spacing` pixels.
+// Visits those of `sorted` whose place is in sight, but only the first in each `spacing` pixels. For things that go on
+// from their place, `spacing` is kSpans: the last in each pixel is then visited too, since it may reach far.
+constexpr float kSpans = 0;
 template <class Sorted, class PlaceOf, class Visit>
 void for_each_in_sight(const Sorted& sorted, PlaceOf place_of, const Axis& axis, const Rect& rect, float spacing,
                        Visit visit) {
-  const double grain = axis.span() / std::max(rect.width(), 1.0F) * spacing;
+  const double grain = axis.span() / std::max(rect.width(), 1.0F) * std::max(spacing, 1.0F);
   const auto from = [&](auto first, double place) {
     return std::partition_point(first, sorted.end(), [&](const auto& each) { return place_of(each) < place; });
   };
+
   // The one before may reach into sight.
   auto each = from(sorted.begin(), axis.begin);
   if (each != sorted.begin()) --each;
-  for (; each != sorted.end() && place_of(*each) < axis.end; each = from(each + 1, place_of(*each) + grain))
+  while (each != sorted.end() && place_of(*each) < axis.end) {
     visit(*each);
+    const auto next = from(each + 1, place_of(*each) + grain);
+    if (spacing == kSpans && next - each > 1) visit(next[-1]);
+    each = next;
+  }
 }
 
 // Divides `rect` at a bar that can be dragged. Returns the left or the top part, and leaves the other.
