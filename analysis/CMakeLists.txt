@@ -7,6 +7,7 @@ add_library(reprise-analysis STATIC
   commands/bindings.cpp
   commands/draws.cpp
   commands/execution.cpp
+  commands/imprints.cpp
   commands/passes.cpp
   commands/recording.cpp
   commands/shader_resources.cpp
@@ -35,6 +36,7 @@ add_library(reprise-analysis STATIC
   order/clock.cpp
   order/dependency_log.cpp
   order/stages.cpp
+  outcomes/leeway.cpp
   queues/presentation.cpp
   queues/queues.cpp
   queues/submits.cpp

@@ -19,7 +19,10 @@ bool is_final(const format::Ending& ending) {
 
 }  // namespace
 
-Analyzer::Analyzer(Range frames, Observer* observer) : world_(std::make_unique<World>(frames, observer)) {}
+Analyzer::Analyzer(Range frames, Observer* observer, Footprints* footprints)
+    : world_(std::make_unique<World>(frames, observer)) {
+  world_->footprints = footprints;
+}
 
 Analyzer::~Analyzer() = default;
 

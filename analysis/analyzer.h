@@ -7,13 +7,14 @@
 
 namespace reprise::analysis {
 
+class Footprints;
 class Observer;
 struct World;
 
 class Analyzer {
  public:
   // Everything is walked, and only what shows in these frames is reported.
-  explicit Analyzer(Range frames = {0, UINT64_MAX}, Observer* observer = nullptr);
+  explicit Analyzer(Range frames = {0, UINT64_MAX}, Observer* observer = nullptr, Footprints* footprints = nullptr);
   ~Analyzer();
 
   // Give it every record, in order. Memory writes need no data.

@@ -18,28 +18,32 @@ struct World;
 class Observer {
  public:
   // Around each record. The second is only for the host's, and comes before any life ends.
-  virtual void on_record(World& world) = 0;
-  virtual void on_applied(World& world) = 0;
-  virtual void on_destroy(World& world, const state::Object& object) = 0;
+  virtual void on_record(World& /*world*/) {}
+  virtual void on_applied(World& /*world*/) {}
+  virtual void on_destroy(World& /*world*/, const state::Object& /*object*/) {}
 
-  virtual void on_batch(World& world, const Batch& batch) = 0;
+  virtual void on_batch(World& /*world*/, const Batch& /*batch*/) {}
   // `waiter` is the batch that has just begun, or a call of the host's.
-  virtual void on_wait(const Signal& signal, const Command& waiter, ObjectId semaphore) = 0;
-  virtual void on_learned(World& world, const TrackedDevice& device) = 0;
+  virtual void on_wait(const Signal& /*signal*/, const Command& /*waiter*/, ObjectId /*semaphore*/) {}
+  virtual void on_learned(World& /*world*/, const TrackedDevice& /*device*/) {}
 
-  virtual void on_command_buffer(const Execution& execution) = 0;
-  virtual void on_command(const Execution& execution, const format::Record& record) = 0;
-  virtual void on_command_end(const Execution& execution) = 0;
+  virtual void on_command_buffer(const Execution& /*execution*/) {}
+  virtual void on_command(const Execution& /*execution*/, const format::Record& /*record*/) {}
+  virtual void on_command_end(const Execution& /*execution*/) {}
 
   // Within a command.
-  virtual void on_use(const state::Object& object) = 0;
-  virtual void on_touch(const Access& access, const Region& region) = 0;
-  virtual void on_dependency(const Execution& execution, const Dependency& dependency) = 0;
+  virtual void on_use(const state::Object& /*object*/) {}
+  virtual void on_touch(const Access& /*access*/, const Region& /*region*/) {}
+  virtual void on_dependency(const Execution& /*execution*/, const Dependency& /*dependency*/) {}
   // Of the layout or the owner of some subresources.
-  virtual void on_change(const Region& region, const RangeState& state) = 0;
+  virtual void on_change(const Region& /*region*/, const RangeState& /*state*/) {}
+  // Of contents that the program gives up, as the command starts or ends.
+  virtual void on_discard(const Command& /*command*/, const Region& /*region*/, const Box& /*box*/,
+                          bool /*is_at_end*/) {}
 
-  virtual void on_retired(const Dependency& dependency) = 0;
-  virtual void on_finding(const std::string& id, const Finding& finding) = 0;
+  virtual void on_retired(const Dependency& /*dependency*/) {}
+  // Once for each range. `is_another` is false for all but the first of one command.
+  virtual void on_finding(const std::string& /*id*/, const Finding& /*finding*/, bool /*is_another*/) {}
 
  protected:
   ~Observer() = default;

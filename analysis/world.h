@@ -13,6 +13,8 @@ namespace reprise::analysis {
 
 namespace args = format::args;
 
+class Footprints;
+
 struct World {
   World(Range frames, Observer* observer);
 
@@ -23,7 +25,8 @@ struct World {
   // Also of a resource that is gone.
   Subject subject_of(const Region& region) const;
 
-  Observer* const observer;  // may be null
+  Observer* const observer;          // may be null
+  Footprints* footprints = nullptr;  // in an exact check
   Findings findings;
   Advice advice;
   CallStacks stacks;

@@ -10,6 +10,8 @@
 #include "cli/subcommands.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
+#include "replayer/driver.h"
+#include "replayer/experiments/exact.h"
 
 namespace reprise::cli {
 namespace {
@@ -28,22 +30,29 @@ FrameRange chosen_frames(const CheckOptions& options, const format::Capture& cap
   return frames;
 }
 
+analysis::Report check_without_driver(const format::Capture& capture, analysis::Range frames,
+                                      const analysis::Edits* edits, const std::function<void(CallIndex)>& on_progress) {
+  analysis::Analyzer analyzer(frames);
+  format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
+  for (format::Batch batch; stream.read(batch);) {
+    if (edits) edits->apply(batch);
+    for (const format::Record& record : batch.records) analyzer.add(record);
+    on_progress(batch.records.back().call);
+  }
+  return analyzer.finish();
+}
+
 analysis::Report analyze(const CheckOptions& options, const format::Capture& capture) {
   const FrameRange frames = chosen_frames(options, capture);
   std::optional<analysis::Edits> edits;
   if (!options.apply.empty()) edits.emplace(FindingsFile::read(options.apply).edits).check_within(capture);
+  if (options.exact) replayer::select_driver(replayer::kExecutor);
 
   // Later frames are walked too: they show what a barrier in the range is for.
-  analysis::Analyzer analyzer({frames.first, std::max(frames.last, frames.last + 1)});
-  format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
   Progress progress("checking", capture.calls());
-  for (format::Batch batch; stream.read(batch);) {
-    if (edits) edits->apply(batch);
-    for (const format::Record& record : batch.records) analyzer.add(record);
-    progress.update(number(batch.records.back().call));
-  }
-
-  analysis::Report report = analyzer.finish();
+  const auto walk = options.exact ? replayer::check_exactly : check_without_driver;
+  analysis::Report report = walk(capture, {frames.first, std::max(frames.last, frames.last + 1)},
+                                 edits ? &*edits : nullptr, [&](CallIndex call) { progress.update(number(call)); });
   if (!capture.is_complete())
     report.unchecked.push_back(fmt::format("all after call {}: the capture is incomplete", capture.calls()));
   return report;

@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstdio>
 
+#include "analysis/findings/finding.h"
 #include "format/file/capture.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
@@ -50,6 +51,16 @@ void warn_if_incomplete(const format::Capture& capture) {
       "'{}' is incomplete: it was cut, or its recorder did not finish; using its first {} ({}). Copy or record it "
       "again for the rest",
       capture.name(), format::count_of(capture.calls(), "call"), format::count_of(capture.frames(), "frame")));
+}
+
+void refuse_deadlock(const format::Capture& capture, const analysis::Report& report) {
+  for (const analysis::Finding& finding : report.findings) {
+    if (finding.kind != analysis::Kind::kDeadlock) continue;
+    throw Error("'{}' deadlocks in every order: call {} waits for {}, and {}; {}", capture.name(),
+                number(finding.second.command.call),
+                finding.subject ? format::printable(finding.subject->words()) : "a signal",
+                format::printable(finding.explanation.why), format::printable(finding.explanation.fix));
+  }
 }
 
 void make_folder(const std::filesystem::path& path, const char* option) {

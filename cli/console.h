@@ -6,6 +6,9 @@
 #include <filesystem>
 #include <string_view>
 
+namespace reprise::analysis {
+struct Report;
+}
 namespace reprise::format {
 class Capture;
 }
@@ -20,6 +23,8 @@ void print(std::string_view text);
 void flush_results();
 
 void warn_if_incomplete(const format::Capture& capture);
+// Throws Error, with the cycle, if the report has a deadlock: no order of the work would end.
+void refuse_deadlock(const format::Capture& capture, const analysis::Report& report);
 
 // For files that the user asked for with `option`.
 void make_folder(const std::filesystem::path& path, const char* option);

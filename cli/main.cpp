@@ -66,7 +66,20 @@ CLI::App* add_replay(CLI::App& app, ReplayOptions& options) {
       ->check(CLI::Range(1U, UINT32_MAX).description(""));
   command->add_option("--apply", options.apply, "Replay with the fixes in this output of 'check --json'")
       ->type_name("FINDINGS.json");
-  command->add_flag("--validate", options.validate, "Replay under the Khronos validation layer");
+  CLI::Option* validate =
+      command->add_flag("--validate", options.validate, "Replay under the Khronos validation layer");
+  CLI::Option* schedule =
+      command->add_option("--schedule", options.schedule, "Run the work in an order that its synchronization allows")
+          ->type_name("in-order|reverse|SEED")
+          ->excludes(validate);
+  CLI::Option* poison =
+      command->add_flag("--poison", options.poison, "Give undefined contents a loud pattern")->excludes(validate);
+  command->add_option("--overtake", options.overtake, "Let this finding's second command run before its first")
+      ->type_name("ID")
+      ->excludes(validate, schedule);
+  command->add_option("--poison-finding", options.poison_finding, "Poison only what this finding leaves undefined")
+      ->type_name("ID")
+      ->excludes(validate, poison);
   command->footer(
       "Examples:\n  reprise replay cube.rpr --verify\n  reprise replay cube.rpr --screenshots 10-12 --out frames");
   return command;
@@ -76,6 +89,7 @@ CLI::App* add_check(CLI::App& app, CheckOptions& options) {
   CLI::App* command = app.add_subcommand("check", "Find a capture's synchronization bugs, and say how to fix them");
   command->add_option("FILE", options.file, "The capture")->required();
   command->add_flag("--json", options.json, "Print one JSON object");
+  command->add_flag("--exact", options.exact, "Replay on the executor, to learn what each shader really touches");
   command->add_option("--frames", options.frames, "Only what shows in these frames")->type_name("A-B");
   command->add_option("--baseline", options.baseline, "Leave out the findings in this output of --json")
       ->type_name("FINDINGS.json");
@@ -84,6 +98,17 @@ CLI::App* add_check(CLI::App& app, CheckOptions& options) {
   command->footer(
       "The exit status is 1 if there is an error.\n\nExamples:\n  reprise check game.rpr\n"
       "  reprise check game.rpr --json > known.json\n  reprise check tomorrow.rpr --baseline known.json");
+  return command;
+}
+
+CLI::App* add_prove(CLI::App& app, ProveOptions& options) {
+  CLI::App* command = app.add_subcommand("prove", "Show the two pictures that a finding can produce");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_option("--finding", options.finding, "Only this one, as 'check' numbers them (default: all faults)")
+      ->type_name("N");
+  command->add_option("--out", options.out, "The folder for the pictures (default: NAME-proofs)")->type_name("DIR");
+  command->add_flag("--json", options.json, "Print one JSON object");
+  command->footer("The exit status is 1 if something is proved.\n\nExample:\n  reprise prove game.rpr --finding 3");
   return command;
 }
 
@@ -157,12 +182,14 @@ int dispatch(std::span<char*> all_arguments) {
   RecordOptions record_options;
   ReplayOptions replay_options;
   CheckOptions check_options;
+  ProveOptions prove_options;
   ViewOptions view_options;
   InfoOptions info_options;
   DumpOptions dump_options;
   const CLI::App* record_command = add_record(app, record_options);
   const CLI::App* replay_command = add_replay(app, replay_options);
   const CLI::App* check_command = add_check(app, check_options);
+  const CLI::App* prove_command = add_prove(app, prove_options);
   const CLI::App* view_command = add_view(app, view_options);
   const CLI::App* run_command = add_run(app);
   const CLI::App* info_command = add_info(app, info_options);
@@ -195,6 +222,7 @@ int dispatch(std::span<char*> all_arguments) {
   if (*run_command) return run({program_of(*run_command, all_arguments, tail)});
   if (*replay_command) return replay(replay_options);
   if (*check_command) return check(check_options);
+  if (*prove_command) return prove(prove_options);
   if (*view_command) return view(view_options);
   if (*info_command) return info(info_options);
   if (*dump_command) return dump(dump_options);

@@ -13,6 +13,7 @@
 #include "replayer/driver.h"
 #include "replayer/output/verifier.h"
 #include "replayer/output/window.h"
+#include "replayer/steering/course.h"
 
 namespace reprise::cli {
 namespace {
@@ -132,6 +133,31 @@ class Outputs final : public replayer::Observer {
   std::atomic<uint64_t> validation_errors_ = 0;
 };
 
+// The outcome that the options ask for, with the analyses that it points into.
+struct Steered {
+  Steered(const ReplayOptions& options, const format::Capture& capture, const analysis::Edits* edits) {
+    if (!options.schedule.empty()) course.set_schedule(options.schedule);
+    const bool names_finding = !options.overtake.empty() || !options.poison_finding.empty();
+    if (course.is_usual() && !options.poison && !names_finding) return;
+
+    Progress progress("checking", capture.calls());
+    const auto update = [&](CallIndex call) { progress.update(number(call)); };
+    edited = analysis::Leeway::of(capture, edits, update);
+    refuse_deadlock(capture, edited.report);
+    if (edits && names_finding) unedited = analysis::Leeway::of(capture, nullptr, update);
+
+    const analysis::Leeway& recorded = edits ? unedited : edited;
+    if (options.poison) course.poison_all(edited);
+    if (!options.overtake.empty()) course.provoke(replayer::Means::kOvertaking, options.overtake, recorded, edited);
+    if (!options.poison_finding.empty())
+      course.provoke(replayer::Means::kPoison, options.poison_finding, recorded, edited);
+  }
+
+  analysis::Leeway edited;
+  analysis::Leeway unedited;
+  replayer::Course course;
+};
+
 void choose_driver(const ReplayOptions& options, const format::Capture& capture) {
   // Rounding alone differs between drivers, so only the one that recorded can verify.
   const std::string by_default = options.verify ? replayer::recording_driver(capture) : replayer::kExecutor;
@@ -156,7 +182,8 @@ int replay(const ReplayOptions& options) {
 
   std::optional<analysis::Edits> edits;
   if (!options.apply.empty()) edits.emplace(analysis::FindingsFile::read(options.apply).edits).check_within(capture);
-  const replayer::Options how{options.gpu, options.validate, edits ? &*edits : nullptr};
+  const Steered steered(options, capture, edits ? &*edits : nullptr);
+  const replayer::Options how{options.gpu, options.validate, edits ? &*edits : nullptr, &steered.course};
 
   Outputs outputs(options, capture);
   replayer::Summary total;

@@ -43,6 +43,17 @@ struct ReplayOptions {
   uint32_t loops = 1;
   bool validate = false;
   std::string apply;
+  std::string schedule;
+  bool poison = false;
+  std::string overtake;
+  std::string poison_finding;
+};
+
+struct ProveOptions {
+  std::string file;
+  std::optional<uint64_t> finding;
+  std::string out;
+  bool json = false;
 };
 
 struct RunOptions {
@@ -53,6 +64,7 @@ struct CheckOptions {
   std::string file;
   bool json = false;
   std::string frames;
+  bool exact = false;
   std::string baseline;
   std::string apply;
 };
@@ -85,6 +97,7 @@ int run(const RunOptions& options);
 
 int replay(const ReplayOptions& options);
 int check(const CheckOptions& options);
+int prove(const ProveOptions& options);
 int view(const ViewOptions& options);
 int info(const InfoOptions& options);
 int dump(const DumpOptions& options);

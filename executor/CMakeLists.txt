@@ -27,8 +27,10 @@ set(sources
   commands/draws.cpp
   commands/dynamic_state.cpp
   commands/image_region.cpp
+  commands/poison.cpp
   commands/queries.cpp
   commands/rendering.cpp
+  commands/watch.cpp
   failure.cpp
   jit/builder.cpp
   jit/compiler.cpp
@@ -58,8 +60,10 @@ set(sources
   objects/render_pass.cpp
   objects/sampler.cpp
   queues/queue.cpp
+  queues/scheduling.cpp
   queues/submit.cpp
   queues/sync.cpp
+  queues/task_graph.cpp
   queues/watchdog.cpp
   queues/workers.cpp
   raster/assembly.cpp
@@ -79,6 +83,7 @@ set(sources
   raster/variants.cpp
   raster/vertex_routine.cpp
   settings.cpp
+  shader/access_log.cpp
   shader/compute_routine.cpp
   shader/flow.cpp
   shader/interface.cpp
@@ -99,6 +104,7 @@ set(sources
   shader/translate/runs.cpp
   shader/translate/subgroup.cpp
   shader/translate/translation.cpp
+  shader/translate/watching.cpp
   shader/uniformity.cpp
   texture/bc_partitioned.cpp
   texture/block_compression.cpp

@@ -22,6 +22,9 @@ add_library(reprise-replayer STATIC
   own_work.cpp
   player.cpp
   read_ahead.cpp
-  replay.cpp)
+  replay.cpp
+  steering/command_orders.cpp
+  steering/course.cpp
+  steering/steering.cpp)
 target_link_libraries(reprise-replayer PUBLIC reprise-analysis PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)
 add_subdirectory(experiments)

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "format/text/escape.h"
+#include "replayer/steering/steering.h"
 #include "state/command_buffer.h"
 
 namespace reprise::replayer {
@@ -41,6 +42,12 @@ bool has_no_effect(const RecordType& type) {
 Player::Player(const format::Capture& capture, const Options& options, Observer& observer)
     : capture_(capture), options_(options), observer_(observer) {
   for (const RecordType& type : format::kRecordTypes) is_skipped_.push_back(type.structure && has_no_effect(type));
+  if (options.course && !options.course->is_usual())
+    steering_ = std::make_unique<Steering>(*options.course, model_, observer);
+}
+
+Steering* Player::schedule() const {
+  return steering_ && steering_->has_schedule() ? steering_.get() : nullptr;
 }
 
 Player::~Player() {
@@ -53,6 +60,7 @@ Player::~Player() {
 
 void Player::finish() {
   while (state::Object* instance = model_.first_root()) destroy_instance(*instance);
+  if (steering_) steering_->deliver();
 }
 
 void Player::destroy_instance(state::Object& instance) {
@@ -69,11 +77,13 @@ void Player::play(std::span<const format::Record> records) {
     for (const format::Record& record : records) {
       record_ = &record;
       current_call_.store(record.call, std::memory_order_relaxed);
+      if (steering_) steering_->before(record);
       if (record.type->has(RecordType::kRecording) && record.id() != RecordId::vkCmdPushDescriptorSetWithTemplateKHR) {
         play_command();
       } else {
         play_other();
       }
+      if (steering_) steering_->after(record);
       summary_.frames += record.ends_frame ? 1 : 0;
     }
     summary_.calls = number(records.back().call);

@@ -8,6 +8,8 @@
 
 namespace reprise::replayer {
 
+class Steering;
+
 // Plays records on a driver. Most calls take the steps of `run`; a handler takes them itself, with edits in between.
 class Player {
  public:
@@ -54,6 +56,8 @@ class Player {
   const Options& options() const { return options_; }
   Observer& observer() const { return observer_; }
   state::Model& model() { return model_; }
+  // Null unless the device runs work in an order of its own.
+  Steering* schedule() const;
   Summary& summary() { return summary_; }
   uint64_t count_readback() { return ++readbacks_; }
 
@@ -73,6 +77,7 @@ class Player {
 
   const format::Record* record_ = nullptr;
   std::atomic<CallIndex> current_call_{};
+  std::unique_ptr<Steering> steering_;
   state::Model model_{destroy_handle};
 };
 

@@ -10,10 +10,13 @@ class Edits;
 
 namespace reprise::replayer {
 
+struct Course;
+
 struct Options {
   std::optional<uint32_t> gpu;  // without it, the device most like the one that recorded
   bool validate = false;        // with the Khronos validation layer
   const analysis::Edits* edits = nullptr;
+  const Course* course = nullptr;
 };
 
 // An image as it is presented. The texels are packed, layer after layer, and last only for the call that is given them.
@@ -41,15 +44,15 @@ class Observer {
  public:
   // Reading a frame makes the replay wait for it.
   virtual bool wants_frame(uint64_t number) const = 0;
-  virtual void on_frame(const Frame& frame) = 0;
-  virtual void on_readback(const Readback& readback) = 0;
+  virtual void on_frame(const Frame& /*frame*/) {}
+  virtual void on_readback(const Readback& /*readback*/) {}
 
   // The text is fit to print.
-  virtual void on_warning(const std::string& text) = 0;
+  virtual void on_warning(const std::string& /*text*/) {}
   // On any thread. `call` is the one being replayed.
-  virtual void on_validation(CallIndex call, bool is_error, const std::string& text) = 0;
+  virtual void on_validation(CallIndex /*call*/, bool /*is_error*/, const std::string& /*text*/) {}
   // Returns false to stop.
-  virtual bool on_progress(CallIndex call) = 0;
+  virtual bool on_progress(CallIndex /*call*/) { return true; }
 
  protected:
   ~Observer() = default;

@@ -1,3 +1,4 @@
+find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
 find_package(SPIRV-Tools REQUIRED)
 pkg_check_modules(viewer REQUIRED IMPORTED_TARGET imgui glfw3 fontconfig freetype2)
@@ -14,6 +15,7 @@ add_library(reprise-viewer STATIC
   model/index.cpp
   model/outline.cpp
   model/parameters.cpp
+  model/proof_job.cpp
   model/search.cpp
   model/shaders.cpp
   panes.cpp
@@ -30,6 +32,7 @@ add_library(reprise-viewer STATIC
   panes/memory_map.cpp
   panes/object_list.cpp
   panes/picture_view.cpp
+  panes/proof.cpp
   panes/timeline.cpp
   panes/words.cpp
   platform/events.cpp
@@ -46,7 +49,7 @@ add_library(reprise-viewer STATIC
   workspace.cpp)
 target_link_libraries(reprise-viewer
   PUBLIC reprise-experiments PkgConfig::viewer
-  PRIVATE PNG::PNG SPIRV-Tools-static Vulkan::Vulkan)
+  PRIVATE nlohmann_json::nlohmann_json PNG::PNG SPIRV-Tools-static Vulkan::Vulkan)
 target_compile_definitions(reprise-viewer PRIVATE GLFW_INCLUDE_NONE GLFW_INCLUDE_VULKAN)
 reprise_add_shaders(reprise-viewer TARGET_ENV vulkan1.0 SOURCES gpu/ui.vert gpu/ui.frag)
 

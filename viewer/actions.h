@@ -26,6 +26,7 @@ enum class Action {
   kLayoutsTab,
   kLifetimesTab,
   kContentsTab,
+  kProofTab,
   kFitFrame,
   kFitAll,
   kCopyFix,

@@ -6,7 +6,7 @@
 namespace reprise::viewer {
 
 // The values of --pane, in the order of the tabs.
-inline constexpr const char* kPaneNames[] = {"finding", "barriers", "layouts", "lifetimes", "contents"};
+inline constexpr const char* kPaneNames[] = {"finding", "barriers", "layouts", "lifetimes", "contents", "proof"};
 
 // Those of `reprise view`, which has checked them.
 struct Options {

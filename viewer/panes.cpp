@@ -47,6 +47,7 @@ void Panes::perform(Action action) {
     case Action::kLayoutsTab: return workspace_.show(Tab::kLayouts);
     case Action::kLifetimesTab: return workspace_.show(Tab::kLifetimes);
     case Action::kContentsTab: return workspace_.show(Tab::kContents);
+    case Action::kProofTab: return workspace_.show(Tab::kProof);
     case Action::kFitFrame: return timeline_.fit_frame();
     case Action::kFitAll: return timeline_.fit_all();
     case Action::kCopyFix: return finding_.copy_fix();
@@ -56,7 +57,7 @@ void Panes::perform(Action action) {
 }
 
 void Panes::draw_tabs() {
-  constexpr const char* kTabs[] = {"Finding", "Barriers", "Image layouts", "Lifetimes", "Contents"};
+  constexpr const char* kTabs[] = {"Finding", "Barriers", "Image layouts", "Lifetimes", "Contents", "Proof"};
   if (int tab = static_cast<int>(workspace_.selection().tab); choice(kTabs, tab))
     workspace_.show(static_cast<Tab>(tab));
   ImGui::Separator();
@@ -68,6 +69,7 @@ void Panes::draw_tabs() {
     case Tab::kLayouts: return layouts_.draw();
     case Tab::kLifetimes: return lifetimes_.draw();
     case Tab::kContents: return contents_.draw();
+    case Tab::kProof: return proof_.draw();
   }
 }
 

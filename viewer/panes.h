@@ -9,6 +9,7 @@
 #include "viewer/panes/findings.h"
 #include "viewer/panes/layouts.h"
 #include "viewer/panes/lifetimes.h"
+#include "viewer/panes/proof.h"
 #include "viewer/panes/timeline.h"
 #include "viewer/settings.h"
 
@@ -38,6 +39,7 @@ class Panes {
   LayoutsTab layouts_{workspace_};
   LifetimesTab lifetimes_{workspace_};
   ContentsTab contents_;
+  ProofTab proof_{workspace_};
 };
 
 }  // namespace reprise::viewer

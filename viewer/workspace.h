@@ -7,7 +7,7 @@
 
 namespace reprise::viewer {
 
-enum class Tab { kFinding, kBarriers, kLayouts, kLifetimes, kContents };
+enum class Tab { kFinding, kBarriers, kLayouts, kLifetimes, kContents, kProof };
 
 struct Selection {
   bool operator==(const Selection&) const = default;

@@ -62,8 +62,13 @@ void draw(Execution& execution, const Extent& extent) {
   const auto& pipeline = tracked<TrackedPipeline>(*bound.graphics.pipeline);
   const uint8_t switches =
       (pipeline.switches & ~pipeline.dynamic_switches) | (bound.switches & pipeline.dynamic_switches);
-  if (extent.has_vertices) read_vertices(execution, pipeline, extent);
-  touch_shader_resources(execution, bound.graphics, !(switches & kDiscard));
+  if (execution.footprint) {
+    touch_footprint(execution, bound.graphics, *execution.footprint);
+    if (!execution.footprint->has_drawn) return;
+  } else {
+    if (extent.has_vertices) read_vertices(execution, pipeline, extent);
+    touch_shader_resources(execution, bound.graphics, !(switches & kDiscard));
+  }
   if (!(switches & kDiscard)) touch_targets(execution, switches, pipeline.masked_colors);
 }
 
@@ -104,7 +109,10 @@ void read_arguments(Execution& execution, VkBuffer buffer, uint64_t offset, uint
 
 template <class Args, class Arguments>
 void draw_indirect(Execution& execution, Args& call) {
+  execution.indirect_buffer = id_of(call.buffer);
   const auto read_all = [&](uint32_t count, Certainty certainty) {
+    if (execution.footprint) return;
+
     // What lies between the structures is not read.
     constexpr uint32_t kMostApart = 256;
     const bool is_apart = call.stride > sizeof(Arguments) && count > 1;
@@ -179,7 +187,9 @@ void dispatch(Execution& execution, Args& call) {
   } else if (call.groupCountX == 0 || call.groupCountY == 0 || call.groupCountZ == 0) {
     return;
   }
-  if (execution.bound.compute.pipeline) touch_shader_resources(execution, execution.bound.compute, false);
+  if (!execution.bound.compute.pipeline) return;
+  if (execution.footprint) return touch_footprint(execution, execution.bound.compute, *execution.footprint);
+  touch_shader_resources(execution, execution.bound.compute, false);
 }
 
 void begin_condition(Execution& execution, args::vkCmdBeginConditionalRenderingEXT& call) {

@@ -1,5 +1,6 @@
 #include "analysis/commands/execution.h"
 
+#include "analysis/outcomes/footprints.h"
 #include "format/text/escape.h"
 
 namespace reprise::analysis {
@@ -81,6 +82,12 @@ void Execution::run_recording(const Recording& recording) {
     current.shader = 0;
     forget_command();
 
+    footprint.reset();
+    if (world.footprints && entry.type->has(format::RecordType::kRunsShaders)) {
+      footprint = world.footprints->take({current.submit, entry.call});
+      if (!footprint) world.findings.note_unchecked("exactly, some draws or dispatches that the replay did not run");
+    }
+
     if (world.observer) world.observer->on_command(*this, record);
     use_handles(record);
     if (!effects()(*this, record) && may_touch_memory(record)) {
@@ -132,8 +139,8 @@ const state::Resource* Execution::use_resource(ObjectId id, VkObjectType type, C
 
 Access Execution::access_of(const Touch& touch, ObjectId resource) {
   last_work = current.type;
-  const bool may_be_skipped =
-      is_conditional && touch.stage != Stage::kCondition && current.type->has(format::RecordType::kRunsShaders);
+  const bool may_be_skipped = is_conditional && !footprint && touch.stage != Stage::kCondition &&
+                              current.type->has(format::RecordType::kRunsShaders);
   return {.command = command(),
           .point = queue.order.here(touch.stage),
           .use = use_of(touch.stage, touch.access),

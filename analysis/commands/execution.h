@@ -5,6 +5,7 @@
 #include "analysis/commands/recording.h"
 #include "analysis/memory/tracker.h"
 #include "analysis/world.h"
+#include "format/api/footprint.h"
 
 namespace reprise::analysis {
 
@@ -45,6 +46,7 @@ class Execution {
   void touch_buffer(ObjectId buffer, Range bytes, const Touch& touch);
   void touch_image(ObjectId image, const VkImageSubresourceRange& range, const Box& box, VkImageLayout layout,
                    const Touch& touch);
+  Access access_of(const Touch& touch, ObjectId resource);
 
   World& world;
   TrackedDevice& device;
@@ -58,6 +60,10 @@ class Execution {
   PassPlace suspended;
   bool is_conditional = false;
 
+  // Of the current command, in an exact check.
+  std::optional<Footprint> footprint;
+  ObjectId indirect_buffer{};
+
  private:
   struct Cursor {
     const Recording* recording;
@@ -66,7 +72,6 @@ class Execution {
 
   void run_recording(const Recording& recording);
   void use_handles(const format::Record& record);
-  Access access_of(const Touch& touch, ObjectId resource);
 
   Ref<const Command> made_;
   Cursor cursor_{};
@@ -78,6 +83,16 @@ extern const Effects kBindingEffects, kDrawEffects, kTransferEffects, kBarrierEf
 
 // What a draw or a dispatch does through its pipeline's descriptors and addresses.
 void touch_shader_resources(Execution& execution, BindPoint& point, bool has_fragments);
+// The same, and what it reads without a descriptor, where a replay has shown it.
+void touch_footprint(Execution& execution, const BindPoint& point, const Footprint& footprint);
+
+// For that. The first marks a descriptor as in use, and gives it with its dynamic offset applied.
+std::optional<state::Descriptor> use_descriptor(Execution& execution, const BoundSet& bound, uint32_t binding,
+                                                uint32_t element);
+void use_samplers(Execution& execution, const BindPoint& point);
+VkAccessFlags2 access_through(VkDescriptorType type, bool writes);
+VkObjectType object_type_of(VkDescriptorType type);
+
 // What a draw does to its attachments.
 void touch_targets(Execution& execution, uint8_t switches, uint32_t masked_colors);
 

@@ -40,14 +40,22 @@ void touch(Execution& execution, const Target& target, Role role, bool writes, b
 
   // A draw may cover no pixel, and a store of what cannot have changed may write nothing.
   if (role == Role::kDraw) how.certainty = Certainty::kLikely;
-  if (writes && is_read_only(target.layout, aspect_of(target))) how.certainty = Certainty::kPossible;
+  // An exact check goes by the specification, which lets that store write.
+  if (writes && is_read_only(target.layout, aspect_of(target)) && !execution.world.footprints)
+    how.certainty = Certainty::kPossible;
   execution.touch_image(target.region.resource, target.region.subresources, target.box,
                         target.is_loaded ? VK_IMAGE_LAYOUT_UNDEFINED : target.layout, how);
+}
+
+void discard(const Execution& execution, const Target& target, bool is_at_end) {
+  if (Observer* observer = execution.world.observer)
+    observer->on_discard(execution.current, target.region, target.box, is_at_end);
 }
 
 void load(Execution& execution, Target& target, VkAttachmentLoadOp operation) {
   if (operation == VK_ATTACHMENT_LOAD_OP_NONE_EXT) return;
   touch(execution, target, Role::kLoad, operation != VK_ATTACHMENT_LOAD_OP_LOAD);
+  if (operation == VK_ATTACHMENT_LOAD_OP_DONT_CARE) discard(execution, target, false);
   target.is_loaded = true;
 }
 
@@ -59,6 +67,7 @@ void end_subpass(Execution& execution) {
   }
   for (const PassState::Store& store : std::exchange(pass.stores, {})) {
     if (store.operation != VK_ATTACHMENT_STORE_OP_NONE) touch(execution, store.target, Role::kStore, true);
+    if (store.operation == VK_ATTACHMENT_STORE_OP_DONT_CARE) discard(execution, store.target, true);
   }
   pass.drawn.clear();
 }

@@ -12,11 +12,26 @@ std::string span_words(const char* one, uint64_t first, uint64_t count) {
 }  // namespace
 
 const char* name_of(Kind kind) {
-  constexpr const char* kNames[] = {
-      "deadlock",         "used-after-destroy", "destroyed-in-use", "reused-while-pending", "present-semaphore-reuse",
-      "layout-mismatch",  "ownership",          "read-after-write", "write-after-read",     "write-after-write",
-      "host-race",        "missing-flush",      "timeline-order",   "unordered-passes",     "leak",
-      "needless-barrier", "wide-barrier",       "needless-idle"};
+  constexpr const char* kNames[] = {"deadlock",
+                                    "used-after-destroy",
+                                    "destroyed-in-use",
+                                    "reused-while-pending",
+                                    "present-semaphore-reuse",
+                                    "layout-mismatch",
+                                    "ownership",
+                                    "read-after-write",
+                                    "write-after-read",
+                                    "write-after-write",
+                                    "host-race",
+                                    "missing-flush",
+                                    "timeline-order",
+                                    "out-of-bounds",
+                                    "unordered-passes",
+                                    "uninitialized-read",
+                                    "leak",
+                                    "needless-barrier",
+                                    "wide-barrier",
+                                    "needless-idle"};
   return kNames[static_cast<size_t>(kind)];
 }
 
@@ -71,9 +86,13 @@ std::string Subject::words() const {
 }
 
 Site Site::of(const Access& access) {
-  if (access.is_transition()) return {*access.command, "written", access.words()};
-  return {*access.command, is_write(access.use) ? "written" : "read",
-          fmt::format("{}, {}", words_for(stage_of(access.use)), access.words()), access.use};
+  Site site{*access.command, "written", access.words(), std::nullopt, access.role, access.certainty, access.box};
+  if (access.is_transition()) return site;
+
+  site.verb = is_write(access.use) ? "written" : "read";
+  site.what = fmt::format("{}, {}", words_for(stage_of(access.use)), site.what);
+  site.use = access.use;
+  return site;
 }
 
 }  // namespace reprise::analysis

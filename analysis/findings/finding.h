@@ -21,7 +21,9 @@ enum class Kind : uint8_t {
   kHostRace,
   kMissingFlush,
   kTimelineOrder,
+  kOutOfBounds,
   kUnorderedPasses,
+  kUninitializedRead,
   kLeak,
   kNeedlessBarrier,
   kWideBarrier,
@@ -59,7 +61,13 @@ struct Site {
   Command command;
   std::string verb;  // "written"
   std::string what;  // "late fragment tests, depth write"
+
+  // Of the access, where it is one.
   std::optional<Use> use;
+  Role role = Role::kPlain;
+  Certainty certainty = Certainty::kCertain;
+  Box box;
+
   std::vector<SourceFrame> stack;  // innermost first, if it was recorded
 };
 

@@ -101,7 +101,7 @@ void Findings::add(const Finding& finding, const std::function<Explanation()>& e
   // A command counts once, however many ranges it has.
   const bool is_first = entry->finding.count == 0;
   const bool is_another = std::exchange(entry->last_serial, serial) != serial || is_first;
-  if (is_another && observer_) observer_->on_finding(entry->finding.id, finding);
+  if (observer_) observer_->on_finding(entry->finding.id, finding, is_another);
   if (!is_another && entry->finding.count == 1) widen(entry->finding.subject, finding.subject);
   entry->finding.count += is_another ? 1 : 0;
 

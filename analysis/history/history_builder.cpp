@@ -243,8 +243,8 @@ void HistoryBuilder::on_retired(const Dependency& dependency) {
   }
 }
 
-void HistoryBuilder::on_finding(const std::string& id, const Finding& finding) {
-  if (history_.occurrences.size() >= kMostOccurrences) return;
+void HistoryBuilder::on_finding(const std::string& id, const Finding& finding, bool is_another) {
+  if (!is_another || history_.occurrences.size() >= kMostOccurrences) return;
   history_.occurrences.push_back({id, finding.kind, finding.first ? history_.step_of(finding.first->command) : kNoIndex,
                                   history_.step_of(finding.second.command),
                                   finding.subject ? finding.subject->region : Region()});

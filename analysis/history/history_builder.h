@@ -30,7 +30,7 @@ class HistoryBuilder final : public Observer {
   void on_change(const Region& region, const RangeState& state) override;
 
   void on_retired(const Dependency& dependency) override;
-  void on_finding(const std::string& id, const Finding& finding) override;
+  void on_finding(const std::string& id, const Finding& finding, bool is_another) override;
 
  private:
   // The command that is being walked.

@@ -59,7 +59,8 @@ std::optional<Certainty> certainty_of_conflict(const Access& first, const Access
   const bool is_feedback = pass != 0 && pass == second.command->pass.instance &&
                            ((first.is_of_attachment() && second.role == Role::kDescriptor) ||
                             (first.role == Role::kDescriptor && second.is_of_attachment()));
-  return is_feedback ? Certainty::kPossible : std::min(first.certainty, second.certainty);
+  const Certainty weaker = std::min(first.certainty, second.certainty);
+  return is_feedback && weaker != Certainty::kCertain ? Certainty::kPossible : weaker;
 }
 
 // Whether a later access that is in order with `newer` need not look at `older`.
@@ -177,8 +178,9 @@ bool RangeState::operator==(const RangeState& other) const {
     return is_same(left, right) && left.made_available == right.made_available &&
            left.made_visible == right.made_visible;
   };
-  return layout == other.layout && layout_source == other.layout_source && ownership == other.ownership &&
-         std::ranges::equal(reads, other.reads, is_same) && std::ranges::equal(writes, other.writes, is_same_write);
+  return is_blank == other.is_blank && layout == other.layout && layout_source == other.layout_source &&
+         ownership == other.ownership && std::ranges::equal(reads, other.reads, is_same) &&
+         std::ranges::equal(writes, other.writes, is_same_write);
 }
 
 }  // namespace reprise::analysis

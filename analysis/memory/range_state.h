@@ -81,6 +81,7 @@ struct RangeState {
   Ownership ownership;
   VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   Ref<const Command> layout_source;  // null for the layout that the image was made in
+  bool is_blank = false;             // nothing has written it since its layout was undefined
 };
 
 // For an image that something outside the capture may have moved to any layout.

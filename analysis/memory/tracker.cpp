@@ -13,6 +13,12 @@ bool has_one_subresource(const state::Resource& resource) {
   return image.mips == 1 && image.layers == 1;
 }
 
+// An image's texels may be anywhere in its place.
+Range in_memory(const state::Resource& resource, const Region& region) {
+  const Range place = tracked<TrackedResource>(resource).place;
+  return region.is_image() ? place : Range::of(place.begin + region.bytes.begin, region.bytes.size());
+}
+
 // The same for barriers that do the same to the same bytes. An image has few runs, and so its barriers have none.
 uint64_t key_of(const Dependency& barrier, Range bytes) {
   if (barrier.region.is_image() || barrier.source != Dependency::Source::kBarrier) return 0;
@@ -50,6 +56,8 @@ void MemoryTracker::access(const state::Resource& resource, const Region& region
   const Viewpoint viewpoint{queue_.order.before(stage_of(access.use)), queue_.order.visible_to(access.use)};
   const bool writes = is_write(access.use);
   if (world_.observer) world_.observer->on_touch(access, region);
+  if (writes && world_.footprints && !resource.bindings.empty())
+    tracked<TrackedMemory>(*resource.bindings.front().memory).written.add(in_memory(resource, region));
   check_coherence(resource, region, access);
   check_aliases(resource, region, access, viewpoint);
 
@@ -68,6 +76,7 @@ void MemoryTracker::access(const state::Resource& resource, const Region& region
       if (state.ownership.family != owner) note_change(here, state);
       state.check(access, viewpoint, [&](const Conflict& conflict) { judge(conflict, here); });
       state.add(access);
+      state.is_blank &= !writes;
     });
   });
   world_.revision += writes ? 1 : 0;
@@ -128,6 +137,8 @@ void MemoryTracker::transition(const state::Resource& image, const Dependency& b
   const Access access = transition_of(barrier, logged);
   const Viewpoint viewpoint{first, first};
   if (world_.observer) world_.observer->on_touch(access, barrier.region);
+  if (world_.observer && barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED)
+    world_.observer->on_discard(*barrier.command, barrier.region, {}, false);
   check_aliases(image, barrier.region, access, viewpoint);
 
   for_each_run(image, barrier.region, [&](Space& space, Range indices, auto region_at) {
@@ -149,6 +160,7 @@ void MemoryTracker::change_layout(RangeState& state, const Region& region, const
   state.add(transition);
   state.writes.back().make_visible(transition.point.lane, barrier.second_accesses);
   state.layout = barrier.new_layout;
+  state.is_blank |= barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED;
   state.layout_source = barrier.command;
   note_change(region, state);
 }
@@ -198,9 +210,7 @@ void MemoryTracker::check_aliases(const state::Resource& resource, const Region&
   for (const ObjectId id : kept.aliases) {
     const auto& alias = static_cast<const state::Resource&>(*world_.model.find(id));
     const auto& other = tracked<TrackedResource>(alias);
-    const Range touched =
-        region.is_image() ? kept.place : Range::of(kept.place.begin + region.bytes.begin, region.bytes.size());
-    const Range shared = touched & other.place;
+    const Range shared = in_memory(resource, region) & other.place;
     // Its own last write has been checked against all that came before.
     if (shared.empty() || other.last_access < since || other.last_access == 0) continue;
 
@@ -245,7 +255,7 @@ void MemoryTracker::check_coherence(const state::Resource& resource, const Regio
   if (!resource.is_linear || resource.bindings.empty()) return;
   auto& memory = tracked<TrackedMemory>(*resource.bindings.front().memory);
   const Range place = tracked<TrackedResource>(resource).place;
-  const Range touched = region.is_image() ? place : Range::of(place.begin + region.bytes.begin, region.bytes.size());
+  const Range touched = in_memory(resource, region);
   const VkMemoryPropertyFlags properties = resource.bindings.front().memory->properties;
   if (!(properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) || (properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT))
     return;

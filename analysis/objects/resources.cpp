@@ -152,6 +152,13 @@ void bind_images(World& world, args::vkBindImageMemory2& call) {
   }
 }
 
+void note_address(World& world, format::BufferAddress& recorded) {
+  const auto* buffer = world.model.find<state::Buffer>(recorded.buffer);
+  if (!buffer) return;
+  tracked<TrackedResource>(*buffer).address = recorded.address;
+  TrackedDevice::of(*buffer).buffers_by_address.emplace(recorded.address, buffer->id);
+}
+
 void get_address(World& world, args::vkGetBufferDeviceAddress& call) {
   if (const auto* buffer = world.model.find<state::Buffer>(call.pInfo->buffer))
     TrackedDevice::of(*buffer).addressed_buffers.insert(buffer->id);
@@ -228,6 +235,7 @@ Box TrackedImage::box_of(uint32_t mip, VkOffset3D offset, VkExtent3D size) const
 
 void unbind(const state::Resource& resource) {
   TrackedDevice::of(resource).addressed_buffers.erase(resource.id);
+  TrackedDevice::of(resource).buffers_by_address.erase({tracked<TrackedResource>(resource).address, resource.id});
   if (resource.bindings.empty()) return;
 
   auto& memory = tracked<TrackedMemory>(*resource.bindings.front().memory);
@@ -235,6 +243,6 @@ void unbind(const state::Resource& resource) {
 }
 
 constinit const Steps kResourceSteps = Steps::of<create_buffer, create_image, get_images, create_view, bind_buffer,
-                                                 bind_image, bind_buffers, bind_images, get_address>();
+                                                 bind_image, bind_buffers, bind_images, note_address, get_address>();
 
 }  // namespace reprise::analysis

@@ -43,6 +43,7 @@ struct TrackedMemory : Tracked {
   Space bytes;
   BoundResources buffers;
   BoundResources images;
+  state::RangeSet written;  // by the device, in an exact check
 
   // Where it is not coherent: what the host has written, and what the device has.
   state::RangeSet unflushed;
@@ -59,6 +60,7 @@ struct TrackedResource : Tracked {
   std::vector<ObjectId> aliases;  // those that it overlaps, where either is an image
   uint64_t last_write = 0;        // the serials of commands
   uint64_t last_access = 0;
+  uint64_t address = 0;  // of a buffer that has one
   Ref<Space> own_space;  // of an image, or of a buffer that is not simply bound
 };
 

@@ -121,7 +121,8 @@ struct TrackedDevice : Tracked {
   Tick last_present = 0;
   Tick presents_over = 0;  // those up to this one have stopped waiting for their semaphores
 
-  std::set<ObjectId> addressed_buffers;          // whose device addresses the program has asked for
+  std::set<ObjectId> addressed_buffers;  // whose device addresses the program has asked for
+  std::set<std::pair<uint64_t, ObjectId>> buffers_by_address;
   uint64_t addresses_walked_at[kMostUses] = {};  // revisions
 };
 

@@ -3,7 +3,7 @@
 #include "executor/api/features.h"
 #include "executor/api/instance.h"
 #include "executor/api/properties.h"
-#include "executor/queues/queue.h"
+#include "executor/queues/task_graph.h"
 
 namespace reprise::executor {
 namespace {
@@ -77,6 +77,7 @@ bool Device::is_idle() const {
 }
 
 void Device::let_work_run() {
+  if (tasks) return tasks->let_work_run();
   for (bool has_progressed = is_ordered; has_progressed;) {
     has_progressed = false;
     for (const OwnQueue& queue : queues_) has_progressed |= get(queue.handle.get()).advance();
@@ -86,6 +87,7 @@ void Device::let_work_run() {
 VkResult Device::wait(uint64_t nanoseconds, const std::function<bool()>& is_done) {
   if (!is_ordered) return monitor.wait(nanoseconds, is_done);
 
+  if (tasks) tasks->run_until(is_done);
   // All that can run has run, and there is no other thread to change that.
   const VkResult result = monitor.wait(0, is_done);
   if (result != VK_TIMEOUT || nanoseconds < Monitor::kForever) return result;

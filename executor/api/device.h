@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 
 #include "executor/api/entry.h"
 #include "executor/api/extensions.h"
@@ -8,8 +9,11 @@
 #include "executor/objects/address_book.h"
 #include "executor/queues/watchdog.h"
 #include "executor/queues/workers.h"
+#include "format/api/executor_extension.h"
 
 namespace reprise::executor {
+
+class TaskGraph;
 
 struct Device {
  public:
@@ -38,6 +42,12 @@ struct Device {
   Workers workers;
   AddressBook addresses;
   std::atomic<VkDeviceSize> heap_usage[2] = {};
+
+  // What a replay has asked for.
+  CallIndex submit{};
+  std::unique_ptr<TaskGraph> tasks;
+  std::unordered_map<uint64_t, std::vector<std::byte>> saved_contents;
+  std::function<void(ExecutedCall, const Footprint&)> take_footprint;
 
  private:
   struct OwnQueue {

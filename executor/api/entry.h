@@ -109,7 +109,8 @@ extern const Entries kMemoryEntries, kBufferEntries, kImageEntries, kImageViewEn
     kDescriptorSetEntries, kDescriptorPoolEntries, kPipelineCacheEntries, kPipelineEntries, kRenderPassEntries,
     kQueryPoolEntries;
 extern const Entries kCommandBufferEntries, kBindingEntries, kDynamicStateEntries, kDrawEntries, kDispatchEntries,
-    kRenderingEntries, kCopyEntries, kBlitEntries, kClearEntries, kBarrierEntries, kQueryEntries;
-extern const Entries kSyncEntries, kSubmitEntries, kSurfaceEntries, kSwapchainEntries;
+    kRenderingEntries, kCopyEntries, kBlitEntries, kClearEntries, kBarrierEntries, kQueryEntries, kPoisonEntries,
+    kWatchEntries;
+extern const Entries kSyncEntries, kSubmitEntries, kSchedulingEntries, kSurfaceEntries, kSwapchainEntries;
 
 }  // namespace reprise::executor

@@ -56,14 +56,18 @@ std::unordered_map<std::string_view, Command> list_commands() {
                                kQueryEntries,
                                kSyncEntries,
                                kSubmitEntries,
+                               kSchedulingEntries,
+                               kPoisonEntries,
+                               kWatchEntries,
                                kSurfaceEntries,
                                kSwapchainEntries}) {
     for (const Entry& entry : table) commands[entry.name] = {entry.function, format::Level::kGlobal};
   }
-  // The registry's tables lack these two.
+  // The registry's tables lack these.
   commands.at("vkGetDeviceProcAddr").level = format::Level::kDevice;
-  commands.at(kSetBufferAddressName).level = format::Level::kDevice;
-  commands.at(kSetBufferAddressName).providers = {kReplayExtension};
+  for (auto& [name, command] : commands) {
+    if (name.ends_with("REPRISE")) command = {command.function, format::Level::kDevice, {kReplayExtension}};
+  }
 
   for (const format::RecordType& type : format::kRecordTypes) {
     const auto is_ours = [&](const format::CommandName& name) { return commands.contains(name.name); };

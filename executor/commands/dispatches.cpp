@@ -18,6 +18,7 @@ void Dispatch::run(Execution& execution, const VkDispatchIndirectCommand& size) 
   // Enough tasks to keep many threads evenly busy, and few enough to cost nothing.
   constexpr uint32_t kMostTasks = 256;
 
+  if (execution.crew.is_ordered && std::max({size.x, size.y, size.z}) == kPoisonWord) return;
   if (std::max({size.x, size.y, size.z}) > kMaxWorkgroups) {
     throw invalid("a dispatch of {}x{}x{} workgroups is past the limit of {}", size.x, size.y, size.z, kMaxWorkgroups);
   }

@@ -39,15 +39,36 @@ void set_arguments(Draw& draw, const VkDrawIndexedIndirectCommand& given) {
   draw.base_vertex = given.vertexOffset;
 }
 
+AccessLog::Entry& log_entry(const Execution& execution, Imprint::Source source) {
+  return execution.crew.runtime.log.entry(site_of(source).bits(), 0);
+}
+
+void note_draw(Execution& execution, const Draw& draw) {
+  if (draw.count == 0 || draw.instance_count == 0) return;
+  execution.has_drawn = true;
+  const uint64_t size = draw.indices.index_bytes;
+  if (size == 0) return;
+
+  const uint64_t end = uint64_t{draw.first} + draw.count;
+  AccessLog::Entry& entry = log_entry(execution, Imprint::Source::kIndices);
+  if (draw.first < draw.indices.count)
+    entry.mark(size * draw.first, size * (std::min<uint64_t>(end, draw.indices.count) - draw.first));
+  if (end <= draw.indices.count) return;
+  entry.is_out_of_bounds = true;
+  entry.outside_at = size * std::max(draw.first, draw.indices.count);
+}
+
 template <class Arguments>
 void run_draw(Execution& execution, Draw draw, const Arguments& arguments, uint32_t draw_index) {
   if (execution.is_condition_false) return;
 
   set_arguments(draw, arguments);
   draw.instance_count = arguments.instanceCount;
+  if (execution.crew.is_ordered && std::max(draw.count, draw.instance_count) == kPoisonWord) return;
   draw.first_instance = arguments.firstInstance;
   draw.draw_index = draw_index;
   draw.passed_samples = execution.passed_samples;
+  if (execution.is_watched) note_draw(execution, draw);
   execution.renderer.draw(draw);
 }
 
@@ -80,7 +101,9 @@ void draw_with_count(CommandBuffer& commands, VkBuffer handle, VkDeviceSize offs
   commands.add([=](Execution& execution) {
     const uint32_t count = count_buffer ? std::min(count_buffer->read<uint32_t>(count_offset), most) : most;
     for (uint32_t i = 0; i < count && !execution.crew.is_lost(); ++i) {
-      run_draw(execution, draw, buffer->read<Arguments>(offset + uint64_t{i} * stride), i);
+      const uint64_t place = offset + uint64_t{i} * stride;
+      run_draw(execution, draw, buffer->read<Arguments>(place), i);
+      if (execution.is_watched) log_entry(execution, Imprint::Source::kArguments).mark(place, sizeof(Arguments));
     }
   });
 }

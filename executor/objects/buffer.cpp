@@ -77,6 +77,7 @@ BufferView::BufferView(const VkBufferViewCreateInfo& info) : buffer(share(info.b
   const auto texel_bytes = static_cast<uint32_t>(TexelLayout::of(info.format)->bytes);
   const auto count = static_cast<uint32_t>(std::min<size_t>(bytes.size() / texel_bytes, kMaxTexelBufferElements));
   if (count != 0) texture = Surface{bytes.data(), info.format, texel_bytes, {count, 1, 1}}.texture();
+  texture.key |= TexelKey{.is_watched = buffer->is_watched}.bits();
 }
 
 const Entries kBufferEntries = {

@@ -26,6 +26,7 @@ struct Buffer {
 
   const VkDeviceSize size;
   const VkBufferUsageFlags usage;
+  bool is_watched = false;  // texel by texel
 
   // Once it is bound.
   Ref<DeviceMemory> memory;

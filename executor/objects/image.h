@@ -43,6 +43,7 @@ struct Image {
   const uint32_t level_count;
   const uint32_t layer_count;
   VkDeviceSize size = 0;
+  bool is_watched = false;  // texel by texel
 
  private:
   void add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFormat decoded_from = VK_FORMAT_UNDEFINED);

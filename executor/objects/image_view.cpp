@@ -51,6 +51,7 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
                .is_power_of_two = std::has_single_bit(texture.width) && std::has_single_bit(texture.height) &&
                                   (!is_volume_ || std::has_single_bit(texture.slices[0]))}
           .bits();
+  texture.key |= TexelKey{.is_watched = image->is_watched}.bits();
 }
 
 Surface ImageView::surface(VkImageAspectFlags aspect, uint32_t level) const {

@@ -30,7 +30,11 @@ std::span<const uint32_t> code_of(const VkPipelineShaderStageCreateInfo& info) {
 class StageMaker {
  public:
   StageMaker(Device& device, PipelineCache* cache, VkPipelineCreateFlags flags, const PipelineLayout& layout)
-      : disk_(device.routines.disk()), cache_(cache), flags_(flags), layout_(layout) {}
+      : disk_(device.routines.disk()),
+        cache_(cache),
+        flags_(flags),
+        layout_(layout),
+        is_watched_(device.take_footprint) {}
 
   Stage make(const VkPipelineShaderStageCreateInfo& info) {
     Stage stage{std::make_shared<Shader>(find_prepared(ShaderSource(code_of(info), info)))};
@@ -42,6 +46,10 @@ class StageMaker {
             {set, number, binding->first, binding->is_inline() ? 1 : binding->count, binding->first_dynamic});
     }
     stage.digest = stage.shader->digest.then_bytes(std::as_bytes(std::span(stage.places)));
+    if (is_watched_) {
+      stage.watched_as = info.stage;
+      stage.digest = stage.digest.then(stage.watched_as);
+    }
     return stage;
   }
 
@@ -71,6 +79,7 @@ class StageMaker {
   PipelineCache* cache_;
   const VkPipelineCreateFlags flags_;
   const PipelineLayout& layout_;
+  const bool is_watched_;
   bool was_all_in_cache_ = true;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "executor/raster/renderer.h"
+#include "format/api/ids.h"
 
 namespace reprise::executor {
 
@@ -12,6 +13,9 @@ struct Execution {
   const Crew& crew;
   Renderer renderer{crew};
 
+  CallIndex submit{};  // in a replay
+  bool is_watched = false;
+  bool has_drawn = false;                           // since the last footprint
   std::atomic<uint64_t>* passed_samples = nullptr;  // of the active occlusion query
   bool is_condition_false = false;                  // of conditional rendering
 };

@@ -1,6 +1,7 @@
 #include "executor/queues/queue.h"
 
 #include "executor/api/device.h"
+#include "executor/queues/task_graph.h"
 #include "format/thread.h"
 
 namespace reprise::executor {
@@ -22,6 +23,13 @@ Queue::~Queue() {
 }
 
 void Queue::submit(std::vector<Submission> submissions) {
+  for (Submission& submission : submissions) submission.call = device.submit;
+  if (device.tasks) {
+    submitted_ += submissions.size();
+    for (const Submission& submission : submissions) device.tasks->add(*this, submission);
+    return device.let_work_run();
+  }
+
   if (!device.is_ordered && !thread_.joinable()) thread_ = start_thread("reprise queue", [this] { serve(); });
   {
     const std::lock_guard lock(mutex_);
@@ -71,29 +79,54 @@ bool Queue::advance() {
   return has_progressed;
 }
 
-bool Queue::run_commands(const Submission& submission, bool& has_progressed) {
-  const auto beat = [&] { heartbeat.store(heartbeat.load(std::memory_order_relaxed) + 1, std::memory_order_relaxed); };
-  const Ref<const AddressRanges> addresses = device.addresses.snapshot();
-  runtime_.addresses = addresses.get();
+bool Queue::run(const Recording& recording, size_t& next, size_t end) {
+  addresses_ = device.addresses.snapshot();
+  runtime_.addresses = addresses_.get();
+  execution_.is_watched = device.take_footprint != nullptr;
 
-  for (; next_recording_ < submission.recordings.size(); ++next_recording_, next_command_ = 0) {
-    for (const auto commands = submission.recordings[next_recording_]->commands(); next_command_ < commands.size();
-         ++next_command_) {
-      beat();
-      const bool has_run = commands[next_command_].run(commands[next_command_].closure, execution_);
-      beat();
-      if (!has_run || crew_.is_lost()) return false;
-      has_progressed = true;
-    }
+  for (const auto commands = recording.commands(); next < end; ++next) {
+    beat();
+    const bool has_run = commands[next].run(commands[next].closure, execution_);
+    beat();
+    if (!has_run || crew_.is_lost()) break;
   }
+  return next == end;
+}
 
-  // Only an invalid command buffer leaves anything open.
+// Only an invalid command buffer leaves anything open.
+void Queue::close_scopes() {
   beat();
   execution_.renderer.set_target({});
   beat();
   execution_.passed_samples = nullptr;
   execution_.is_condition_false = false;
+  addresses_ = nullptr;
+}
+
+bool Queue::run_commands(const Submission& submission, bool& has_progressed) {
+  execution_.submit = submission.call;
+  for (; next_recording_ < submission.recordings.size(); ++next_recording_, next_command_ = 0) {
+    const Recording& recording = *submission.recordings[next_recording_];
+    const size_t first = next_command_;
+    const bool is_over = run(recording, next_command_, recording.commands().size());
+    has_progressed |= next_command_ != first;
+    if (!is_over) return false;
+  }
+  close_scopes();
   return !crew_.is_lost();
+}
+
+bool Queue::run_alone(Stretch& commands) {
+  const StandardFloats floats;
+  execution_.submit = commands.submit;
+  try {
+    if (run(*commands.recording, commands.next, commands.end)) close_scopes();
+  } catch (...) {
+    result_of_exception(VK_ERROR_DEVICE_LOST);
+    device.monitor.lose_device();
+  }
+  if (crew_.is_lost()) device.monitor.lose_device();
+  return commands.next == commands.end;
 }
 
 void Queue::finish(Submission& submission) {

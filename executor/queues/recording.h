@@ -4,6 +4,7 @@
 #include <memory_resource>
 
 #include "executor/api/handle.h"
+#include "format/api/executor_extension.h"
 
 namespace reprise::executor {
 
@@ -16,6 +17,14 @@ class Recording {
     bool (*run)(const void* closure, Execution& execution);
     const void* closure;
   };
+
+  // What one call has added, in a replay that has a schedule.
+  struct Step {
+    CommandOrder order;
+    size_t first_command;
+  };
+
+  void begin_step(const CommandOrder& order) { steps_.push_back({order, commands_.size()}); }
 
   // The function takes an `Execution&`. It may return false for "not yet", and is then called again later.
   template <class Function>
@@ -34,6 +43,7 @@ class Recording {
 
   // The commands of a secondary command buffer.
   void add_all(const Ref<const Recording>& other) {
+    for (const Step& step : other->steps_) steps_.push_back({step.order, commands_.size() + step.first_command});
     commands_.insert(commands_.end(), other->commands_.begin(), other->commands_.end());
     keep(other);
   }
@@ -64,10 +74,12 @@ class Recording {
   }
 
   std::span<const Command> commands() const { return commands_; }
+  std::span<const Step> steps() const { return steps_; }
 
  private:
   std::pmr::monotonic_buffer_resource memory_;
   std::vector<Command> commands_;
+  std::vector<Step> steps_;
   std::vector<Ref<const void>> kept_;
 };
 

@@ -1,4 +1,5 @@
-// Stage masks are not looked at: a submission waits before its first command, and signals after its last.
+// Without a schedule, stage masks are not looked at: a submission waits before its first command, and signals after its
+// last.
 #include "executor/api/chain.h"
 #include "executor/api/device.h"
 #include "executor/commands/command_buffer.h"
@@ -14,9 +15,11 @@ Submission submission_of(const VkSubmitInfo2& info) {
   }
   for (const VkSemaphoreSubmitInfo& each : elements(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
     submission.waits.push_back(point_to_wait_for(each.semaphore, each.value));
+    submission.waits.back().stages = each.stageMask;
   }
   for (const VkSemaphoreSubmitInfo& each : elements(info.pSignalSemaphoreInfos, info.signalSemaphoreInfoCount)) {
     submission.signals.push_back(point_to_signal(each.semaphore, each.value));
+    submission.signals.back().stages = each.stageMask;
   }
   return submission;
 }
@@ -33,6 +36,7 @@ Submission submission_of(const VkSubmitInfo& info) {
   for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
     const uint64_t value = value_at(elements(values.pWaitSemaphoreValues, values.waitSemaphoreValueCount), i);
     submission.waits.push_back(point_to_wait_for(info.pWaitSemaphores[i], value));
+    if (info.pWaitDstStageMask) submission.waits.back().stages = info.pWaitDstStageMask[i];
   }
   for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
     const uint64_t value = value_at(elements(values.pSignalSemaphoreValues, values.signalSemaphoreValueCount), i);

@@ -44,7 +44,8 @@ void signal_semaphore(Device& device, const VkSemaphoreSignalInfo& info) {
   device.let_work_run();
 }
 
-VkResult get_event_status(const Device& device, const Event& event) {
+VkResult get_event_status(Device& device, const Event& event) {
+  if (device.tasks) device.wait(0, [&] { return event.value != 0; });
   return device.monitor.is_lost ? VK_ERROR_DEVICE_LOST : event.value != 0 ? VK_EVENT_SET : VK_EVENT_RESET;
 }
 

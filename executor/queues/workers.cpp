@@ -37,9 +37,8 @@ Workers::Workers(uint32_t count, Routines& routines, std::atomic<bool>& is_lost)
   threads_.reserve(count);
   try {
     for (uint32_t i = 0; i < count; ++i) {
-      threads_.push_back(start_thread("reprise worker", [this, &routines, &is_lost] {
+      threads_.push_back(start_thread("reprise worker", [this, &runtime = runtimes_.emplace_back(routines, is_lost)] {
         const StandardFloats floats;
-        Runtime runtime(routines, is_lost);
         serve(runtime);
       }));
     }

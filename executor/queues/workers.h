@@ -1,6 +1,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <functional>
 #include <mutex>
 #include <thread>
@@ -21,6 +22,10 @@ class Workers {
   // Runs the task for each index below `count`, on this thread and on whichever workers are free, and returns when all
   // have ended. With no workers they run in order. Once the device is lost, the rest are left out.
   void run(uint32_t count, Runtime& own, const Task& task);
+  // Of the workers, which must be idle.
+  void for_each_runtime(const std::function<void(Runtime&)>& visit) {
+    for (Runtime& runtime : runtimes_) visit(runtime);
+  }
 
  private:
   struct Job {
@@ -42,6 +47,7 @@ class Workers {
   std::vector<Job*> open_jobs_;
   std::atomic<uint32_t> postings_ = 0;  // for workers to spin on
   bool is_stopping_ = false;
+  std::deque<Runtime> runtimes_;
   std::vector<std::thread> threads_;
 };
 

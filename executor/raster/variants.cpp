@@ -82,7 +82,9 @@ bool shades_samples(const Draw& draw) {
 
 bool has_effect(const Draw& draw, const FragmentKey& key) {
   const Shader* shader = draw.program->fragment.shader.get();
-  return key.counts_samples || key.late.writes() || (shader && shader->writes_memory) ||
+  // What it would read counts in a footprint, since another driver may run it.
+  return key.counts_samples || draw.program->fragment.watched_as != 0 || key.late.writes() ||
+         (shader && shader->writes_memory) ||
          std::any_of(std::begin(key.formats), std::end(key.formats),
                      [](uint8_t format) { return format != VK_FORMAT_UNDEFINED; });
 }

@@ -3,9 +3,9 @@
 #include "executor/jit/memory.h"
 #include "executor/jit/rounding.h"
 #include "executor/raster/variants.h"
-#include "executor/shader/translate/runs.h"
 #include "executor/shader/translate/subgroup_inputs.h"
 #include "executor/shader/translate/translation.h"
+#include "executor/shader/translate/watching.h"
 #include "executor/texture/texel_codec.h"
 
 namespace reprise::executor {
@@ -41,7 +41,7 @@ class VertexGenerator {
     std::map<uint32_t, Color> attributes;
     for (const Slot& slot : stage_.shader->inputs) {
       if (!slot.is_built_in() && !attributes.contains(slot.location))
-        attributes[slot.location] = fetch(key_.attributes[slot.location]);
+        attributes[slot.location] = fetch(translation, key_.attributes[slot.location]);
       translation.set_input(slot, slot.is_built_in() ? built_in(slot) : attributes[slot.location][slot.component]);
     }
     translation.run();
@@ -64,7 +64,7 @@ class VertexGenerator {
     }
   }
 
-  Color fetch(const VertexAttribute& attribute) const {
+  Color fetch(const Translation& translation, const VertexAttribute& attribute) const {
     const TexelLayout* layout = TexelLayout::of(static_cast<VkFormat>(attribute.format));
     if (!layout) return {0, 0, 0, 0};
 
@@ -80,7 +80,11 @@ class VertexGenerator {
     const Value stride = field(stream, &VertexStream::stride);
     // So that the offset of an element past the end does not wrap round.
     element = min_unsigned(element, region.size / max_unsigned(stride, 1) + 1);
-    return unpack(*layout, load_words(region, element * stride + uint32_t{attribute.offset}, layout->bytes));
+    const Value offsets = element * stride + uint32_t{attribute.offset};
+    AccessSite site = site_of(Imprint::Source::kVertices);
+    site.binding = attribute.binding;
+    note_bytes(translation, site, 0, region.size, offsets, layout->bytes, translation.mask);
+    return unpack(*layout, load_words(region, offsets, layout->bytes));
   }
 
   // Zero if the shader has no such output.

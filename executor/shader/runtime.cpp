@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "executor/failure.h"
+#include "executor/texture/texel_layout.h"
 
 namespace reprise::executor {
 namespace {
@@ -41,10 +42,66 @@ std::byte* allocate(Runtime* runtime, uint32_t subgroup, uint32_t subgroups, uin
   return runtime->frames[lines * subgroup].bytes;
 }
 
+void log_bytes(Runtime* runtime, uint64_t site, uint64_t which, uint32_t size, uint32_t bytes, uint32_t mask) noexcept {
+  if (mask == 0) return;
+  AccessLog::Entry& entry = runtime->log.entry(site, which);
+
+  // Neighbouring lanes mostly touch neighbouring bytes.
+  uint64_t begin = 0;
+  uint64_t end = 0;
+  for (; mask != 0; mask &= mask - 1) {
+    const uint64_t offset = runtime->noted_offsets[std::countr_zero(mask)];
+    if (offset + bytes > size) {
+      const uint64_t outside = std::max<uint64_t>(offset, size);
+      entry.outside_at = entry.is_out_of_bounds ? std::min(entry.outside_at, outside) : outside;
+      entry.is_out_of_bounds = true;
+    } else if (offset < begin || offset > end) {
+      entry.mark(begin, end - begin);
+      begin = offset;
+      end = offset + bytes;
+    } else {
+      end = std::max(end, offset + bytes);
+    }
+  }
+  entry.mark(begin, end - begin);
+}
+
+void log_texels(TexelArguments* arguments, uint32_t mask) noexcept {
+  auto& entry = *static_cast<AccessLog::Entry*>(arguments->log_entry);
+  const Texture& texture = *entry.texture;
+  for (; mask != 0; mask &= mask - 1) {
+    const int lane = std::countr_zero(mask);
+    const uint32_t offset = arguments->touched.integer[lane];
+    entry.mark(offset, entry.texel_bytes);
+    if (entry.has_strayed) continue;
+
+    const int64_t own = int64_t{arguments->pixel[1].integer[lane]} * texture.row_pitches[0] +
+                        int64_t{arguments->pixel[0].integer[lane]} * entry.texel_bytes;
+    entry.has_strayed = texture.sample_pitch == 0 || offset % texture.sample_pitch != own;
+  }
+}
+
+void log_texture(Runtime* runtime, uint64_t site, uint64_t element, const Texture* texture,
+                 TexelArguments* arguments) noexcept {
+  const auto key = std::bit_cast<TexelKey>(texture->key);
+  const TexelLayout* layout = key.is_watched ? TexelLayout::of(static_cast<VkFormat>(key.format)) : nullptr;
+  AccessLog::Entry& entry = runtime->log.entry(site, element);
+  entry.texture = texture;
+  entry.texel_bytes = layout ? layout->bytes : 0;
+  arguments->note = log_texels;
+  arguments->log_entry = &entry;
+}
+
 }  // namespace
 
 Runtime::Runtime(Routines& routines, std::atomic<bool>& is_lost)
-    : learn_routine(learn), find_address(find), allocate_frame(allocate), is_lost(&is_lost), routines(&routines) {}
+    : learn_routine(learn),
+      find_address(find),
+      allocate_frame(allocate),
+      is_lost(&is_lost),
+      note_bytes(log_bytes),
+      note_texture(log_texture),
+      routines(&routines) {}
 
 std::byte* Runtime::shared_memory(size_t bytes) {
   shared.resize(std::max(shared.size(), bytes / sizeof(Line) + 1));

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <vector>
 
+#include "executor/shader/access_log.h"
 #include "executor/shader/resources.h"
 
 namespace reprise::executor {
@@ -46,6 +48,16 @@ struct Runtime {
   // Loops end when it is set.
   std::atomic<bool>* is_lost;
   const Descriptor* no_descriptor = &kNoDescriptor;
+
+  // For shaders that are watched. The first takes the offsets in `noted_offsets`.
+  static constexpr uint32_t kNotedSlots = 256;
+  void (*note_bytes)(Runtime* self, uint64_t site, uint64_t which, uint32_t size, uint32_t bytes, uint32_t mask);
+  void (*note_texture)(Runtime* self, uint64_t site, uint64_t element, const Texture* texture,
+                       TexelArguments* arguments);
+  uint32_t noted_offsets[kLanes];
+  uint64_t last_noted[kNotedSlots] = {};
+  void forget_noted() { std::fill_n(last_noted, kNotedSlots, 0); }
+  AccessLog log;
 
   Routines* routines;
   const AddressRanges* addresses = nullptr;

@@ -21,7 +21,8 @@ struct Stage {
 
   std::shared_ptr<const Shader> shader;  // null for a stage that the pipeline lacks
   std::vector<BindingPlace> places;
-  Digest digest;  // of both
+  VkShaderStageFlags watched_as = 0;  // its stage, if it logs what it touches
+  Digest digest;                      // of all those
 };
 
 }  // namespace reprise::executor

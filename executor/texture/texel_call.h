@@ -27,7 +27,9 @@ struct TexelCall {
   // `index` must be one of the texture's levels.
   Level level(jit::Value index) const;
   // The words of the texels at these offsets.
-  jit::Values read(jit::Value offsets) const;
+  jit::Values read(jit::Value offsets, jit::Value is_inside = {}) const;
+  // If the view is watched, tells of the texels in the lanes that count, and are inside if that is given.
+  void note(jit::Value offsets, jit::Value is_inside) const;
   // Applies the view's component mapping.
   Color swizzled(const Color& color) const;
 
@@ -36,6 +38,7 @@ struct TexelCall {
   jit::Value texture;
   jit::Value sampler;
   jit::Value arguments;
+  jit::Value mask;
 };
 
 // kSample to kQueryLod.

@@ -49,21 +49,23 @@ Location locate(const TexelCall& call) {
 
 Color fetch(const TexelCall& call) {
   const Location location = locate(call);
-  Values words = call.read(location.offset);
+  Values words = call.read(location.offset, location.is_inside);
   for (Value& word : words) word = select(location.is_inside, word, 0);
   return call.swizzled(unpack(call.layout, words));
 }
 
-void write(const TexelCall& call, Value mask) {
+void write(const TexelCall& call) {
   const Location location = locate(call);
+  call.note(location.offset, location.is_inside);
   Color color;
   for (int i = 0; i < 4; ++i) color[i] = call.argument(Kind::kInt32, &TexelArguments::texel, i);
   scatter_words(field(call.texture, &Texture::base), location.offset, pack(call.layout, color), call.layout.bytes,
-                mask & mask_of(location.is_inside));
+                call.mask & mask_of(location.is_inside));
 }
 
 Color find_offset(const TexelCall& call) {
   const Location location = locate(call);
+  call.note(location.offset, location.is_inside);
   return {call.layout.bytes == 4 ? select(location.is_inside, location.offset, -1) : -1, 0, 0, 0};
 }
 
@@ -72,10 +74,10 @@ void generate(TexelKey key) {
   Color result = {key.operation == TexelOperation::kLocate ? -1 : 0, 0, 0, 0};
 
   if (const TexelLayout* layout = TexelLayout::of(static_cast<VkFormat>(key.format))) {
-    const TexelCall call{key, *layout, parameters[0], parameters[1], parameters[2]};
+    const TexelCall call{key, *layout, parameters[0], parameters[1], parameters[2], parameters[3]};
     switch (key.operation) {
       case TexelOperation::kFetch: result = fetch(call); break;
-      case TexelOperation::kWrite: write(call, parameters[3]); break;
+      case TexelOperation::kWrite: write(call); break;
       case TexelOperation::kLocate: result = find_offset(call); break;
       default: result = generate_sampling(call); break;
     }
@@ -98,7 +100,17 @@ Level TexelCall::level(Value index) const {
           entry(&Texture::slice_pitches)};
 }
 
-Values TexelCall::read(Value offsets) const {
+void TexelCall::note(Value offsets, Value is_inside) const {
+  if (!key.is_watched) return;
+  const Value lanes = is_inside ? mask & mask_of(is_inside) : mask;
+  when(lanes != 0, [&] {
+    store(address_of(arguments, &TexelArguments::touched), splat(offsets));
+    call(load(Kind::kPointer, address_of(arguments, &TexelArguments::note)), {arguments, lanes});
+  });
+}
+
+Values TexelCall::read(Value offsets, Value is_inside) const {
+  note(offsets, is_inside);
   return gather_words(field(texture, &Texture::base), offsets, layout.bytes);
 }
 

@@ -51,7 +51,8 @@ struct TexelKey {
   uint64_t is_unnormalized : 1 = 0;
   uint64_t is_anisotropic : 1 = 0;
 
-  uint64_t spare : 12 = 0;
+  uint64_t is_watched : 1 = 0;  // from the view
+  uint64_t spare : 11 = 0;
 
   uint64_t bits() const { return std::bit_cast<uint64_t>(*this); }
   bool uses_sampler() const { return operation < TexelOperation::kFetch; }
@@ -103,6 +104,12 @@ struct alignas(64) TexelArguments {
   Lanes offsets[3];
   Lanes gradients[2][3];  // along x, along y
   Lanes texel[4];         // the result, or what to write
+
+  // For a view that is watched. The routine puts the offsets of its texels in `touched`, and calls `note`.
+  Lanes touched;
+  Lanes pixel[2];  // the fragment's own
+  void (*note)(TexelArguments* self, uint32_t mask);
+  void* log_entry;
 };
 
 // `mask` has a bit for each lane that may write.

@@ -14,7 +14,10 @@ add_library(reprise-experiments STATIC
   contents/scratch.cpp
   contents/server.cpp
   contents/texel_format.cpp
+  exact.cpp
   moments.cpp
+  prove.cpp
+  prove/outputs.cpp
   texels.cpp)
 target_link_libraries(reprise-experiments PUBLIC reprise-replayer PRIVATE PNG::PNG)
 

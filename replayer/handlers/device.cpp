@@ -76,7 +76,7 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   live.unknown_buffer_usage = support.unknown_buffer_usage();
   if (support.enables(kReplayExtension)) {
     live.set_buffer_address =
-        reinterpret_cast<PFN_vkSetBufferAddressREPRISE>(vkGetDeviceProcAddr(handle, kSetBufferAddressName));
+        reinterpret_cast<PFN_vkSetBufferAddressREPRISE>(vkGetDeviceProcAddr(handle, "vkSetBufferAddressREPRISE"));
   }
   instance.table.vkGetPhysicalDeviceMemoryProperties(physical.handle_as<VkPhysicalDevice>(), &live.memory);
   load_functions(live, instance, info);

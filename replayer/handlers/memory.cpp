@@ -2,6 +2,7 @@
 #include "format/api/chain.h"
 #include "replayer/fit/placement.h"
 #include "replayer/player.h"
+#include "replayer/steering/steering.h"
 #include "state/resources.h"
 
 namespace reprise::replayer {
@@ -130,14 +131,15 @@ void read_back(Player& player, format::Readback& readback) {
 
   const state::Object* resource = player.model().find(readback.resource);
   const state::Object& owner = resource ? *resource : *player.model().find(readback.memory);
-  player.observer().on_readback({
+  const Readback output{
       .number = player.count_readback(),
       .frame = player.record().frame,
       .call = player.record().call,
       .resource = describe(player.model(), owner.id, owner.type),
       .bytes = {host.bytes() + range.begin, range.size()},
       .recorded_checksum = readback.checksum.present ? std::optional(readback.checksum.value) : std::nullopt,
-  });
+  };
+  player.schedule() ? player.schedule()->read_back(output) : player.observer().on_readback(output);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "format/api/chain.h"
 #include "replayer/live_swapchain.h"
 #include "replayer/player.h"
+#include "replayer/steering/steering.h"
 #include "state/resources.h"
 
 namespace reprise::replayer {
@@ -52,9 +53,10 @@ void acquire_image(Player& player, const Info& info, VkResult result, const uint
   // Like a presentation engine, this keeps the program from running more frames ahead than it has images.
   OwnWork& own_work = *player.device().own_work;
   const LiveSwapchain::Image& image = live_of(player, info.swapchain).image(*index);
-  own_work.wait(image.presented);
-
   const bool can_follow = image.presented_on && !image.presented_on->is_blocked();
+  // A schedule is free to let it: the signal follows the present in any case.
+  if (!can_follow || !player.schedule()) own_work.wait(image.presented);
+
   own_work.submit(can_follow ? image.presented_on : nullptr,
                   {.signal = player.handle_of<state::Semaphore>(info.semaphore),
                    .fence = player.handle_of<state::Fence>(info.fence)});
@@ -80,21 +82,24 @@ void show_frame(Player& player, const args::vkQueuePresentKHR& call, uint32_t po
   const auto& swapchain = player.get<state::Swapchain>(call.pPresentInfo->pSwapchains[position]);
   const state::ImageReader::Source source = swapchain.source(
       swapchain.companion_as<LiveSwapchain>()->image(call.pPresentInfo->pImageIndices[position]).image);
-  const format::Bytes texels = player.device().image_reader->read(
-      queue.handle_as<VkQueue>(), player.device().queues.family(queue.family), source, waits);
-  waits.clear();
-
   const auto checksums = elements(call.pChecksums, call.checksumCount);
   const bool has_checksum = position < checksums.size() && checksums[position].present;
-  player.observer().on_frame({
+  Frame frame{
       .number = player.record().frame,
       .swapchain = position,
       .call = player.record().call,
       .format = source.format,
       .extent = source.extent,
-      .texels = texels,
       .recorded_checksum = has_checksum ? std::optional(checksums[position].value) : std::nullopt,
-  });
+  };
+  if (Steering* schedule = player.schedule()) {
+    schedule->present(queue.handle_as<VkQueue>(), waits, source.image, frame);
+  } else {
+    frame.texels = player.device().image_reader->read(queue.handle_as<VkQueue>(),
+                                                      player.device().queues.family(queue.family), source, waits);
+    player.observer().on_frame(frame);
+  }
+  waits.clear();
 }
 
 void present(Player& player, args::vkQueuePresentKHR& call) {
@@ -107,8 +112,8 @@ void present(Player& player, args::vkQueuePresentKHR& call) {
   for (VkSemaphore decoded : elements(info.pWaitSemaphores, info.waitSemaphoreCount)) {
     waits.push_back(player.handle_of<state::Semaphore>(decoded));
   }
-  for (uint32_t i = 0; i < count && player.observer().wants_frame(player.record().frame); ++i)
-    show_frame(player, call, i, waits);
+  const bool is_shown = player.schedule() || player.observer().wants_frame(player.record().frame);
+  for (uint32_t i = 0; i < count && is_shown; ++i) show_frame(player, call, i, waits);
 
   OwnWork& own_work = *player.device().own_work;
   const OwnWork::Ticket ticket = own_work.submit(&queue, {.waits = waits});

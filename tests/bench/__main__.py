@@ -30,7 +30,7 @@ def parse_arguments() -> argparse.Namespace:
         nargs="+",
         choices=WORKLOADS,
         default=WORKLOADS,
-        help="the programs of the rows size and executor (default: all)",
+        help="the programs of the rows size, executor and exact (default: all)",
     )
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
 

@@ -28,6 +28,7 @@ class Command:
     environment: Mapping[str, str] = field(default_factory=dict)
     # The one that it is meant to end with.
     status: int = 0
+    may_find_errors: bool = False
 
     def __str__(self) -> str:
         settings = [f"{name}={shlex.quote(value)}" for name, value in self.environment.items()]
@@ -67,7 +68,7 @@ def _running(command: Command, output: IO[bytes] | None = None) -> Iterator[subp
                 _kill_group(process)
                 process.wait()
 
-        if process.returncode != command.status:
+        if process.returncode != command.status and not (command.may_find_errors and process.returncode == 1):
             messages.seek(0)
             last_words = messages.read().decode(errors="replace")[-2000:]
             raise BenchError(f"this ended with status {process.returncode}:\n  {command}\n{last_words}")

@@ -217,6 +217,27 @@ def check(plan: Plan) -> Iterator[Result]:
     yield Result(title, MEGABYTES, long, short, "a tenth as long", MEMORY_TARGET)
 
 
+def _exact_result(plan: Plan, workload: str) -> Result:
+    tools = plan.tools
+    wall_seconds(tools.recorded(tools.workload(workload)))
+    tools.require_capture()
+
+    # The first run of each fills the cache.
+    contenders = [tools.checked_exactly(), tools.replayed("executor")]
+    for command in contenders:
+        wall_seconds(command)
+    title = f"Exact check of {workload}"
+    checked, plain = plan.medians(title, lambda: [wall_seconds(command) for command in contenders])
+    tools.discard_captures()
+    return Result(title, SECONDS, checked, plain, "a plain replay", 3)
+
+
+def exact(plan: Plan) -> Iterator[Result]:
+    for workload in EXECUTOR_WORKLOADS:
+        if workload in plan.workloads:
+            yield _exact_result(plan, workload)
+
+
 def _view_once(tools: Tools) -> list[float]:
     """In a real window, the time until it lists commands; then, with none, memory and the times of its frames."""
     text = tools.scratch / "window.txt"
@@ -250,5 +271,6 @@ ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "memory": memory,
     "executor": executor,
     "check": check,
+    "exact": exact,
     "view": view,
 }

@@ -70,6 +70,10 @@ class Tools:
     def checked(self) -> Command:
         return self.reprise("check", self.capture, "--json")
 
+    def checked_exactly(self) -> Command:
+        command = self.reprise("check", self.capture, "--exact", "--json")
+        return Command(command.words, {"REPRISE_CACHE": str(self.cache)}, may_find_errors=True)
+
     def viewed(self, text: Path) -> Command:
         """The window's text goes to `text`. It runs until it is killed."""
         settings = {"REPRISE_VIEW_TEXT": str(text), "XDG_CONFIG_HOME": str(self.scratch)}

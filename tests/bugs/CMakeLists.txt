@@ -22,6 +22,7 @@ reprise_add_plugin(anonymous 256 none)
 add_executable(reprise-bugs-tests
   demo_test.cpp
   marked_line.cpp
+  prove_test.cpp
   stacks_test.cpp)
 target_link_libraries(reprise-bugs-tests PRIVATE reprise-stacks reprise-test-support GTest::gmock GTest::gtest_main)
 add_dependencies(reprise-bugs-tests reprise-callers reprise-demo)

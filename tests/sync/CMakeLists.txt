@@ -16,6 +16,7 @@ reprise_add_shaders(reprise-sync-scenario TARGET_ENV vulkan1.2 SOURCES ${shaders
 add_executable(reprise-twin
   twins/advice.cpp
   twins/disputed.cpp
+  twins/exact.cpp
   twins/host.cpp
   twins/images.cpp
   twins/indirection.cpp
@@ -42,7 +43,7 @@ add_executable(reprise-random-program random/main.cpp)
 target_link_libraries(reprise-random-program PRIVATE reprise-sync-oracle)
 set_target_properties(reprise-twin reprise-random-program PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
-add_executable(reprise-sync-tests command_test.cpp random_test.cpp report.cpp twins_test.cpp)
+add_executable(reprise-sync-tests command_test.cpp exact_test.cpp outcomes_test.cpp random_test.cpp report.cpp twins_test.cpp)
 target_link_libraries(reprise-sync-tests PRIVATE reprise-sync-oracle reprise-test-support GTest::gtest_main)
 add_dependencies(reprise-sync-tests reprise-twin reprise-random-program)
 target_compile_definitions(reprise-sync-tests PRIVATE

@@ -3,7 +3,6 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
-#include <cstdlib>
 
 #include "tests/support/files.h"
 #include "tests/sync/random/generator.h"
@@ -15,11 +14,6 @@ namespace {
 
 constexpr uint32_t kDefaultSeeds = 600;
 constexpr uint32_t kSeedsInCapture = 50;
-
-uint32_t number_from(const char* variable, uint32_t otherwise) {
-  const char* text = std::getenv(variable);
-  return text != nullptr ? std::stoul(text) : otherwise;
-}
 
 // One seed's program, with the oracle's verdict and the findings on its resources.
 class Comparison {

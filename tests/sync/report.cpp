@@ -77,6 +77,11 @@ std::ostream& operator<<(std::ostream& stream, const Report& report) {
   return stream;
 }
 
+uint32_t number_from(const char* variable, uint32_t otherwise) {
+  const char* text = std::getenv(variable);
+  return text != nullptr ? std::stoul(text) : otherwise;
+}
+
 Arguments twin(const std::string& name, bool good) {
   return {REPRISE_TWIN_PROGRAM, name, good ? "good" : "bad"};
 }
@@ -85,6 +90,10 @@ Capture record(const std::string& path, const Arguments& program) {
   Capture capture(path);
   output_of(capture.record_command(program, {"--driver", "executor"}, {{"REPRISE_CACHE", REPRISE_SHADER_CACHE}}));
   return capture;
+}
+
+Capture record_with_contents(const std::string& path, const Arguments& program) {
+  return record(path, Arguments{"env", "REPRISE_TEST_CONTENTS=1"} + program);
 }
 
 Report check(const Capture& capture, const Arguments& options) {

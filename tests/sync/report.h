@@ -49,10 +49,15 @@ struct Report {
 std::ostream& operator<<(std::ostream& stream, const Finding& finding);
 std::ostream& operator<<(std::ostream& stream, const Report& report);
 
+// Of an environment variable.
+uint32_t number_from(const char* variable, uint32_t otherwise);
+
 support::Arguments twin(const std::string& name, bool good);
 
 // These throw if the command cannot do its job.
 support::Capture record(const std::string& path, const support::Arguments& program);
+// See Scenario.
+support::Capture record_with_contents(const std::string& path, const support::Arguments& program);
 Report check(const support::Capture& capture, const support::Arguments& options = {});
 
 struct Call {

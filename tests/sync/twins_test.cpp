@@ -294,6 +294,7 @@ INSTANTIATE_TEST_SUITE_P(Sync, Twins, testing::ValuesIn(kTwins), [](const auto& 
 TEST(TwinTable, CoversEveryCase) {
   std::set<std::string> cases;
   std::set<std::string> judged{"three_frames", "six_frames", "long_run", "hostile_names"};  // by command_test.cpp
+  judged.insert({"part_of_a_bound_range", "past_a_bound_range", "one_mip_of_a_view"});      // by exact_test.cpp
   for (const Expected& expected : kTwins) {
     const std::string name = expected.twin;
     cases.insert(name.substr(0, name.find('_')));

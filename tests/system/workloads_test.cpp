@@ -98,8 +98,16 @@ TEST_P(Workloads, ReplayAddsNoValidationErrorAndTheExecutorAgrees) {
   // Zink uses extensions that the executor lacks.
   if (GetParam() == "glmark" || GetParam() == "arena") {
     EXPECT_TRUE(refused(capture.replay_on_executor({"--hashes"}), "Reprise executor", "lacks what the capture uses"));
+    EXPECT_TRUE(refused(run({reprise({"check", capture.path(), "--exact"})}), "Reprise executor", "lacks what"));
   } else {
     EXPECT_TRUE(drivers_agree(capture));
+  }
+
+  // The race between the two passes of FFmpeg's blur.
+  if (GetParam() == "video") {
+    const Outcome proof = run({reprise({"prove", capture.path(), "--finding", "1", "--out", scratch / "proofs"})});
+    EXPECT_TRUE(exited(proof, 1));
+    EXPECT_TRUE(contains(proof.out, "With it, both outcomes agree"));
   }
 }
 

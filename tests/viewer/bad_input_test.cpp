@@ -56,11 +56,11 @@ TEST(ViewerBadInput, NamesAreShownAsTheTextThatTheyAre) {
 
   window.click("Tabs", "^%s##");
   window.click("Tabs", "Contents");
-  EXPECT_TRUE(window.shows("Tabs", R"(Contents %s##%n \{\})"));
+  EXPECT_TRUE(window.shows("Tabs", R"(Proof %s##%n \{\})"));
   window.press("Escape");
   window.click("Tabs", "Lifetimes");
   window.click("Tabs", "^nnnnn");
-  EXPECT_TRUE(window.shows("Tabs", "Contents n[n ]+… .*made call"));
+  EXPECT_TRUE(window.shows("Tabs", "Proof n[n ]+… .*made call"));
 }
 
 TEST(ViewerBadInput, OptionsThatMakeNoSenseAreRefused) {

@@ -169,6 +169,16 @@ TEST(Viewer, SearchesLabelsAndShowsACommandsStateShaderAndStack) {
   EXPECT_TRUE(window.shows("Command", "ToneMapPass::\\s?record.*tone_map_\\s?pass.cpp:\\d+"));
 }
 
+TEST(Viewer, ProvesAFindingWithTwoPicturesAndTheirOrders) {
+  const ScratchFolder scratch;
+  const Window window(scratch, {record_demo(scratch, {"--bug", "missing-barrier"}).path()});
+
+  window.click("Tabs", "^Prove");
+  EXPECT_TRUE(window.shows("Tabs", "Proved: frame \\d differs in \\d+ pixels. With the fix, both agree."));
+  EXPECT_TRUE(
+      window.shows("Tabs", "Usually, all runs in order.*compute.* 1 2 Or call \\d+ runs before call.*compute.* 2 1"));
+}
+
 struct Cause {
   const char* bug;
   const char* words;

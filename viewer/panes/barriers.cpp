@@ -159,6 +159,8 @@ void BarriersTab::describe_verdict(const BarrierRecord& barrier) {
       page_.entry(key, 3);
       if (step == step_ && barrier.old_layout != barrier.new_layout) {
         page_.add("its own layout transition");
+      } else if (step == step_) {
+        page_.add("this command's own load, store or transition");
       } else {
         links_.step(step);
       }

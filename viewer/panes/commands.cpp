@@ -203,8 +203,9 @@ void CommandsPane::draw_node(const Outline::Row& row, Rect rect) {
     draw_text(rect.cut_right(em(1.2F)), look.mark, look.colour, Face::kPlain, 0.5F);
   }
   const bool is_bold = !scope || scope->kind == Scope::Kind::kLabel;
-  draw_text(rect, scope ? scope_name(history, *scope) : fmt::format("Frame {}", node.index), colours::kText,
-            is_bold ? Face::kBold : Face::kPlain);
+  const std::string frame = node.index > workspace_.document.capture()->frames() ? "After the last frame"
+                                                                                 : fmt::format("Frame {}", node.index);
+  draw_text(rect, scope ? scope_name(history, *scope) : frame, colours::kText, is_bold ? Face::kBold : Face::kPlain);
 }
 
 void CommandsPane::draw_command(CallIndex call, StepIndex step, int depth, Rect rect) {

@@ -167,6 +167,9 @@ void FindingTab::draw() {
   Rect rect = Rect::available();
   if (finding) {
     ImGui::SetCursorScreenPos(rect.cut_bottom(ImGui::GetFrameHeight()).min());
+    if (ImGui::Button("Prove")) workspace_.show(Tab::kProof);
+    if (ImGui::IsItemHovered()) tooltip("Replay both outcomes, and show them side by side");
+    ImGui::SameLine();
     if (ImGui::Button(copied_ == workspace_.selection().finding ? "✓ Copied###copy" : "Copy the fix###copy"))
       copy_fix();
     ImGui::SameLine();

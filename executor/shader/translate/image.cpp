@@ -2,7 +2,7 @@
 #include "executor/jit/lanes.h"
 #include "executor/jit/memory.h"
 #include "executor/shader/runtime.h"
-#include "executor/shader/translate/descriptors.h"
+#include "executor/shader/translate/watching.h"
 #include "format/error.h"
 
 namespace reprise::executor {
@@ -200,6 +200,13 @@ class TexelRequest {
           if (key_.uses_sampler()) {
             sampler = field(find_descriptor(translation_, image_.origin.sampler, indices[1]), &Descriptor::sampler);
             key = key | field(sampler, &SamplerState::key);
+          }
+          const Imprint::Action action = key_.operation == TexelOperation::kLocate ? Imprint::Action::kAtomic
+                                         : writes                                  ? Imprint::Action::kWrite
+                                                                                   : Imprint::Action::kRead;
+          if (key_.operation != TexelOperation::kQueryLod) {
+            note_texture(translation_, descriptor_site(translation_, image_.origin.variable, action), indices[0],
+                         texture, arguments_, lanes & translation_.writing_mask());
           }
           call(find_routine(runtime, key), {texture, sampler, arguments_, lanes & translation_.writing_mask()});
 

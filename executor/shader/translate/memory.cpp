@@ -124,21 +124,23 @@ void translate_atomic(Translation& translation, const Instruction& instruction) 
   const Spilled values = operand(compares ? 4 : 3);
   const Spilled expected = operand(5);
 
-  const Values old = access_region(
-      translation, instruction[0], {constant(kind, 0)}, [&](const Region& region, Value offset, Value lanes) {
-        const Value results = allocate_on_stack(kind, kLanes);
-        store(results, splat(constant(kind, 0)));
-        const Spilled offsets(offset);
-        const Value allowed = op == spv::OpAtomicLoad ? lanes : lanes & translation.writing_mask();
+  const auto update = [&](const Region& region, Value offset, Value lanes) {
+    const Value results = allocate_on_stack(kind, kLanes);
+    store(results, splat(constant(kind, 0)));
+    const Spilled offsets(offset);
+    const Value allowed = op == spv::OpAtomicLoad ? lanes : lanes & translation.writing_mask();
 
-        for_each_bit(allowed & mask_of(fits(region, offset, bytes) & ((offset & (bytes - 1)) == 0)), [&](Value lane) {
-          const Value address = region.base + offsets[lane];
-          store(results + lane * bytes, op == spv::OpAtomicLoad ? atomic_load(kind, address)
-                                        : compares ? atomic_compare_exchange(address, expected[lane], values[lane])
-                                                   : atomic_update(operation_of(op), address, values[lane]));
-        });
-        return Values{load(kind, results, kLanes)};
-      });
+    for_each_bit(allowed & mask_of(fits(region, offset, bytes) & ((offset & (bytes - 1)) == 0)), [&](Value lane) {
+      const Value address = region.base + offsets[lane];
+      store(results + lane * bytes, op == spv::OpAtomicLoad ? atomic_load(kind, address)
+                                    : compares ? atomic_compare_exchange(address, expected[lane], values[lane])
+                                               : atomic_update(operation_of(op), address, values[lane]));
+    });
+    return Values{load(kind, results, kLanes)};
+  };
+  const Leaf leaf{0, kind};
+  const Values old =
+      access_region(translation, instruction[0], {constant(kind, 0)}, update, Imprint::Action::kAtomic, {&leaf, 1});
   if (op != spv::OpAtomicStore) translation.define(instruction, {as(pointee, old[0])});
 }
 

@@ -96,7 +96,7 @@ int words_in(Kind kind) {
 }
 
 Values access_addresses(const Translation& translation, Value addresses, const Values& zeros,
-                        const RegionAccess& access) {
+                        const RegionAccess& access, Imprint::Action action, std::span<const Leaf> leaves) {
   const Value runtime = translation.surroundings.runtime;
   const auto turn = [&](Value remaining, Value leader) -> Turn {
     const Value address = lane_of(addresses, leader);
@@ -107,6 +107,8 @@ Values access_addresses(const Translation& translation, Value addresses, const V
     // An address that is in no buffer has an empty region.
     const Value lanes =
         remaining & mask_of(below(offsets, convert_unsigned(Kind::kInt64, region.size)) | (addresses == address));
+    note_bytes(translation, site_of(Imprint::Source::kAddress, action), field(range, &AddressRange::first), region.size,
+               convert_unsigned(Kind::kInt32, offsets), leaves, lanes);
     return {lanes, access(region, convert_unsigned(Kind::kInt32, offsets), lanes)};
   };
   return addresses.is_uniform() ? turn(translation.mask, 0).results : take_turns(translation, zeros, turn);
@@ -180,11 +182,13 @@ Value fits(const Region& region, Value offset, uint32_t bytes) {
   return below(offset, max_unsigned(region.size, bytes - 1) - (bytes - 1));
 }
 
-Values access_region(const Translation& translation, SpirvId pointer, const Values& zeros, const RegionAccess& access) {
+Values access_region(const Translation& translation, SpirvId pointer, const Values& zeros, const RegionAccess& access,
+                     Imprint::Action action, std::span<const Leaf> leaves) {
   const Values parts = translation.get(pointer);
   const SpirvId variable = origin_of(translation, pointer).variable;
   switch (const spv::StorageClass storage = translation.module.type_of(pointer).storage) {
-    case spv::StorageClassPhysicalStorageBuffer: return access_addresses(translation, parts[0], zeros, access);
+    case spv::StorageClassPhysicalStorageBuffer:
+      return access_addresses(translation, parts[0], zeros, access, action, leaves);
     case spv::StorageClassWorkgroup:
       return access({translation.storage.at(variable), translation.module.pointee_of(variable).bytes}, parts[0],
                     translation.mask);
@@ -194,7 +198,10 @@ Values access_region(const Translation& translation, SpirvId pointer, const Valu
     case spv::StorageClassUniform:
     case spv::StorageClassStorageBuffer:
       return for_each_distinct(translation, {parts[1]}, zeros, [&](const Values& index, Value lanes) {
-        return access(find_buffer(translation, variable, index[0]), parts[0], lanes);
+        const Region region = find_buffer(translation, variable, index[0]);
+        note_bytes(translation, descriptor_site(translation, variable, action), index[0], region.size, parts[0], leaves,
+                   lanes);
+        return access(region, parts[0], lanes);
       });
     case spv::StorageClassImage:
       return for_each_distinct(translation, {parts[1]}, zeros, [&](const Values& index, Value lanes) {
@@ -214,9 +221,10 @@ Values load_through(const Translation& translation, SpirvId pointer) {
   const std::vector<Leaf> leaves = leaves_of(translation, pointer);
   if (!is_private(translation.module.type_of(pointer).storage)) {
     const Values zeros = translation.zeros_of(translation.module.pointee_of(pointer));
-    return access_region(translation, pointer, zeros, [&](const Region& region, Value offset, Value) {
+    const auto read = [&](const Region& region, Value offset, Value) {
       return load_leaves(region, offset, leaves, is_fixed(translation, pointer));
-    });
+    };
+    return access_region(translation, pointer, zeros, read, Imprint::Action::kRead, leaves);
   }
 
   const PrivateWords memory(translation, pointer);
@@ -236,10 +244,11 @@ void store_through(const Translation& translation, SpirvId pointer, const Values
     throw Error("a shader has an invalid store; check it with spirv-val");
   }
   if (!is_private(storage)) {
-    access_region(translation, pointer, {}, [&](const Region& region, Value offset, Value lanes) {
+    const auto write = [&](const Region& region, Value offset, Value lanes) {
       store_leaves(region, offset, leaves, scalars, lanes & translation.writing_mask());
       return Values();
-    });
+    };
+    access_region(translation, pointer, {}, write, Imprint::Action::kWrite, leaves);
     return;
   }
 

@@ -1,7 +1,7 @@
 // Loads and stores through SPIR-V pointers. Whatever is out of bounds reads as zero and is not written.
 #pragma once
 
-#include "executor/shader/translate/descriptors.h"
+#include "executor/shader/translate/watching.h"
 
 namespace reprise::executor {
 
@@ -23,9 +23,10 @@ uint32_t stride_of(const Module& module, const Type& type, const Origin& origin,
 uint32_t enter_member(const Module& module, const Type& structure, uint32_t member, Origin& origin, bool is_explicit);
 
 // Runs `access` for each region that the active lanes' pointers are in. `zeros` has the kinds of its results.
+// `action` and `leaves` say what it does there, for a stage that is watched.
 using RegionAccess = std::function<jit::Values(const Region& region, jit::Value offset, jit::Value lanes)>;
 jit::Values access_region(const Translation& translation, SpirvId pointer, const jit::Values& zeros,
-                          const RegionAccess& access);
+                          const RegionAccess& access, Imprint::Action action = {}, std::span<const Leaf> leaves = {});
 
 // Whether `bytes` bytes at `offset` are in the region.
 jit::Value fits(const Region& region, jit::Value offset, uint32_t bytes);

@@ -80,6 +80,7 @@ class Translation {
 
   jit::Value mask;       // the active lanes, which are never none
   bool is_whole = true;  // whether they are all that still run
+  mutable uint32_t noted_accesses = 0;
   std::map<SpirvId, Origin> origins;
   // The memory of each variable that no descriptor is behind. In a private one, each word is a vector.
   std::map<SpirvId, jit::Value> storage;

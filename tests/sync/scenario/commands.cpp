@@ -171,9 +171,13 @@ void Commands::fill(const Buffer& buffer) {
   vkCmdFillBuffer(handle_, buffer.handle, buffer.offset, buffer.size, 0);
 }
 
-void Commands::clear(const Image& image) {
-  const VkClearColorValue black{};
-  vkCmdClearColorImage(handle_, image.handle, image.layout, &black, 1, &image.range);
+void Commands::clear(const Image& image, uint8_t blue) {
+  const VkClearDepthStencilValue farthest{1, 0};
+  if (image.range.aspectMask != VK_IMAGE_ASPECT_COLOR_BIT)
+    return vkCmdClearDepthStencilImage(handle_, image.handle, image.layout, &farthest, 1, &image.range);
+
+  const VkClearColorValue color{{0, 0, blue / 255.0F}};
+  vkCmdClearColorImage(handle_, image.handle, image.layout, &color, 1, &image.range);
 }
 
 }  // namespace reprise::sync

@@ -128,7 +128,7 @@ class Commands {
   void copy(const Image& source, const Buffer& destination);
   void blit(const Image& source, const Image& destination);
   void fill(const Buffer& buffer);
-  void clear(const Image& image);
+  void clear(const Image& image, uint8_t blue = 0);
 
   void barrier(const Barrier& barrier, Form form = Form::kSecond) { barriers({barrier}, form); }
   // In one call.

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdlib>
 #include <cstring>
+#include <random>
 
 #include "tests/programs/kit/resources.h"
 
@@ -103,6 +104,9 @@ Scenario::Scenario(Output output) : gpu_(gpu_options(output)) {}
 
 Scenario::~Scenario() {
   check(vkDeviceWaitIdle(gpu_));
+  for (VkDeviceMemory memory : to_read_back_) {
+    if (std::ranges::count(owned_, static_cast<const void*>(memory), &Object::handle) != 0) map(memory);
+  }
   for (; !owned_.empty(); owned_.pop_back()) owned_.back().destroy();
 }
 
@@ -132,6 +136,21 @@ VkDeviceMemory Scenario::allocate(const std::string& name, const VkMemoryRequire
   return own(memory, vkFreeMemory);
 }
 
+void* Scenario::map(VkDeviceMemory memory) const {
+  void* bytes = nullptr;
+  check(vkMapMemory(gpu_, memory, 0, VK_WHOLE_SIZE, 0, &bytes));
+  return bytes;
+}
+
+// Small numbers, since any buffer may serve as indices or as indirect arguments.
+void Scenario::give_contents(const Buffer& buffer) {
+  std::minstd_rand dice(to_read_back_.size() + 1);
+  std::generate_n(static_cast<uint32_t*>(map(buffer.memory)), kBufferSize / sizeof(uint32_t),
+                  [&] { return 1 + dice() % 3; });
+  vkUnmapMemory(gpu_, buffer.memory);
+  to_read_back_.push_back(buffer.memory);
+}
+
 Buffer Scenario::buffer(const std::string& name, const BufferOptions& options) {
   VkBufferCreateInfo info{.size = kBufferSize, .usage = kit::kEveryBufferUse};
   if (options.has_address) info.usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
@@ -140,12 +159,14 @@ Buffer Scenario::buffer(const std::string& name, const BufferOptions& options) {
 
   VkMemoryRequirements needs{};
   vkGetBufferMemoryRequirements(gpu_, buffer.handle, &needs);
-  buffer.memory = allocate(name, needs, options);
+  const bool needs_contents = has_contents_ && options.heap == Heap::kDevice;
+  BufferOptions placed = options;
+  if (needs_contents) placed.heap = Heap::kCoherent;
+  buffer.memory = allocate(name, needs, placed);
   check(vkBindBufferMemory(gpu_, buffer.handle, buffer.memory, 0));
 
-  if (options.heap != Heap::kDevice) {
-    check(vkMapMemory(gpu_, buffer.memory, 0, VK_WHOLE_SIZE, 0, reinterpret_cast<void**>(&buffer.mapped)));
-  }
+  if (options.heap != Heap::kDevice) buffer.mapped = static_cast<decltype(buffer.mapped)>(map(buffer.memory));
+  if (needs_contents) give_contents(buffer);
   return buffer;
 }
 
@@ -166,7 +187,13 @@ Image Scenario::image(const std::string& name, VkImageLayout layout, const Image
   if (layout != kUndefined) {
     VkFence done = fence("prepared");
     Commands commands = record();
-    commands.barrier(transition(image, layout, kNothing, kNothing));
+    if (has_contents_) {
+      commands.barrier(transition(image, kGeneral, kNothing, kClearWrite));
+      commands.clear(image.in(kGeneral), static_cast<uint8_t>(1 + owned_.size() % 3));
+      commands.barrier(transition(image.in(kGeneral), layout, kClearWrite, kEverything));
+    } else {
+      commands.barrier(transition(image, layout, kNothing, kNothing));
+    }
     commands.submit({.fence = done});
     wait(done);
   }

@@ -3,8 +3,10 @@
 
 #include <optional>
 
+#include <cstdlib>
 #include "tests/programs/kit/gpu.h"
 #include "tests/sync/scenario/bindings.h"
+
 #include "tests/sync/scenario/commands.h"
 
 namespace reprise::sync {
@@ -29,6 +31,8 @@ struct ImageOptions {
 // Without a swapchain, each submission ends a frame.
 enum class Output { kNone, kSwapchain };
 
+// With REPRISE_TEST_CONTENTS set, every buffer and image starts with contents of its own, and each buffer is
+// read back at the end. So what order the commands ran in shows in a replay's hashes.
 class Scenario {
  public:
   explicit Scenario(Output output = Output::kNone);
@@ -89,12 +93,16 @@ class Scenario {
   };
 
   VkDeviceMemory allocate(const std::string& name, const VkMemoryRequirements& needs, const BufferOptions& options);
+  void* map(VkDeviceMemory memory) const;
+  void give_contents(const Buffer& buffer);
   std::vector<Object>::iterator find(const void* handle);
 
   kit::Gpu gpu_;
   std::vector<Object> owned_;
   std::optional<Bindings> bindings_;
   uint8_t last_written_ = 0;
+  const bool has_contents_ = std::getenv("REPRISE_TEST_CONTENTS") != nullptr;
+  std::vector<VkDeviceMemory> to_read_back_;
 
  public:
   // In device memory, with the names "A", "C", "X" and "Y".

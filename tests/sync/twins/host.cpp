@@ -49,7 +49,7 @@ REPRISE_TWIN(s41_a_slice_for_each_frame) {
 }
 
 void read_on_host(const Buffer& buffer) {
-  kit::require(buffer.mapped[0] == 0, "the zeros of new memory");
+  kit::require(buffer.mapped[0] < 4, "the zeros of new memory, or the small numbers of given contents");
 }
 
 REPRISE_TWIN(s42_readback_with_only_a_fence) {

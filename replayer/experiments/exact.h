@@ -1,0 +1,19 @@
+#pragma once
+
+#include <functional>
+
+#include "analysis/findings/finding.h"
+#include "format/file/capture.h"
+
+namespace reprise::analysis {
+class Edits;
+}
+
+namespace reprise::replayer {
+
+// Checks a capture with what its shaders really touch, as a replay on the executor finds it. Only what shows in
+// `frames` is reported, and `edits` may be null. Throws Error.
+analysis::Report check_exactly(const format::Capture& capture, analysis::Range frames, const analysis::Edits* edits,
+                               const std::function<void(CallIndex)>& on_progress);
+
+}  // namespace reprise::replayer
