@@ -88,7 +88,7 @@ Json differences_of(const Output& usual, const Output& other, uint64_t& count) {
 }
 
 std::string words_for_other(const Proof& proof) {
-  if (proof.means == Means::kPoison) return "the contents that it leaves undefined are garbage";
+  if (proof.means == Means::kPoison) return "the undefined contents are garbage";
   if (proof.race.second.submit == CallIndex::kNone)
     return fmt::format("call {} runs only after the host has passed call {}", number(proof.race.first.call),
                        number(proof.race.second.call));

@@ -50,7 +50,8 @@ void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
 
   const bool changes_coverage =
       shader->discards || shader->writes(spv::BuiltInSampleMask) || draw.state->output.has_alpha_to_coverage;
-  if (shader->writes_memory || shader->writes(spv::BuiltInFragDepth) || shader->reads(spv::BuiltInSampleMask)) {
+  if (shader->writes_memory || draw.program->fragment.watched_as != 0 || shader->writes(spv::BuiltInFragDepth) ||
+      shader->reads(spv::BuiltInSampleMask)) {
     late = all;
   } else if (!changes_coverage || !all.writes()) {
     early = all;

@@ -103,6 +103,27 @@ void AccessLog::Entry::mark(uint64_t offset, uint64_t count) {
   marks[last] |= up_to_last;
 }
 
+// A filter comes here for each of its taps. The texel's size must be a power of two, so that it is in one word.
+void AccessLog::Entry::mark_texels(const int32_t* offsets, uint32_t mask) {
+  const size_t words = texture->size / 64 + 1;
+  if (marks.size() < words) marks.resize(words);
+
+  const uint64_t bits = (uint64_t{1} << texel_bytes) - 1;
+  uint64_t* const all = marks.data();
+  size_t first = first_word;
+  size_t end = end_word;
+  for (; mask != 0; mask &= mask - 1) {
+    const auto offset = static_cast<uint32_t>(offsets[std::countr_zero(mask)]);
+    const size_t word = offset / 64;
+    if (word >= words) continue;
+    all[word] |= bits << offset % 64;
+    first = std::min(first, word);
+    end = std::max(end, word + 1);
+  }
+  first_word = first;
+  end_word = end;
+}
+
 AccessLog::Entry& AccessLog::entry(uint64_t site, uint64_t which) {
   // Most commands have only a few.
   constexpr size_t kFew = 8;

@@ -27,6 +27,8 @@ class AccessLog {
  public:
   struct Entry {
     void mark(uint64_t offset, uint64_t count);
+    // Of `texture`, for the lanes in `mask`.
+    void mark_texels(const int32_t* offsets, uint32_t mask);
 
     uint64_t site;
     uint64_t which;  // an element, or an address

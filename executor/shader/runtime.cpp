@@ -69,15 +69,17 @@ void log_bytes(Runtime* runtime, uint64_t site, uint64_t which, uint32_t size, u
 void log_texels(TexelArguments* arguments, uint32_t mask) noexcept {
   auto& entry = *static_cast<AccessLog::Entry*>(arguments->log_entry);
   const Texture& texture = *entry.texture;
-  for (; mask != 0; mask &= mask - 1) {
+  const bool is_in_words = std::has_single_bit(entry.texel_bytes);
+  if (is_in_words) entry.mark_texels(arguments->touched.integer, mask);
+
+  for (; mask != 0 && !(is_in_words && entry.has_strayed); mask &= mask - 1) {
     const int lane = std::countr_zero(mask);
     const uint32_t offset = arguments->touched.integer[lane];
-    entry.mark(offset, entry.texel_bytes);
-    if (entry.has_strayed) continue;
+    if (!is_in_words) entry.mark(offset, entry.texel_bytes);
 
     const int64_t own = int64_t{arguments->pixel[1].integer[lane]} * texture.row_pitches[0] +
                         int64_t{arguments->pixel[0].integer[lane]} * entry.texel_bytes;
-    entry.has_strayed = texture.sample_pitch == 0 || offset % texture.sample_pitch != own;
+    entry.has_strayed |= texture.sample_pitch == 0 || offset % texture.sample_pitch != own;
   }
 }
 

@@ -60,7 +60,13 @@ std::pair<StepIndex, StepIndex> TimelinePane::ends_of_finding() const {
   for (const Mark& mark : workspace_.index.marks_at(workspace_.selection().step)) {
     if (mark.finding == workspace_.selection().finding) return {mark.first, mark.step};
   }
-  return {workspace_.history.step_of(finding->first->command), workspace_.history.step_of(finding->second.command)};
+  // What the host does between its steps, such as a write to memory, is shown at the next of them.
+  const auto step_of = [&](const analysis::Command& command) {
+    const StepIndex own = workspace_.history.step_of(command);
+    const StepIndex step = own != kNoIndex ? own : workspace_.index.first_step_from(command.call);
+    return step < workspace_.history.steps.size() ? step : kNoIndex;
+  };
+  return {step_of(finding->first->command), step_of(finding->second.command)};
 }
 
 void TimelinePane::follow_selection() {
@@ -288,7 +294,7 @@ void TimelinePane::draw_findings() {
 
 void TimelinePane::draw_missing_edge() {
   const auto [first, second] = ends_of_finding();
-  if (first == kNoIndex || second == kNoIndex || workspace_.finding()->severity == analysis::Severity::kAdvice) return;
+  if (first == kNoIndex || second == kNoIndex || workspace_.finding()->kind >= analysis::Kind::kLeak) return;
 
   // Within one lane it goes round, above the commands between.
   const ImVec2 from = point_of(first, 0.5);
