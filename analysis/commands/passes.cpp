@@ -4,6 +4,7 @@
 // scopes than the specification does, which can hide a hazard and never invents one.
 #include "analysis/commands/barrier_group.h"
 #include "analysis/memory/layouts.h"
+#include "analysis/outcomes/footprints.h"
 #include "format/api/chain.h"
 #include "state/pipelines.h"
 
@@ -302,6 +303,22 @@ void touch_once(Execution& execution, Target& target, bool writes) {
   if (!is_repeat || execution.world.observer) touch(execution, target, Role::kDraw, writes, is_repeat);
 }
 
+// In an exact check, a draw that has written no pixel touches no colour, and one that has is certain of that pixel.
+void write_color(Execution& execution, Target& target) {
+  if (execution.footprint && !execution.footprint->written_pixel) return;
+  touch_once(execution, target, true);
+
+  const bool is_followed = execution.footprint && target.region.subresources.layerCount == 1 &&
+                           execution.world.footprints->suspects.contains(target.region.resource);
+  if (is_followed) {
+    const auto [x, y] = *execution.footprint->written_pixel;
+    const Box pixel{{x, y, target.box.begin[2]}, {x + 1, y + 1, target.box.end[2]}};
+    execution.touch_image(target.region.resource, target.region.subresources, pixel,
+                          target.is_loaded ? VK_IMAGE_LAYOUT_UNDEFINED : target.layout,
+                          {Stage::kColorOutput, VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT, Role::kDraw});
+  }
+}
+
 void clear_attachments(Execution& execution, args::vkCmdClearAttachments& call) {
   for (const VkClearAttachment& clear : elements(call.pAttachments, call.attachmentCount)) {
     for (Target& target : execution.pass.drawn) {
@@ -318,7 +335,7 @@ void clear_attachments(Execution& execution, args::vkCmdClearAttachments& call) 
 void touch_targets(Execution& execution, uint8_t switches, uint32_t masked_colors) {
   for (Target& target : execution.pass.drawn) {
     if (is_color(target)) {
-      if (!(masked_colors >> (target.color_index % 32) & 1)) touch_once(execution, target, true);
+      if (!(masked_colors >> (target.color_index % 32) & 1)) write_color(execution, target);
       continue;
     }
 

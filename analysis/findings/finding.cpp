@@ -86,7 +86,8 @@ std::string Subject::words() const {
 }
 
 Site Site::of(const Access& access) {
-  Site site{*access.command, "written", access.words(), std::nullopt, access.role, access.certainty, access.box};
+  Site site{*access.command, "written",        access.words(), std::nullopt,
+            access.role,     access.certainty, access.box,     access.resource};
   if (access.is_transition()) return site;
 
   site.verb = is_write(access.use) ? "written" : "read";

@@ -67,6 +67,7 @@ struct Site {
   Role role = Role::kPlain;
   Certainty certainty = Certainty::kCertain;
   Box box;
+  ObjectId resource{};  // which may be an alias of the subject
 
   std::vector<SourceFrame> stack;  // innermost first, if it was recorded
 };

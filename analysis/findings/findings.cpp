@@ -107,7 +107,8 @@ void Findings::add(const Finding& finding, const std::function<Explanation()>& e
 
   // It is shown as it was the first time that it was at its worst.
   Explanation& kept = entry->finding.explanation;
-  if (is_first || severity_of(finding) < entry->finding.severity) {
+  const bool is_surer = severity_of(finding) == entry->finding.severity && finding.certainty > entry->finding.certainty;
+  if (is_first || is_surer || severity_of(finding) < entry->finding.severity) {
     Finding worse = finding;
     std::tie(worse.id, worse.count, worse.severity) =
         std::tuple(entry->finding.id, entry->finding.count, severity_of(finding));

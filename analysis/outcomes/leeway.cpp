@@ -52,7 +52,8 @@ class LeewayBuilder final : public Observer {
 
   void on_finding(const std::string& id, const Finding& finding, bool is_another) override {
     if (!finding.subject) return;
-    if (finding.certainty != Certainty::kCertain) leeway_.suspects.insert(finding.subject->region.resource);
+    if (finding.certainty != Certainty::kCertain)
+      leeway_.suspects.insert({finding.subject->region.resource, finding.first ? finding.first->resource : ObjectId()});
     if (finding.first && is_another) note_race(id, finding);
 
     const Undefined contents{.region = finding.subject->region, .finding = id};

@@ -140,6 +140,14 @@ class FragmentGenerator {
     }
   }
 
+  void note_first(const Fragments& fragments, Value lanes) const {
+    when(lanes != 0, [&] {
+      const Value first = address_of(runtime_, &Runtime::first_pixel);
+      store(first,
+            min_unsigned(load(Kind::kInt32, first), lane_of(fragments.y << 16 | fragments.x, first_lane(lanes))));
+    });
+  }
+
   void write(const Fragments& fragments, const Pixels& pixels, const Shaded& shaded) const {
     repeat(uint32_t{key_.samples}, [&](Value sample) {
       const Value is_covered = (shaded.coverage >> sample * 4 & 1) != 0;
@@ -148,6 +156,7 @@ class FragmentGenerator {
             shaded.depth ? shaded.depth : fragments.interpolation.interpolant(kDepth, fragments.place_of(sample));
         const Value passes = test_samples(
             key_.late, draw_, {pixels, sample, is_covered, fragments.interpolation.is_back_facing(), depth});
+        if (stage_.watched_as != 0) note_first(fragments, mask_of(passes));
         passed_.set(passed_.get() + (key_.counts_samples ? count_bits(mask_of(passes)) : 0));
         for (uint32_t i = 0; i < kMaxColorAttachments; ++i)
           write_color(key_, draw_, pixels, {i, sample, passes, shaded.colors[i], shaded.second_color});

@@ -56,7 +56,11 @@ struct Runtime {
                        TexelArguments* arguments);
   uint32_t noted_offsets[kLanes];
   uint64_t last_noted[kNotedSlots] = {};
-  void forget_noted() { std::fill_n(last_noted, kNotedSlots, 0); }
+  uint32_t first_pixel = UINT32_MAX;  // y and x, in 16 bits each
+  void forget_noted() {
+    std::fill_n(last_noted, kNotedSlots, 0);
+    first_pixel = UINT32_MAX;
+  }
   AccessLog log;
 
   Routines* routines;

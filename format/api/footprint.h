@@ -1,6 +1,7 @@
 // What a draw or a dispatch has really touched. The executor finds it, and the analysis takes it in place of a guess.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "format/api/vulkan.h"
@@ -52,6 +53,8 @@ struct Imprint {
 struct Footprint {
   std::vector<Imprint> imprints;
   bool has_drawn = false;  // it was a draw with vertices, and no condition left it out
+  // The first pixel at which a fragment shader's output passed the tests. It stands for all that the draw has covered.
+  std::optional<VkOffset2D> written_pixel;
 };
 
 }  // namespace reprise
