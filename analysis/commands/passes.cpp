@@ -306,17 +306,23 @@ void touch_once(Execution& execution, Target& target, bool writes) {
 // In an exact check, a draw that has written no pixel touches no colour, and one that has is certain of that pixel.
 void write_color(Execution& execution, Target& target) {
   if (execution.footprint && !execution.footprint->written_pixel) return;
-  touch_once(execution, target, true);
 
-  const bool is_followed = execution.footprint && target.region.subresources.layerCount == 1 &&
-                           execution.world.footprints->suspects.contains(target.region.resource);
-  if (is_followed) {
+  const auto write_pixel = [&] {
+    if (!execution.footprint || target.region.subresources.layerCount != 1) return;
+    if (!execution.world.footprints->suspects.contains(target.region.resource)) return;
+
     const auto [x, y] = *execution.footprint->written_pixel;
     const Box pixel{{x, y, target.box.begin[2]}, {x + 1, y + 1, target.box.end[2]}};
     execution.touch_image(target.region.resource, target.region.subresources, pixel,
                           target.is_loaded ? VK_IMAGE_LAYOUT_UNDEFINED : target.layout,
                           {Stage::kColorOutput, VK_ACCESS_2_COLOR_ATTACHMENT_WRITE_BIT, Role::kDraw});
-  }
+  };
+
+  // A write takes the place of what came before it. So the pixel goes first, to meet the earlier accesses, and last, to
+  // be what the later ones meet.
+  write_pixel();
+  touch_once(execution, target, true);
+  write_pixel();
 }
 
 void clear_attachments(Execution& execution, args::vkCmdClearAttachments& call) {
