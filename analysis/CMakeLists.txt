@@ -32,6 +32,7 @@ add_library(reprise-analysis STATIC
   objects/render_passes.cpp
   objects/resources.cpp
   objects/shader_uses.cpp
+  objects/snapshot.cpp
   objects/tracked.cpp
   order/clock.cpp
   order/dependency_log.cpp

@@ -46,7 +46,7 @@ void Analyzer::add(const format::Record& record) {
 void Analyzer::add_host_record() {
   static const Steps steps =
       Steps::joining({&kResourceSteps, &kPipelineSteps, &kRenderPassSteps, &kLifetimeSteps, &kRecordingSteps,
-                      &kSubmitSteps, &kWaitSteps, &kPresentationSteps, &kHostMemorySteps});
+                      &kSubmitSteps, &kWaitSteps, &kPresentationSteps, &kHostMemorySteps, &kSnapshotSteps});
   World& world = *world_;
   const format::Record& record = *world.record;
   // A call that failed did nothing. A present that failed has still waited for its semaphores.
@@ -71,15 +71,9 @@ const CallStacks& Analyzer::stacks() const {
 
 Report Analyzer::finish() {
   World& world = *world_;
-  for (const state::Object* instance = world.model.first_root(); instance; instance = instance->next_sibling) {
-    for (const state::Object* physical = instance->first_child; physical; physical = physical->next_sibling) {
-      for (const state::Object* device = physical->first_child; device; device = device->next_sibling) {
-        if (device->type == state::Device::kType) end_queues(world, TrackedDevice::of(*device), is_final_);
-      }
-    }
-  }
+  for (const state::Device* device : world.model.devices()) end_queues(world, TrackedDevice::of(*device), is_final_);
 
-  world.advice.finish(world.findings);
+  if (!world.is_partial) world.advice.finish(world.findings);
   Report report = world.findings.finish(world.stacks);
   std::ranges::move(world.stacks.problems(), std::back_inserter(report.unchecked));
   return report;

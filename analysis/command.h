@@ -50,6 +50,9 @@ struct PassPlace {
 
 // A call of the host's, or one execution of a recorded command.
 struct Command {
+  // Of a partial capture.
+  bool is_of_snapshot() const { return frame == 0; }
+
   // Outermost first.
   std::vector<std::string_view> labels() const {
     std::vector<std::string_view> texts;

@@ -39,6 +39,7 @@ struct World {
   StackId stack{};
   Ref<const Command> made_command;  // null until it is asked for
 
+  bool is_partial = false;
   uint64_t serial = 0;
   uint64_t pass_instances = 0;
   // Goes up with every write and every synchronization. While it stays, repeating a read finds nothing new.
@@ -49,6 +50,6 @@ struct World {
 // subject.
 using Steps = format::Handlers<World>;
 extern const Steps kResourceSteps, kPipelineSteps, kRenderPassSteps, kLifetimeSteps, kRecordingSteps, kSubmitSteps,
-    kWaitSteps, kPresentationSteps, kHostMemorySteps;
+    kWaitSteps, kPresentationSteps, kHostMemorySteps, kSnapshotSteps;
 
 }  // namespace reprise::analysis

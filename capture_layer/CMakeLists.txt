@@ -11,6 +11,7 @@ target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
 add_library(reprise-layer MODULE
   call.cpp
   entry_points.cpp
+  hooks/copyable.cpp
   hooks/device.cpp
   hooks/instance.cpp
   hooks/memory.cpp
@@ -23,6 +24,8 @@ add_library(reprise-layer MODULE
   memory/cached_types.cpp
   memory/watch.cpp
   memory/watches.cpp
+  partial/queue_gate.cpp
+  partial/shutter.cpp
   recorder.cpp
   settings.cpp
   stacks/loaded_module.cpp

@@ -1,18 +1,45 @@
 #include "capture_layer/call.h"
 
+#include "capture_layer/partial/shutter.h"
+
 namespace reprise::layer {
 namespace {
 
 using format::RecordType;
 
 const Hooks kHooks = Hooks::joining({&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
-                                     &kShaderHooks, &kDeviceHooks, &kInstanceHooks});
+                                     &kShaderHooks, &kDeviceHooks, &kInstanceHooks, &kCopyableHooks});
 
 // Returns the thread's log, which now knows what call it is in, or null when not recording.
 inline ThreadLog* enter(const Link& link, const RecordType& type) {
   ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
   if (log) log->enter(type.id, link.device_id);
   return log;
+}
+
+void run_hook(Call& call, void* args) {
+  if (!kHooks(call, {.type = &call.type(), .args = args})) call.forward_and_record();
+}
+
+// Each call that uses a queue takes its turn, and held work goes to the driver once its signal has.
+void run_through_gate(Call& call, void* args, QueueGate& gate) {
+  using format::RecordId;
+  const RecordId id = call.type().id;
+  const bool is_on_queue = call.type().structure->members.front().object_type == VK_OBJECT_TYPE_QUEUE;
+  auto* queue = is_on_queue ? format::load<VkQueue>(args) : VK_NULL_HANDLE;
+
+  // A payload can be exported only once its signal is pending.
+  const bool needs_all_work =
+      id == RecordId::vkGetFenceFdKHR || id == RecordId::vkGetSemaphoreFdKHR || id == RecordId::vkDestroyDevice;
+  if (is_on_queue || needs_all_work) gate.release(needs_all_work);
+  if (id == RecordId::vkQueueWaitIdle || id == RecordId::vkDeviceWaitIdle) gate.wait_until_released(queue);
+
+  std::optional<QueueGate::Turn> turn;
+  if (is_on_queue || id == RecordId::vkDeviceWaitIdle || id == RecordId::vkDestroyDevice) turn.emplace(gate, queue);
+  run_hook(call, args);
+  turn.reset();
+
+  if (is_on_queue || id == RecordId::vkSignalSemaphore || id == RecordId::vkImportSemaphoreFdKHR) gate.release();
 }
 
 }  // namespace
@@ -50,6 +77,12 @@ void Call::publish_outcome(uint8_t flags) {
   unlocked([&](ThreadLog& log) { log.publish_outcome(type_, args_, flags); });
 }
 
+uint8_t Call::end_frame() {
+  if (Shutter* shutter = link_.recorder->shutter()) shutter->count_frame();
+  is_between_frames = true;
+  return format::EntryHeader::kEndsFrame;
+}
+
 void Call::forward_and_record() {
   if (state::Model::ends_lives(type_)) {
     retire();
@@ -75,8 +108,14 @@ void intercept(const RecordType& type, void* args) {
   const auto* dispatchable = format::load<const void*>(args);
   if (!dispatchable) return;  // destroying nothing
 
-  Call call(type, args, link_of(dispatchable));
-  if (!kHooks(call, {.type = &type, .args = args})) call.forward_and_record();
+  Link& link = link_of(dispatchable);
+  Shutter* shutter = link.recorder ? link.recorder->shutter() : nullptr;
+  Call call(type, args, link);
+  if (!shutter) return run_hook(call, args);
+
+  QueueGate* gate = type.level == format::Level::kDevice ? call.device().gate.get() : nullptr;
+  gate ? run_through_gate(call, args, *gate) : run_hook(call, args);
+  if (call.is_between_frames) call.unlocked([&](ThreadLog& log) { shutter->between_frames(log); });
 }
 
 }  // namespace reprise::layer

@@ -55,6 +55,11 @@ class Call {
   void retire();
   void publish_outcome(uint8_t flags = 0);
 
+  // For use in `locked`. Returns the flag to publish the call with.
+  uint8_t end_frame();
+  // Whether a capture may start once the call is over.
+  bool is_between_frames = false;
+
   // For a call that destroys what its link belongs to.
   void keep_alive(std::unique_ptr<Link> link) { removed_link_ = std::move(link); }
 
@@ -73,6 +78,7 @@ class Call {
 using Hooks = format::Handlers<Call>;
 
 // The calls that need more than `forward_and_record`. Each table is in the file of its name in hooks/.
+extern const Hooks kCopyableHooks;
 extern const Hooks kInstanceHooks;
 extern const Hooks kDeviceHooks;
 extern const Hooks kMemoryHooks;

@@ -44,6 +44,10 @@ Node& take_node() {
 
 }  // namespace
 
+state::DeviceAccess DeviceLink::access() const {
+  return {&next, device, memory, [this](VkCommandBuffer buffer) { set_loader_data(device, buffer); }};
+}
+
 Link& link_of(const void* dispatchable) {
   return *node_of(dispatchable).link;
 }

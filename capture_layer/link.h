@@ -13,6 +13,7 @@
 
 namespace reprise::layer {
 
+class QueueGate;
 class Recorder;
 struct InstanceLink;
 
@@ -43,6 +44,8 @@ inline PFN_vkVoidFunction Link::next_function(format::RecordId command) const {
 }
 
 struct DeviceLink : Link {
+  state::DeviceAccess access() const;
+
   VkDevice device = VK_NULL_HANDLE;
   VkPhysicalDevice physical_device = VK_NULL_HANDLE;
   PFN_vkGetDeviceProcAddr get_function = nullptr;
@@ -53,6 +56,8 @@ struct DeviceLink : Link {
   std::vector<uint32_t> memory_type_to_use;  // by the type that the program asks for
   bool has_addresses = false;
   bool replays_addresses = false;  // the layer turned bufferDeviceAddressCaptureReplay on
+
+  std::shared_ptr<QueueGate> gate;  // null if the whole run is captured
 
   std::mutex mutex;  // for what follows; never held across a call that can block
   // The layer maps each host-visible allocation once, and hands out parts of that.

@@ -2,11 +2,12 @@
 
 #include <pthread.h>
 
+#include "capture_layer/partial/shutter.h"
 #include "capture_layer/thread_log.h"
-#include "format/spool/drain.h"
 #include "format/spool/handoff.h"
 #include "format/text/escape.h"
 #include "format/thread.h"
+#include "state/snapshot/waiting_room.h"
 
 namespace reprise::layer {
 namespace {
@@ -54,6 +55,10 @@ Recorder::Recorder(Settings settings)
       settings_(std::move(settings)),
       start_(std::chrono::steady_clock::now()),
       start_time_(std::time(nullptr)) {
+  if (settings_.waits || !settings_.frames.empty()) {
+    shutter_ = std::make_shared<Shutter>(settings_, segment_.control());
+    model.follows_effects = true;
+  }
   if (!settings_.recorder_socket.empty() && format::hand_over(segment_, settings_.recorder_socket)) return;
 
   reader_ = format::LaneWriter::Reader::kThisProcess;
@@ -63,14 +68,16 @@ Recorder::Recorder(Settings settings)
 void Recorder::drain_here() {
   // A `reprise record` that is out of reach may yet give the plain name to another process.
   const auto open = settings_.recorder_socket.empty() ? format::Output::fresh : format::Output::beside;
+  uint32_t count = 0;
   const format::DrainJob job{
-      .open_output = [&] { return open(settings_.output, getpid()); },
+      .open_output = [&] { return open(format::numbered(settings_.output, ++count), getpid()); },
       .has_ended = [this] { return is_ending_.load(); },
+      .report = report,
       .flush_interval = kFlushInterval,
+      .process_id = static_cast<uint32_t>(getpid()),
+      .hotkey = settings_.hotkey,
   };
-  guard([&] {
-    if (const auto recorded = format::drain(segment_, job)) report(format::describe(*recorded));
-  });
+  guard([&] { state::drain(segment_, job); });
 }
 
 void Recorder::make_durable() {

@@ -12,6 +12,7 @@
 
 namespace reprise::layer {
 
+class Shutter;
 class ThreadLog;
 
 // Prints one line for the user.
@@ -41,6 +42,10 @@ class Recorder {
       is_on_ = false;
     }
   }
+
+  bool is_on() const { return is_on_; }
+  // Null if the whole run is captured.
+  Shutter* shutter() const { return shutter_.get(); }
 
   // Blocks until what has been published would survive an _exit.
   void make_durable();
@@ -81,6 +86,7 @@ class Recorder {
   const std::chrono::steady_clock::time_point start_;
   const uint64_t start_time_;
   format::Segment segment_;
+  std::shared_ptr<Shutter> shutter_;
   format::LaneWriter::Reader reader_ = format::LaneWriter::Reader::kAnotherProcess;
   std::atomic<bool> is_on_ = true;
   std::atomic<bool> is_ending_ = false;

@@ -32,6 +32,8 @@ Choice choose(const char* name, std::initializer_list<std::string_view> choices)
 
 Settings Settings::from_environment() {
   const std::string_view output = variable("REPRISE_OUTPUT");
+  const std::string_view frames = variable("REPRISE_FRAMES");
+  const std::string_view hotkey = variable("REPRISE_HOTKEY");
   return {
       .output = std::filesystem::absolute(output.empty() ? fmt::format("{}.rpr", program_invocation_short_name)
                                                          : std::string(output)),
@@ -40,6 +42,10 @@ Settings Settings::from_environment() {
       .stacks = choose<bool>("REPRISE_STACKS", {"0", "1"}),
       .frame_end = choose<format::FrameEnd>("REPRISE_FRAME_ON", {"present", "submit"}),
       .tracker = choose<Tracker>("REPRISE_TRACKER", {"auto", "kernel", "compare"}),
+      .frames =
+          frames.empty() ? std::vector<format::FrameRange>() : format::FrameRange::parse_list(frames, "REPRISE_FRAMES"),
+      .hotkey = std::string(hotkey),
+      .waits = choose<bool>("REPRISE_WAIT", {"0", "1"}) || !hotkey.empty(),
   };
 }
 

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 
+#include "format/file/frame_range.h"
 #include "format/records.h"
 
 namespace reprise::layer {
@@ -21,6 +22,11 @@ struct Settings {
   bool stacks = false;
   format::FrameEnd frame_end = format::FrameEnd::kPresent;
   Tracker tracker = Tracker::kAuto;
+
+  // With none of these, the whole run is one capture.
+  std::vector<format::FrameRange> frames;
+  std::string hotkey;
+  bool waits = false;  // for a trigger; a hotkey implies it
 };
 
 }  // namespace reprise::layer

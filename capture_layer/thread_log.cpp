@@ -1,5 +1,6 @@
 #include "capture_layer/thread_log.h"
 
+#include "state/effects.h"
 #include "state/pipelines.h"
 
 namespace reprise::layer {
@@ -65,6 +66,7 @@ void ThreadLog::add_command(const RecordType& type, const void* args) {
     if (pipeline && !pipeline->writes.empty()) buffer->expect_writing_shaders(decoder_);
   }
   buffer->record(type, noted_, decoder_);
+  if (model().follows_effects && state::has_effects(type.id)) buffer->effects.add(type, noted_);
 }
 
 void ThreadLog::add_write(const format::MemoryWrite& write) {

@@ -56,6 +56,7 @@ class ThreadLog final : private format::Program {
     lane_.publish(Event::kId, event_encoder_.encode(event));
   }
 
+  void add_event(const format::RecordType& type, format::Bytes encoded) { lane_.publish(type.id, encoded); }
   // The same, without a copy of its bytes on the way.
   void add_write(const format::MemoryWrite& write);
 

@@ -2,8 +2,8 @@ find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_executable(reprise
-  check.cpp child.cpp console.cpp dump.cpp frame_range.cpp info.cpp main.cpp proof_report.cpp prove.cpp record.cpp
-  replay.cpp run.cpp view.cpp)
+  check.cpp child.cpp console.cpp diff.cpp dump.cpp info.cpp main.cpp proof_report.cpp prove.cpp record.cpp replay.cpp
+  run.cpp trigger.cpp trim.cpp view.cpp)
 target_link_libraries(reprise PRIVATE reprise-experiments CLI11::CLI11 nlohmann_json::nlohmann_json)
 target_compile_definitions(reprise PRIVATE REPRISE_VERSION="${PROJECT_VERSION}")
 set_target_properties(reprise PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

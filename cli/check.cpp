@@ -20,16 +20,6 @@ using analysis::Finding;
 using analysis::FindingsFile;
 using format::count_of;
 
-FrameRange chosen_frames(const CheckOptions& options, const format::Capture& capture) {
-  if (options.frames.empty()) return {};
-
-  const FrameRange frames = FrameRange::parse(options.frames, "--frames");
-  if (frames.first > std::max<uint64_t>(capture.frames(), 1)) {
-    throw Error("'{}' has {}; give --frames a range within them", capture.name(), count_of(capture.frames(), "frame"));
-  }
-  return frames;
-}
-
 analysis::Report check_without_driver(const format::Capture& capture, analysis::Range frames,
                                       const analysis::Edits* edits, const std::function<void(CallIndex)>& on_progress) {
   analysis::Analyzer analyzer(frames);
@@ -43,7 +33,8 @@ analysis::Report check_without_driver(const format::Capture& capture, analysis::
 }
 
 analysis::Report analyze(const CheckOptions& options, const format::Capture& capture) {
-  const FrameRange frames = chosen_frames(options, capture);
+  const format::FrameRange frames =
+      options.frames.empty() ? format::FrameRange{0} : frames_within(capture, options.frames, "--frames");
   std::optional<analysis::Edits> edits;
   if (!options.apply.empty()) edits.emplace(FindingsFile::read(options.apply).edits).check_within(capture);
   if (options.exact) replayer::select_driver(replayer::kExecutor);

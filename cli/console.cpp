@@ -4,7 +4,9 @@
 
 #include <atomic>
 #include <cerrno>
+#include <csignal>
 #include <cstdio>
+#include <fstream>
 
 #include "analysis/findings/finding.h"
 #include "format/file/capture.h"
@@ -19,6 +21,7 @@ using Clock = std::chrono::steady_clock;
 constexpr size_t kBarWidth = 30;
 
 std::atomic<bool> is_bar_shown = false;
+volatile std::sig_atomic_t is_interrupted = 0;
 
 void erase_bar() {
   if (is_bar_shown.exchange(false)) std::fputs("\r\033[K", stderr);
@@ -53,6 +56,25 @@ void warn_if_incomplete(const format::Capture& capture) {
       capture.name(), format::count_of(capture.calls(), "call"), format::count_of(capture.frames(), "frame")));
 }
 
+format::FrameRange frames_within(const format::Capture& capture, const std::string& text, const char* option,
+                                 bool needs_all) {
+  const std::string holdings = fmt::format("'{}' has {}", capture.name(), capture.frames_text());
+  format::FrameRange frames;
+  try {
+    frames = format::FrameRange::parse(text, option);
+  } catch (const Error& error) {
+    throw Error("{}; {}", error.what(), holdings);
+  }
+  if (text == "all") frames.first = capture.first_frame();
+
+  const uint64_t last = std::max(capture.last_frame(), capture.first_frame());
+  const bool has_some = frames.first <= last && frames.last >= capture.first_frame();
+  const bool has_all =
+      frames.first >= capture.first_frame() && (frames.last <= capture.last_frame() || frames.last == UINT64_MAX);
+  if (!has_some || (needs_all && !has_all)) throw Error("{}; give {} a range within them", holdings, option);
+  return frames;
+}
+
 void refuse_deadlock(const format::Capture& capture, const analysis::Report& report) {
   for (const analysis::Finding& finding : report.findings) {
     if (finding.kind != analysis::Kind::kDeadlock) continue;
@@ -73,6 +95,25 @@ void make_folder(const std::filesystem::path& path, const char* option) {
   }
 }
 
+void write_file(const std::filesystem::path& path, std::span<const std::byte> bytes) {
+  std::ofstream file(path, std::ios::binary);
+  file.write(reinterpret_cast<const char*>(bytes.data()), static_cast<std::streamsize>(bytes.size()));
+  file.close();
+  if (!file) throw Error("cannot write '{}'; name a folder with space", format::printable(path.string()));
+}
+
+// A second Ctrl-C ends the process at once.
+void catch_interrupt() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { is_interrupted = 1; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  sigaction(SIGINT, &action, nullptr);
+}
+
+void stop_if_interrupted() {
+  if (is_interrupted) throw Interruption();
+}
+
 Progress::Progress(const char* activity, uint64_t total)
     : activity_(activity),
       total_(total),
@@ -91,6 +132,15 @@ void Progress::update(uint64_t done) {
   const std::string filled(static_cast<size_t>(share * kBarWidth), '#');
   std::fputs(fmt::format("\r{} [{:.<{}}] {:3.0f}%", activity_, filled, kBarWidth, 100 * share).c_str(), stderr);
   is_bar_shown = true;
+}
+
+void Stages::update(const std::string& activity, uint64_t done) {
+  if (!bar_ || activity != activity_) {
+    bar_.reset();
+    activity_ = activity;
+    bar_.emplace(activity_.c_str(), total_);
+  }
+  bar_->update(done);
 }
 
 }  // namespace reprise::cli

@@ -4,7 +4,11 @@
 #include <chrono>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
+#include <span>
 #include <string_view>
+
+#include "format/file/frame_range.h"
 
 namespace reprise::analysis {
 struct Report;
@@ -23,11 +27,22 @@ void print(std::string_view text);
 void flush_results();
 
 void warn_if_incomplete(const format::Capture& capture);
+// The frames that the user gave with `option`. Throws Error, which says what frames there are, unless the capture has
+// some of them; with `needs_all`, unless it has all.
+format::FrameRange frames_within(const format::Capture& capture, const std::string& text, const char* option,
+                                 bool needs_all = false);
+
 // Throws Error, with the cycle, if the report has a deadlock: no order of the work would end.
 void refuse_deadlock(const format::Capture& capture, const analysis::Report& report);
 
 // For files that the user asked for with `option`.
 void make_folder(const std::filesystem::path& path, const char* option);
+void write_file(const std::filesystem::path& path, std::span<const std::byte> bytes);
+
+// From now on the first Ctrl-C only makes `stop_if_interrupted` throw, so that the work can be wound up.
+struct Interruption {};
+void catch_interrupt();
+void stop_if_interrupted();
 
 // A bar that appears on a terminal once the work has lasted a moment, and leaves nothing behind.
 class Progress {
@@ -43,6 +58,20 @@ class Progress {
   uint64_t total_;
   bool is_terminal_;
   std::chrono::steady_clock::time_point next_draw_;
+};
+
+// One bar after another, for work that goes over the same calls several times.
+class Stages {
+ public:
+  explicit Stages(uint64_t total) : total_(total) {}
+
+  void update(const std::string& activity, uint64_t done);
+  void erase() { bar_.reset(); }
+
+ private:
+  uint64_t total_;
+  std::string activity_;
+  std::optional<Progress> bar_;
 };
 
 }  // namespace reprise::cli

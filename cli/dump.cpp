@@ -1,5 +1,3 @@
-#include <fstream>
-
 #include "cli/console.h"
 #include "cli/subcommands.h"
 #include "format/api/chain.h"
@@ -15,12 +13,7 @@ namespace args = format::args;
 namespace fs = std::filesystem;
 
 void write_shader(const fs::path& path, const VkShaderModuleCreateInfo& info) {
-  const auto words = elements(info.pCode, info.codeSize / sizeof(uint32_t));
-  std::ofstream file(path, std::ios::binary);
-  file.write(reinterpret_cast<const char*>(words.data()), static_cast<std::streamsize>(words.size_bytes()));
-  file.close();
-  if (!file)
-    throw Error("cannot write '{}'; name a folder with space with --shaders", format::printable(path.string()));
+  write_file(path, std::as_bytes(elements(info.pCode, info.codeSize / sizeof(uint32_t))));
 }
 
 void write_inline_shaders(const fs::path& folder, VkPipeline pipeline,
@@ -56,13 +49,15 @@ void write_shaders(const fs::path& folder, const format::Record& record) {
 }  // namespace
 
 int dump(const DumpOptions& options) {
-  const FrameRange frames = options.frames.empty() ? FrameRange{} : FrameRange::parse(options.frames, "--frames");
   const format::Capture capture(options.file);
   warn_if_incomplete(capture);
-  // What follows the last frame's end counts as one more.
-  if (frames.first > capture.frames() + 1) {
-    throw Error("'{}' has {}; give --frames a range within them", capture.name(),
-                format::count_of(capture.frames(), "frame"));
+  // What follows the last frame's end counts as one more, and a snapshot is frame 0.
+  format::FrameRange frames{0};
+  if (!options.frames.empty()) {
+    const bool is_after_last =
+        options.frames.substr(0, options.frames.find('-')) == std::to_string(capture.last_frame() + 1);
+    frames = is_after_last ? format::FrameRange::parse(options.frames, "--frames")
+                           : frames_within(capture, options.frames, "--frames");
   }
   if (!options.shaders.empty()) make_folder(options.shaders, "--shaders");
 

@@ -60,6 +60,8 @@ void print_json(const Capture& capture, const Contents& contents) {
       {"recorder_version", or_empty(header.recorder_version)},
       {"complete", capture.is_complete()},
       {"frames", capture.frames()},
+      {"first_frame", capture.first_frame()},
+      {"partial", capture.is_partial()},
       {"calls", capture.calls()},
       {"threads", contents.threads},
       {"readbacks", contents.readbacks},
@@ -149,7 +151,9 @@ void print_text(const Capture& capture, const Contents& contents) {
                                     format::version_text(device.properties.apiVersion),
                                     device.driver.empty() ? "" : ", ", printable(device.driver)));
   }
-  print_row("Frames", std::to_string(capture.frames()));
+  print_row("Frames", capture.is_partial()
+                          ? fmt::format("{}, from frame {}, after a snapshot", capture.frames(), capture.first_frame())
+                          : std::to_string(capture.frames()));
   print_row("Calls", fmt::format("{} on {}", capture.calls(), count_of(contents.threads, "thread")));
   print_row("Readbacks", std::to_string(contents.readbacks));
   print_row("Checksums", header.checksums ? "yes" : "no");

@@ -7,6 +7,7 @@
 #include "format/file/layout.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
+#include "replayer/experiments/contents.h"
 #include "viewer/options.h"
 
 namespace reprise::cli {
@@ -35,10 +36,59 @@ CLI::App* add_record(CLI::App& app, RecordOptions& options) {
   command->add_option("--tracker", options.tracker, "How writes to mapped memory are found (default: auto)")
       ->check(CLI::IsMember({"auto", "kernel", "compare"}))
       ->envname("REPRISE_TRACKER");
+  command->add_option("--frames", options.frames, "Capture only these frames; each range of a list gets a file")
+      ->type_name("A-B[,C-D...]")
+      ->envname("REPRISE_FRAMES");
+  command->add_option("--hotkey", options.hotkey, "Wait; this key, such as F12, starts and stops each capture")
+      ->type_name("KEY")
+      ->envname("REPRISE_HOTKEY");
+  command->add_flag("--wait", options.waits, "Wait; 'reprise trigger' starts and stops each capture")
+      ->envname("REPRISE_WAIT");
   command->footer(
       "The program and its arguments follow '--'.\n\nExample:\n  reprise record --checksums -o cube.rpr -- vkcube --c "
       "300");
   command->prefix_command();
+  return command;
+}
+
+CLI::App* add_trigger(CLI::App& app, TriggerOptions& options) {
+  CLI::App* command = app.add_subcommand("trigger", "Start or stop a capture in a recording that waits");
+  command->add_option("PID", options.process_id, "The program's process, or any that it was started from")
+      ->required()
+      ->check(CLI::Range(1U, uint32_t{INT32_MAX}).description(""));
+  command->footer("Example:\n  reprise record --wait -- vkcube &\n  reprise trigger $!");
+  return command;
+}
+
+CLI::App* add_trim(CLI::App& app, TrimOptions& options) {
+  CLI::App* command = app.add_subcommand("trim", "Write some frames of a capture as a small one of their own");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_option("--frames", options.frames, "The frames to keep")->type_name("A-B")->required();
+  command->add_option("-o,--output", options.output, "The capture to write")->type_name("FILE")->required();
+  command->add_option("--driver", options.driver, driver_help("executor, or system where it lacks something"))
+      ->type_name("D");
+  command->footer(
+      "The driver replays the frames before the range.\n\nExample:\n  reprise trim game.rpr --frames 120-122 -o "
+      "bug.rpr");
+  return command;
+}
+
+CLI::App* add_diff(CLI::App& app, DiffOptions& options) {
+  CLI::App* command = app.add_subcommand("diff", "Find the first frame and command in which two drivers differ");
+  command->add_option("FILE", options.file, "The capture")->required();
+  command->add_option("--driver", options.drivers, "Twice: 'executor', 'system', or the path of a driver's manifest")
+      ->type_name("D")
+      ->allow_extra_args(false);
+  command
+      ->add_option(
+          "--tolerance", options.tolerance,
+          fmt::format("The mean difference, out of 255, that a patch may have (default: {:g})", options.tolerance))
+      ->type_name("N")
+      ->check(CLI::Range(0.0, 255.0).description(""));
+  command->add_option("--out", options.out, "The folder for the pictures (default: NAME-diff)")->type_name("DIR");
+  command->add_flag("--json", options.json, "Print one JSON object");
+  command->footer(
+      "The exit status is 1 if they differ.\n\nExample:\n  reprise diff game.rpr --driver executor --driver system");
   return command;
 }
 
@@ -186,11 +236,17 @@ int dispatch(std::span<char*> all_arguments) {
   ViewOptions view_options;
   InfoOptions info_options;
   DumpOptions dump_options;
+  TriggerOptions trigger_options;
+  TrimOptions trim_options;
+  DiffOptions diff_options;
   const CLI::App* record_command = add_record(app, record_options);
+  const CLI::App* trigger_command = add_trigger(app, trigger_options);
   const CLI::App* replay_command = add_replay(app, replay_options);
   const CLI::App* check_command = add_check(app, check_options);
   const CLI::App* prove_command = add_prove(app, prove_options);
   const CLI::App* view_command = add_view(app, view_options);
+  const CLI::App* trim_command = add_trim(app, trim_options);
+  const CLI::App* diff_command = add_diff(app, diff_options);
   const CLI::App* run_command = add_run(app);
   const CLI::App* info_command = add_info(app, info_options);
   const CLI::App* dump_command = add_dump(app, dump_options);
@@ -224,6 +280,9 @@ int dispatch(std::span<char*> all_arguments) {
   if (*check_command) return check(check_options);
   if (*prove_command) return prove(prove_options);
   if (*view_command) return view(view_options);
+  if (*trigger_command) return trigger(trigger_options);
+  if (*trim_command) return trim(trim_options);
+  if (*diff_command) return diff(diff_options);
   if (*info_command) return info(info_options);
   if (*dump_command) return dump(dump_options);
 
@@ -235,6 +294,7 @@ int dispatch(std::span<char*> all_arguments) {
 }  // namespace reprise::cli
 
 int main(int count, char** arguments) {
+  reprise::replayer::serve_contents_if_asked(count, arguments);
   try {
     const int status = reprise::cli::dispatch({arguments, static_cast<size_t>(count)});
     reprise::cli::flush_results();

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <cstring>
-#include <fstream>
 #include <nlohmann/json.hpp>
 
 #include "analysis/report/report.h"
@@ -22,7 +21,6 @@ using format::count_of;
 using format::printable;
 using replayer::Means;
 using replayer::Output;
-using replayer::Picture;
 using replayer::Proof;
 using Json = nlohmann::ordered_json;
 
@@ -33,33 +31,6 @@ std::string for_shell(const std::string& word) {
   std::string text = "'";
   for (const char letter : word) text += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
   return text + "'";
-}
-
-void write_file(const fs::path& path, std::string_view bytes) {
-  std::ofstream file(path, std::ios::binary);
-  file << bytes;
-  file.close();
-  if (!file) throw Error("cannot write '{}'; name a folder with space with --out", printable(path.string()));
-}
-
-Picture picture_of(const Output& output) {
-  return Picture::of({.format = output.picture_format, .extent = output.extent, .texels = output.bytes});
-}
-
-// What differs is yellow, the brighter the more, over a dim copy of the rest.
-Picture difference_of(Picture usual, const Picture& other, uint64_t& pixels) {
-  for (size_t at = 0; at < usual.rgb.size(); at += 3) {
-    uint8_t* pixel = &usual.rgb[at];
-    int most = 0;
-    for (size_t channel = 0; channel < 3; ++channel)
-      most = std::max(most, std::abs(pixel[channel] - other.rgb[at + channel]));
-    pixels += most != 0 ? 1 : 0;
-
-    const int grey = (pixel[0] + pixel[1] + pixel[2]) / 12;
-    pixel[0] = pixel[1] = most != 0 ? std::min(110 + 3 * most, 255) : grey;
-    pixel[2] = most != 0 ? 0 : grey;
-  }
-  return usual;
 }
 
 // The first few runs of bytes that differ.
@@ -154,9 +125,9 @@ Json ProofReport::write_evidence(const Finding& finding, const Proof& proof) con
   };
   const auto outcome = [&](const char* side, const Output& output, const std::string& how, const std::string& options) {
     if (output.is_frame()) {
-      picture_of(output).write_png(path(side + extension));
+      output.picture().write_png(path(side + extension));
     } else {
-      write_file(path(side + extension), {reinterpret_cast<const char*>(output.bytes.data()), output.bytes.size()});
+      write_file(path(side + extension), output.bytes);
     }
     return Json{{"how", how},
                 {"file", path(side + extension)},
@@ -173,7 +144,8 @@ Json ProofReport::write_evidence(const Finding& finding, const Proof& proof) con
 
   uint64_t count = 0;
   if (usual.is_frame()) {
-    difference_of(picture_of(usual), picture_of(proof.other), count).write_png(path("difference.png"));
+    count = usual.picture().count_pixels_unlike(proof.other.picture());
+    usual.picture().difference_from(proof.other.picture()).write_png(path("difference.png"));
     entry["output"]["pixels"] = count;
     entry["difference"] = path("difference.png");
   } else {
@@ -184,7 +156,8 @@ Json ProofReport::write_evidence(const Finding& finding, const Proof& proof) con
 
   entry["fix"] = {{"text", finding.explanation.fix}, {"agree", nullptr}};
   if (proof.cure != Proof::Cure::kNoEdits) {
-    write_file(path("fix.json"), as_json(analysis::Report{{finding}}));
+    const std::string fix = as_json(analysis::Report{{finding}});
+    write_file(path("fix.json"), std::as_bytes(std::span(fix)));
     entry["fix"].update({{"agree", proof.cure == Proof::Cure::kOutcomesAgree},
                          {"file", path("fix.json")},
                          {"command", command(provocation + " --apply " + for_shell(path("fix.json")), "fixed")}});

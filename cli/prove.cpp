@@ -1,7 +1,5 @@
 #include "replayer/experiments/prove.h"
 
-#include <csignal>
-
 #include "cli/console.h"
 #include "cli/proof_report.h"
 #include "cli/subcommands.h"
@@ -12,18 +10,6 @@ namespace reprise::cli {
 namespace {
 
 using analysis::Finding;
-
-volatile std::sig_atomic_t is_interrupted = 0;
-
-struct Interruption {};
-
-// A second Ctrl-C ends the process at once.
-void catch_interrupt() {
-  struct sigaction action {};
-  action.sa_handler = [](int) { is_interrupted = 1; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-}
 
 std::vector<const Finding*> chosen_findings(const ProveOptions& options, const format::Capture& capture,
                                             const std::vector<Finding>& findings) {
@@ -52,19 +38,14 @@ int prove(const ProveOptions& options) {
   catch_interrupt();
 
   ProofReport report(options);
-  std::optional<Progress> progress;
+  Stages progress(capture.calls());
   std::string subject;
-  std::string shown;
   const auto on_progress = [&](const char* activity, CallIndex call) {
-    if (is_interrupted) throw Interruption();
-    if (shown != subject + activity) {
-      progress.reset();
-      shown = subject + activity;
-      progress.emplace(shown.c_str(), capture.calls());
-    }
-    progress->update(number(call));
+    stop_if_interrupted();
+    progress.update(subject + activity, number(call));
   };
 
+  bool is_interrupted = false;
   try {
     replayer::Prover prover(capture, on_progress);
     const std::vector<const Finding*> findings = chosen_findings(options, capture, prover.report().findings);
@@ -72,16 +53,16 @@ int prove(const ProveOptions& options) {
     for (const Finding* finding : findings) {
       subject = fmt::format("finding {}: ", finding->number);
       const replayer::Proof proof = prover.prove(*finding);
-      progress.reset();
-      shown.clear();
+      progress.erase();
       report.add(*finding, proof);
     }
   } catch (const Interruption&) {
-    progress.reset();
+    is_interrupted = true;
+    progress.erase();
     say("interrupted; what was proved so far is kept");
   }
 
-  report.finish(is_interrupted == 0);
+  report.finish(!is_interrupted);
   return report.proved() != 0 ? kMismatch : is_interrupted ? kCannot : kFine;
 }
 

@@ -6,11 +6,12 @@
 #include "cli/child.h"
 #include "cli/console.h"
 #include "cli/subcommands.h"
-#include "format/spool/drain.h"
 #include "format/spool/handoff.h"
+#include "format/spool/hotkey.h"
 #include "format/text/escape.h"
 #include "format/thread.h"
 #include "replayer/driver.h"
+#include "state/snapshot/waiting_room.h"
 
 namespace reprise::cli {
 namespace {
@@ -48,12 +49,29 @@ void prepare_environment(const RecordOptions& options, const fs::path& output, c
   setenv("REPRISE_STACKS", options.stacks ? "1" : "0", 1);
   setenv("REPRISE_FRAME_ON", options.frame_on.c_str(), 1);
   setenv("REPRISE_TRACKER", options.tracker.c_str(), 1);
+  setenv("REPRISE_FRAMES", options.frames.c_str(), 1);
+  setenv("REPRISE_HOTKEY", options.hotkey.c_str(), 1);
+  setenv("REPRISE_WAIT", options.waits ? "1" : "0", 1);
+}
+
+// A name that is no key's is an error. A key that cannot be heard leaves the trigger.
+void check_hotkey(RecordOptions& options) {
+  if (options.hotkey.empty()) return;
+
+  format::Hotkey::keysym_of(options.hotkey);
+  try {
+    const format::Hotkey trial(options.hotkey);
+  } catch (const Error& error) {
+    say(error.what());
+    options.hotkey.clear();
+    options.waits = true;
+  }
 }
 
 // The recordings of the program and of every process that it starts, each drained by a thread.
 class Recordings {
  public:
-  explicit Recordings(fs::path output) : output_(std::move(output)) {}
+  explicit Recordings(fs::path output, std::string hotkey) : output_(std::move(output)), hotkey_(std::move(hotkey)) {}
 
   ~Recordings() {
     is_stopping_ = true;
@@ -82,33 +100,47 @@ class Recordings {
   }
 
   bool has_seen_vulkan() const { return has_seen_vulkan_; }
-  bool has_seen_device() const { return is_name_taken_; }
+  bool has_seen_device() const { return has_seen_device_; }
 
  private:
   struct Recording {
     format::Listener::Arrival arrival;
     std::thread thread;
     std::atomic<bool> is_done = false;
+    uint32_t captures = 0;
+    fs::path first_path;
   };
+
+  // Only the name that the user gave replaces a file.
+  format::Output open(Recording& recording) {
+    const uint32_t process_id = recording.arrival.process_id;
+    if (++recording.captures > 1)
+      return format::Output::fresh(format::numbered(recording.first_path, recording.captures), process_id);
+
+    format::Output output = is_name_taken_.exchange(true) ? format::Output::beside(output_, process_id)
+                                                          : format::Output::replacing(output_);
+    recording.first_path = output.path();
+    return output;
+  }
 
   void drain(Recording& recording) {
     const format::Segment& segment = *recording.arrival.segment;
     const format::DrainJob job{
-        .open_output =
-            [&] {
-              return is_name_taken_.exchange(true) ? format::Output::beside(output_, recording.arrival.process_id)
-                                                   : format::Output::replacing(output_);
-            },
+        .open_output = [&] { return open(recording); },
+        .on_device = [&] { has_seen_device_ = true; },
         .has_ended =
             [&] {
               if (!segment.is_shared()) return true;
               if (is_stopping_) segment.control().is_cut_short = true;
               return is_stopping_.load();
             },
+        .report = say,
         .flush_interval = kFlushInterval,
+        .process_id = recording.arrival.process_id,
+        .hotkey = hotkey_,
     };
     try {
-      if (const auto recorded = format::drain(segment, job)) say(format::describe(*recorded));
+      state::drain(segment, job);
     } catch (const std::exception& error) {
       say(fmt::format("recording stopped, and the program goes on: {}", error.what()));
     }
@@ -116,8 +148,10 @@ class Recordings {
   }
 
   const fs::path output_;
+  const std::string hotkey_;
   std::list<Recording> running_;
   std::atomic<bool> is_name_taken_ = false;
+  std::atomic<bool> has_seen_device_ = false;
   std::atomic<bool> is_stopping_ = false;
   bool has_seen_vulkan_ = false;
 };
@@ -149,7 +183,10 @@ void watch(Child& child, format::Listener& listener, Recordings& recordings) {
 
 }  // namespace
 
-int record(const RecordOptions& options) {
+int record(RecordOptions options) {
+  if (!options.frames.empty()) format::FrameRange::parse_list(options.frames, "--frames");
+  check_hotkey(options);
+
   const std::string& program = options.command.front();
   const fs::path output =
       fs::absolute(options.output.empty() ? fs::path(program).filename().string() + ".rpr" : options.output);
@@ -159,7 +196,7 @@ int record(const RecordOptions& options) {
   format::Listener listener;
   prepare_environment(options, output, listener);
   Child child(options.command);
-  Recordings recordings(output);
+  Recordings recordings(output, options.hotkey);
   watch(child, listener, recordings);
 
   if (!recordings.has_seen_device()) {

@@ -24,15 +24,14 @@ using format::count_of;
 class Outputs final : public replayer::Observer {
  public:
   Outputs(const ReplayOptions& options, const format::Capture& capture)
-      : options_(options), calls_(capture.calls()), progress_("replaying", capture.calls() * options.loops) {
+      : options_(options),
+        calls_(capture.calls()),
+        snapshot_device_(format::or_empty(capture.header().snapshot_device)),
+        progress_("replaying", capture.calls() * options.loops) {
     if (options.window) window_.emplace("Reprise: " + capture.name());
     if (options.screenshots.empty()) return;
 
-    screenshots_ = FrameRange::parse(options.screenshots, "--screenshots");
-    if (screenshots_->first > capture.frames()) {
-      throw Error("'{}' has {}; give --screenshots a range within them", capture.name(),
-                  count_of(capture.frames(), "frame"));
-    }
+    screenshots_ = frames_within(capture, options.screenshots, "--screenshots");
     folder_ = options.out.empty() ? "." : options.out;
     make_folder(folder_, "--out");
   }
@@ -103,6 +102,12 @@ class Outputs final : public replayer::Observer {
                         count_of(frames.matched, "frame"), count_of(readbacks.matched, "readback")));
       if (!summary.is_on_recording_driver)
         say("this is not the driver that recorded, and rounding differs between drivers");
+      if (!snapshot_device_.empty()) {
+        say(
+            fmt::format("the frames before this trim were replayed on {}, and rounding differs between drivers; trim "
+                        "with --driver naming the one that recorded",
+                        format::printable(snapshot_device_)));
+      }
       return kMismatch;
     }
     if (frames.matched + readbacks.matched == 0) {
@@ -122,11 +127,12 @@ class Outputs final : public replayer::Observer {
 
   const ReplayOptions& options_;
   uint64_t calls_;
+  std::string_view snapshot_device_;
   uint64_t loop_ = 0;
   Progress progress_;
   replayer::Verifier verifier_;
   std::optional<replayer::ReplayWindow> window_;
-  std::optional<FrameRange> screenshots_;
+  std::optional<format::FrameRange> screenshots_;
   std::filesystem::path folder_;
   uint64_t screenshot_count_ = 0;
   std::set<std::string> warnings_;

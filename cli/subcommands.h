@@ -10,16 +10,6 @@ namespace reprise::cli {
 
 enum ExitStatus : int { kFine = 0, kMismatch = 1, kCannot = 2 };
 
-// Both ends count.
-struct FrameRange {
-  // "all", "N", "A-B" or "A-". `option` is for the message.
-  static FrameRange parse(const std::string& text, const char* option);
-  bool contains(uint64_t frame) const { return frame >= first && frame <= last; }
-
-  uint64_t first = 1;
-  uint64_t last = UINT64_MAX;
-};
-
 struct RecordOptions {
   std::string output;
   std::string driver;
@@ -27,6 +17,9 @@ struct RecordOptions {
   bool stacks = false;
   std::string frame_on;
   std::string tracker;
+  std::string frames;
+  std::string hotkey;
+  bool waits = false;
   std::vector<std::string> command;
 };
 
@@ -91,8 +84,27 @@ struct DumpOptions {
   bool all = false;
 };
 
+struct TriggerOptions {
+  uint32_t process_id = 0;
+};
+
+struct TrimOptions {
+  std::string file;
+  std::string frames;
+  std::string output;
+  std::string driver;
+};
+
+struct DiffOptions {
+  std::string file;
+  std::vector<std::string> drivers;
+  double tolerance = 24;
+  std::string out;
+  bool json = false;
+};
+
 // These two return the program's status.
-int record(const RecordOptions& options);
+int record(RecordOptions options);
 int run(const RunOptions& options);
 
 int replay(const ReplayOptions& options);
@@ -101,5 +113,8 @@ int prove(const ProveOptions& options);
 int view(const ViewOptions& options);
 int info(const InfoOptions& options);
 int dump(const DumpOptions& options);
+int trigger(const TriggerOptions& options);
+int trim(const TrimOptions& options);
+int diff(const DiffOptions& options);
 
 }  // namespace reprise::cli

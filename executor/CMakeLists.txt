@@ -16,6 +16,7 @@ set(sources
   api/handle.cpp
   api/instance.cpp
   api/loader.cpp
+  api/pose.cpp
   api/properties.cpp
   commands/barriers.cpp
   commands/bindings.cpp

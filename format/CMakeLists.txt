@@ -38,6 +38,7 @@ add_library(reprise-format STATIC
   file/compressor.cpp
   file/contents.cpp
   file/effort.cpp
+  file/frame_range.cpp
   file/index_builder.cpp
   file/input.cpp
   file/layout.cpp
@@ -48,13 +49,15 @@ add_library(reprise-format STATIC
   file/writer.cpp
   spool/drain.cpp
   spool/handoff.cpp
+  spool/hotkey.cpp
   spool/lane_writer.cpp
   spool/merger.cpp
   spool/segment.cpp
+  spool/trigger.cpp
   text/escape.cpp
   text/json.cpp
   text/quantities.cpp)
 target_include_directories(reprise-format SYSTEM PUBLIC ${PROJECT_BINARY_DIR}/generated)
 target_link_libraries(reprise-format
   PUBLIC Vulkan::Headers fmt::fmt Threads::Threads
-  PRIVATE PkgConfig::zstd PkgConfig::xxhash)
+  PRIVATE PkgConfig::zstd PkgConfig::xxhash ${CMAKE_DL_LIBS})

@@ -2,8 +2,8 @@ find_package(PNG REQUIRED)
 
 add_library(reprise-replayer STATIC
   driver.cpp
+  fit/depth_formats.cpp
   fit/device_support.cpp
-  fit/held_work.cpp
   fit/placement.cpp
   fit/queue_map.cpp
   fit/row_map.cpp
@@ -13,6 +13,7 @@ add_library(reprise-replayer STATIC
   handlers/pipelines.cpp
   handlers/queues.cpp
   handlers/resources.cpp
+  handlers/snapshot.cpp
   handlers/swapchain.cpp
   live.cpp
   live_swapchain.cpp
@@ -23,6 +24,7 @@ add_library(reprise-replayer STATIC
   player.cpp
   read_ahead.cpp
   replay.cpp
+  route.cpp
   steering/command_orders.cpp
   steering/course.cpp
   steering/steering.cpp)

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <map>
+#include <mutex>
 #include <sstream>
 
 #include "format/api/executor_extension.h"
@@ -15,6 +17,15 @@ namespace fs = std::filesystem;
 std::string variable(const char* name, const std::string& otherwise = {}) {
   const std::string_view value = format::or_empty(std::getenv(name));
   return value.empty() ? otherwise : std::string(value);
+}
+
+// What a variable was before any driver was selected.
+const std::string& as_given(const char* name) {
+  static std::mutex mutex;
+  static std::map<std::string, std::string> values;
+
+  const std::lock_guard lock(mutex);
+  return values.try_emplace(name, variable(name)).first->second;
 }
 
 // `places` are separated by colons. With `below` added, each is a manifest or a folder of them.
@@ -54,19 +65,24 @@ void check_driver(const std::string& driver) {
 
 void select_driver(const std::string& driver) {
   check_driver(driver);
+
+  constexpr const char* kVariables[] = {"VK_DRIVER_FILES", "VK_ICD_FILENAMES", "VK_LOADER_DRIVERS_SELECT",
+                                        "VK_LOADER_DRIVERS_DISABLE"};
+  for (const char* name : kVariables) {
+    const std::string& value = as_given(name);
+    driver == kSystem && !value.empty() ? setenv(name, value.c_str(), 1) : unsetenv(name);
+  }
   if (driver == kSystem) return;
 
   const fs::path manifest =
       driver == kExecutor ? own_file("the executor", "driver/reprise_executor.json") : fs::absolute(driver);
   setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
   setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
-  unsetenv("VK_LOADER_DRIVERS_SELECT");
-  unsetenv("VK_LOADER_DRIVERS_DISABLE");
 }
 
 // The places are those of "Driver Discovery on Linux" in the loader's documentation.
 bool has_system_driver() {
-  const std::string chosen = variable("VK_DRIVER_FILES", variable("VK_ICD_FILENAMES"));
+  const std::string chosen = as_given(as_given("VK_DRIVER_FILES").empty() ? "VK_ICD_FILENAMES" : "VK_DRIVER_FILES");
   if (!chosen.empty()) return holds_manifest(chosen);
 
   const std::string home = variable("HOME");

@@ -17,8 +17,8 @@ std::filesystem::path own_file(const char* what, const char* path_in_share);
 // Throws Error unless it is kExecutor, kSystem or the path of a manifest.
 void check_driver(const std::string& driver);
 
-// Makes the loader use one such driver. It sets environment variables, so it must come before any thread is started,
-// and it holds for child processes too.
+// Makes the loader use one such driver for the instances that are made from now on, in child processes too. It sets
+// environment variables, so no other thread may be reading them.
 void select_driver(const std::string& driver);
 
 // Whether the loader would find any driver's manifest. No driver is loaded to tell.

@@ -25,9 +25,23 @@ LiveInstance::~LiveInstance() {
 }
 
 LiveDevice::~LiveDevice() {
+  restorer.reset();
   image_reader.reset();
   own_work.reset();
   if (device) table.vkDestroyDevice(device, nullptr);
+}
+
+void LiveDevice::finish_restoring() {
+  if (restorer) restorer->finish();
+  restorer.reset();
+}
+
+state::DeviceAccess LiveDevice::access() const {
+  return {.table = &table,
+          .device = device,
+          .memory = memory,
+          .family = [this](uint32_t recorded) { return queues.family(recorded); },
+          .format = [this](VkFormat recorded) { return depth_formats.stand_in(recorded); }};
 }
 
 bool is_dispensable(std::string_view extension) {

@@ -2,10 +2,12 @@
 #pragma once
 
 #include "format/api/executor_extension.h"
-#include "replayer/fit/held_work.h"
+#include "replayer/fit/depth_formats.h"
 #include "replayer/fit/queue_map.h"
 #include "replayer/own_work.h"
+#include "state/held_work.h"
 #include "state/image_reader.h"
+#include "state/snapshot/restorer.h"
 
 namespace reprise::replayer {
 
@@ -22,6 +24,10 @@ struct LiveDevice : state::Companion {
   static LiveDevice& of(const state::Object& object) { return *object.device->companion_as<LiveDevice>(); }
   ~LiveDevice() override;
 
+  state::DeviceAccess access() const;
+  // Blocks until a snapshot's contents are in place.
+  void finish_restoring();
+
   VkDevice device = VK_NULL_HANDLE;
   format::DispatchTable table;
   VkPhysicalDeviceProperties properties{};
@@ -36,9 +42,12 @@ struct LiveDevice : state::Companion {
   PFN_vkSetBufferAddressREPRISE set_buffer_address = nullptr;
 
   QueueMap queues;
-  HeldWork held_work;
+  DepthFormats depth_formats;
+  bool holds_blocked_work = false;
+  state::HeldWork held_work;
   std::optional<OwnWork> own_work;
   std::optional<state::ImageReader> image_reader;
+  std::optional<state::Restorer> restorer;  // during a snapshot
 };
 
 // Whether the replay stands in for an extension or has no use for it, so that the driver need not have it.

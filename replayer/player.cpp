@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "format/api/catalog.h"
 #include "format/text/escape.h"
 #include "replayer/steering/steering.h"
 #include "state/command_buffer.h"
+#include "state/snapshot/copyable.h"
 
 namespace reprise::replayer {
 namespace {
@@ -37,10 +39,33 @@ bool has_no_effect(const RecordType& type) {
                      [](const format::Member& member) { return is_left_out(member.object_type); });
 }
 
+// A buffer's bytes are in the recorded format, and no copy converts them.
+void check_depth_copy(Player& player, const LiveDevice& device) {
+  const format::Record& record = player.record();
+  if (std::ranges::count(record.handles, VK_OBJECT_TYPE_BUFFER, &HandleSlot::type) == 0) return;
+  if (!std::string_view(record.type->name()).starts_with("vkCmdCopy")) return;
+
+  for (const HandleSlot& slot : record.handles) {
+    const auto* image = player.model().find<state::Image>(slot.id);
+    if (!image || device.depth_formats.stand_in(image->format) == image->format) continue;
+
+    const std::string text = fmt::format("a copy between a buffer and an image of {}, which the device lacks",
+                                         format::name_of(image->format));
+    if (format::find_format(image->format)->components[0].bits == 16)
+      throw Error("it is {}; choose another device with --driver or --gpu", text);
+    player.warn(text + ", gives wrong depth values");
+  }
+}
+
 }  // namespace
 
 Player::Player(const format::Capture& capture, const Options& options, Observer& observer)
-    : capture_(capture), options_(options), observer_(observer) {
+    : capture_(capture),
+      options_(options),
+      observer_(observer),
+      has_snapshot_(capture.is_partial() || options.shortcut || options.takes_snapshot),
+      readbacks_((options.shortcut ? *options.shortcut : capture).header().readbacks_before) {
+  model_.follows_effects = options.takes_snapshot;
   for (const RecordType& type : format::kRecordTypes) is_skipped_.push_back(type.structure && has_no_effect(type));
   if (options.course && !options.course->is_usual())
     steering_ = std::make_unique<Steering>(*options.course, model_, observer);
@@ -112,6 +137,7 @@ inline void Player::play_command() {
   }
 
   const LiveDevice& device = LiveDevice::of(buffer);
+  if (!device.depth_formats.is_identity()) check_depth_copy(*this, device);
   if (!device.queues.is_identity()) device.queues.translate_barriers(record, buffer.family());
   if (const PFN_vkVoidFunction function = device.table[record.id()]) {
     record.type->invoke(function, record.args);
@@ -129,9 +155,11 @@ void Player::play_other() {
       record.type->level == format::Level::kInstance || record.type->level == format::Level::kDevice;
   if (is_dispatched && !format::load<const void*>(record.args)) throw Error("it has no handle to be dispatched on");
 
+  if (has_snapshot_) state::change_usages(record);
+
   static const Handlers kHandlers =
       Handlers::joining({&kQueueHandlers, &kMemoryHandlers, &kPipelineHandlers, &kSwapchainHandlers, &kResourceHandlers,
-                         &kDeviceHandlers, &kInstanceHandlers});
+                         &kDeviceHandlers, &kInstanceHandlers, &kSnapshotHandlers});
   if (kHandlers(*this, record)) return;
 
   if (is_skipped_[static_cast<size_t>(record.id())]) {
@@ -158,6 +186,10 @@ void Player::run() {
 }
 
 bool Player::resolve() {
+  if (const state::Object* first = model_.find(record_->handles.front().id);
+      first && first->device && first->device->companion)
+    LiveDevice::of(*first).depth_formats.translate(*record_);
+
   for (const HandleSlot& slot : record_->handles) {
     if (slot.use == HandleUse::kOutput) continue;
     if (const state::Object* object = find_live(slot)) {

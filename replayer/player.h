@@ -32,11 +32,16 @@ class Player {
   void run();
 
   // Throws unless the object is alive in the replay.
+  template <class T>
+  T& get(ObjectId id) const {
+    T* object = model_.find<T>(id);
+    if (!object || (object->handle == 0 && !object->companion)) dead_object(id, T::kType);
+    return *object;
+  }
+
   template <class T, class Handle>
   T& get(Handle* decoded) const {
-    T* object = model_.find<T>(decoded);
-    if (!object || (object->handle == 0 && !object->companion)) dead_object(id_of(decoded), T::kType);
-    return *object;
+    return get<T>(id_of(decoded));
   }
   // Null for VK_NULL_HANDLE.
   template <class T, class Handle>
@@ -59,6 +64,7 @@ class Player {
   // Null unless the device runs work in an order of its own.
   Steering* schedule() const;
   Summary& summary() { return summary_; }
+  uint64_t readbacks() const { return readbacks_; }
   uint64_t count_readback() { return ++readbacks_; }
 
  private:
@@ -71,6 +77,7 @@ class Player {
   const Options& options_;
   Observer& observer_;
   std::vector<bool> is_skipped_;  // by RecordId
+  const bool has_snapshot_;       // to restore or to take
   std::set<std::string> warnings_;
   Summary summary_;
   uint64_t readbacks_ = 0;
@@ -90,6 +97,7 @@ extern const Handlers kMemoryHandlers;
 extern const Handlers kResourceHandlers;
 extern const Handlers kPipelineHandlers;
 extern const Handlers kQueueHandlers;
+extern const Handlers kSnapshotHandlers;
 extern const Handlers kSwapchainHandlers;
 
 // An object as messages name it: `buffer 12 "vertices"`.

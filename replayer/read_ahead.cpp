@@ -9,7 +9,7 @@ constexpr size_t kMostBytesAhead = 8 << 20;
 
 }  // namespace
 
-ReadAhead::ReadAhead(const format::Capture& capture) : stream_(capture, format::Purpose::kCall) {
+ReadAhead::ReadAhead(const format::Capture& capture, const format::Capture* shortcut) : stream_(capture, shortcut) {
   thread_ = start_thread("reprise-read", [this] { run(); });
 }
 

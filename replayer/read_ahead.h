@@ -5,14 +5,14 @@
 #include <mutex>
 #include <thread>
 
-#include "format/file/record_stream.h"
+#include "replayer/route.h"
 
 namespace reprise::replayer {
 
 // Reads, decompresses and decodes on a thread of its own, a little ahead of the calls.
 class ReadAhead {
  public:
-  explicit ReadAhead(const format::Capture& capture);
+  explicit ReadAhead(const format::Capture& capture, const format::Capture* shortcut = nullptr);
   ~ReadAhead();
 
   // Blocks for the next batch, which is the caller's until it asks again. Null at the end. Throws what reading threw.
@@ -24,7 +24,7 @@ class ReadAhead {
   void run();
   bool is_far_ahead() const;
 
-  format::RecordStream stream_;
+  Route stream_;
   std::array<format::Batch, kDepth> batches_;  // a ring
 
   std::mutex mutex_;

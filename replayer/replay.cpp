@@ -7,7 +7,7 @@
 namespace reprise::replayer {
 
 Summary replay(const format::Capture& capture, const Options& options, Observer& observer) {
-  ReadAhead reader(capture);
+  ReadAhead reader(capture, options.shortcut);
   Player player(capture, options, observer);
   while (format::Batch* batch = reader.next()) {
     if (options.edits) options.edits->apply(*batch);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "format/file/capture.h"
@@ -17,6 +18,8 @@ struct Options {
   bool validate = false;        // with the Khronos validation layer
   const analysis::Edits* edits = nullptr;
   const Course* course = nullptr;
+  const format::Capture* shortcut = nullptr;  // see Route
+  bool takes_snapshot = false;
 };
 
 // An image as it is presented. The texels are packed, layer after layer, and last only for the call that is given them.
@@ -28,6 +31,7 @@ struct Frame {
   VkExtent2D extent;
   format::Bytes texels;
   std::optional<uint64_t> recorded_checksum;
+  ObjectId image{};
 };
 
 struct Readback {
@@ -37,6 +41,8 @@ struct Readback {
   std::string resource;  // fit to print
   format::Bytes bytes;
   std::optional<uint64_t> recorded_checksum;
+  ObjectId owner{};     // a buffer, an image, or else the memory
+  uint64_t offset = 0;  // in that
 };
 
 // Watches a replay, on the thread that started it unless it says otherwise.
@@ -56,6 +62,28 @@ class Observer {
 
  protected:
   ~Observer() = default;
+};
+
+// One that only hears how far the replay has come, and its warnings.
+class Bystander final : public Observer {
+ public:
+  explicit Bystander(std::function<void(CallIndex)> progress, std::function<void(const std::string&)> warning = {})
+      : progress_(std::move(progress)), warning_(std::move(warning)) {}
+
+  bool wants_frame(uint64_t /*number*/) const override { return false; }
+
+  void on_warning(const std::string& text) override {
+    if (warning_) warning_(text);
+  }
+
+  bool on_progress(CallIndex call) override {
+    progress_(call);
+    return true;
+  }
+
+ private:
+  std::function<void(CallIndex)> progress_;
+  std::function<void(const std::string&)> warning_;
 };
 
 struct Summary {

@@ -2,6 +2,8 @@ add_library(reprise-state STATIC
   command_buffer.cpp
   descriptors.cpp
   device_writes.cpp
+  effects.cpp
+  held_work.cpp
   host_memory.cpp
   image_reader.cpp
   model.cpp
@@ -10,6 +12,22 @@ add_library(reprise-state STATIC
   queues.cpp
   range_set.cpp
   resources.cpp
+  scratch.cpp
+  snapshot/copyable.cpp
+  snapshot/courier.cpp
+  snapshot/excerpt.cpp
+  snapshot/journal.cpp
+  snapshot/journal_writing.cpp
+  snapshot/restorer.cpp
+  snapshot/samples.cpp
+  snapshot/saver.cpp
+  snapshot/waiting_room.cpp
   spirv.cpp
-  swapchain.cpp)
+  swapchain.cpp
+  texels.cpp)
 target_link_libraries(reprise-state PUBLIC reprise-format)
+
+set(shaders cover.vert read_depth.comp read_words.comp write_depth.frag write_stencil.frag write_words.frag)
+list(TRANSFORM shaders PREPEND snapshot/shaders/)
+reprise_add_shaders(reprise-state TARGET_ENV vulkan1.0 SOURCES ${shaders}
+  INCLUDES snapshot/shaders/read.glsl snapshot/shaders/samples.glsl)

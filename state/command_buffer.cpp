@@ -216,8 +216,7 @@ void CommandBuffer::record(const format::RecordType& command, format::Bytes enco
   if (has_writing_shaders_) {
     if (command.has(format::RecordType::kRunsShaders)) record_shaders(command);
   } else if (kDescriptorBinds.has(command.id)) {
-    unread_.push_back({command.id, static_cast<uint32_t>(encoded.size())});
-    unread_bytes_.append(encoded);
+    unread_.add(command, encoded);
     return;
   } else if (kPipelineBinds.has(command.id)) {
     return;
@@ -228,11 +227,9 @@ void CommandBuffer::record(const format::RecordType& command, format::Bytes enco
 void CommandBuffer::expect_writing_shaders(ScratchDecoder& decoder) {
   if (std::exchange(has_writing_shaders_, true)) return;
 
-  format::Bytes rest = unread_bytes_.bytes();
-  for (const auto& [command, size] : unread_) {
-    kNotes(*this, decoder.decode(format::record_type(command), rest.first(size)));
-    rest = rest.subspan(size);
-  }
+  unread_.for_each([&](const format::RecordType& command, format::Bytes encoded) {
+    kNotes(*this, decoder.decode(command, encoded));
+  });
 }
 
 void CommandBuffer::record_shaders(const format::RecordType& command) {
@@ -245,6 +242,10 @@ void CommandBuffer::record_dependencies(const format::Record& command) {
   kDependencies(*this, command);
 }
 
+bool CommandBuffer::has_dependencies(format::RecordId command) {
+  return kDependencies.has(command);
+}
+
 void CommandBuffer::reset() {
   steps.clear();
   dynamic_offsets.clear();
@@ -254,7 +255,7 @@ void CommandBuffer::reset() {
   secondaries.clear();
   has_writing_shaders_ = false;
   unread_.clear();
-  unread_bytes_.clear();
+  effects.clear();
 }
 
 constinit const Updates kCommandBufferUpdates = Updates::of<create_pool, allocate_buffers, begin_recording>();

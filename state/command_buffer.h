@@ -90,6 +90,39 @@ class ScratchDecoder {
   format::Decoder decoder_{arena_, format::Purpose::kInspect};
 };
 
+// Commands that are decoded only if they come to matter.
+class EncodedCommands {
+ public:
+  void add(const format::RecordType& command, format::Bytes encoded) {
+    entries_.push_back({command.id, static_cast<uint32_t>(encoded.size())});
+    bytes_.append(encoded);
+  }
+
+  void clear() {
+    entries_.clear();
+    bytes_.clear();
+  }
+
+  // Calls `visit(const RecordType&, Bytes)`.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    format::Bytes rest = bytes_.bytes();
+    for (const auto& [command, size] : entries_) {
+      visit(format::record_type(command), rest.first(size));
+      rest = rest.subspan(size);
+    }
+  }
+
+ private:
+  struct Entry {
+    format::RecordId command;
+    uint32_t size;
+  };
+
+  std::vector<Entry> entries_;
+  format::WireBuffer bytes_;
+};
+
 struct CommandBuffer : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_COMMAND_BUFFER;
 
@@ -106,6 +139,7 @@ struct CommandBuffer : Object {
   void expect_writing_shaders(ScratchDecoder& decoder);
   // Notes only what can keep a submission from running, which is all that a replay needs.
   void record_dependencies(const format::Record& command);
+  static bool has_dependencies(format::RecordId command);
   void reset();
 
   uint32_t family() const { return static_cast<const CommandPool*>(parent)->family; }
@@ -119,19 +153,13 @@ struct CommandBuffer : Object {
 
   std::vector<ObjectId> host_events;  // waited for with the host in the first scope
   std::vector<ObjectId> secondaries;
+  EncodedCommands effects;  // see effects.h
 
  private:
   void record_shaders(const format::RecordType& command);
 
-  // A command that binds descriptors, kept encoded until a shader may write through them.
-  struct Unread {
-    format::RecordId command;
-    uint32_t size;
-  };
-
   bool has_writing_shaders_ = false;
-  std::vector<Unread> unread_;
-  format::WireBuffer unread_bytes_;
+  EncodedCommands unread_;  // those that bind descriptors, until a shader may write through them
 };
 
 }  // namespace reprise::state

@@ -8,6 +8,7 @@ namespace {
 
 // Far more than any device allows, and few enough that a bad index cannot take all memory.
 constexpr uint64_t kMostDescriptors = 1 << 25;
+constexpr uint32_t kLargestInlineBlock = 1 << 22;
 
 bool is_dynamic(VkDescriptorType type) {
   return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
@@ -23,6 +24,7 @@ void create_set_layout(Model& model, args::vkCreateDescriptorSetLayout& call) {
     if (binding.descriptorCount == 0) continue;
     layout->bindings.push_back({binding.binding, binding.descriptorType, is_inline ? 0 : binding.descriptorCount,
                                 binding.pImmutableSamplers != nullptr, index < flags.size() ? flags[index] : 0});
+    layout->bindings.back().inline_size = is_inline ? std::min(binding.descriptorCount, kLargestInlineBlock) : 0;
   }
 
   std::sort(layout->bindings.begin(), layout->bindings.end(),
@@ -128,13 +130,51 @@ std::span<Descriptor> DescriptorArray::grow_to(Range range) {
   return std::span(descriptors_).subspan(range.begin, range.size());
 }
 
+// Calls `visit(binding's number, Range)`.
+template <class Visit>
+void DescriptorArray::for_each_inline_run(uint32_t binding, uint32_t offset, uint64_t size, Visit visit) const {
+  const SetLayout::Binding* first = layout_ ? layout_->find(binding) : nullptr;
+  if (!first || first->inline_size == 0) return;
+
+  for (const SetLayout::Binding& each : std::span(first, layout_->bindings.data() + layout_->bindings.size())) {
+    const Range run = Range::of(offset, size) & Range{0, each.inline_size};
+    if (!run.empty()) visit(each.number, run);
+    size -= run.size();
+    offset -= std::min(offset, each.inline_size);
+  }
+}
+
+void DescriptorArray::write_inline(uint32_t binding, uint32_t offset, format::Bytes bytes) {
+  for_each_inline_run(binding, offset, bytes.size(), [&](uint32_t number, Range run) {
+    std::vector<std::byte>& block = inline_blocks_[number];
+    block.resize(std::max(block.size(), run.end));
+    std::memcpy(&block[run.begin], bytes.data(), run.size());
+    bytes = bytes.subspan(run.size());
+  });
+}
+
 void DescriptorArray::write(const VkWriteDescriptorSet& decoded) {
+  if (const auto* block = format::find_in_chain<VkWriteDescriptorSetInlineUniformBlock>(decoded.pNext)) {
+    write_inline(decoded.dstBinding, decoded.dstArrayElement,
+                 elements(static_cast<const std::byte*>(block->pData), block->dataSize));
+  }
+
   const std::span<Descriptor> targets =
       grow_to(locate(decoded.dstBinding, decoded.dstArrayElement, decoded.descriptorCount));
   for (size_t i = 0; i < targets.size(); ++i) targets[i] = descriptor_of(decoded, i);
 }
 
 void DescriptorArray::copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded) {
+  std::vector<std::byte> bytes;
+  source.for_each_inline_run(decoded.srcBinding, decoded.srcArrayElement, decoded.descriptorCount,
+                             [&](uint32_t number, Range run) {
+                               const auto block = source.inline_blocks_.find(number);
+                               const size_t written = block == source.inline_blocks_.end() ? 0 : block->second.size();
+                               for (size_t i = run.begin; i < run.end; ++i)
+                                 bytes.push_back(i < written ? block->second[i] : std::byte{});
+                             });
+  write_inline(decoded.dstBinding, decoded.dstArrayElement, bytes);
+
   const Range from = source.locate(decoded.srcBinding, decoded.srcArrayElement, decoded.descriptorCount);
   const std::span<Descriptor> targets =
       grow_to(locate(decoded.dstBinding, decoded.dstArrayElement, static_cast<uint32_t>(from.size())));

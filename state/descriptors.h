@@ -1,6 +1,9 @@
 // Descriptor sets, and the layouts and templates that describe them.
 #pragma once
 
+#include <map>
+
+#include "format/codec/wire_buffer.h"
 #include "state/object.h"
 #include "state/range_set.h"
 
@@ -16,6 +19,7 @@ struct SetLayout {
     VkDescriptorBindingFlags flags;
     uint64_t first_descriptor;
     uint32_t first_dynamic_offset;
+    uint32_t inline_size;  // in bytes
   };
 
   const Binding* find(uint32_t number) const;
@@ -48,15 +52,23 @@ class DescriptorArray {
   // It stops at the last one that was written.
   std::span<const Descriptor> of(const SetLayout::Binding& binding) const;
 
+  std::span<const Descriptor> all() const { return descriptors_; }
+  // The bytes of its inline uniform blocks, by binding, as far as they were written.
+  const std::map<uint32_t, std::vector<std::byte>>& inline_blocks() const { return inline_blocks_; }
+
   void write(const VkWriteDescriptorSet& decoded);
   void copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded);
 
  private:
   Range locate(uint32_t binding, uint32_t element, uint32_t count) const;
   std::span<Descriptor> grow_to(Range range);
+  template <class Visit>
+  void for_each_inline_run(uint32_t binding, uint32_t offset, uint64_t size, Visit visit) const;
+  void write_inline(uint32_t binding, uint32_t offset, format::Bytes bytes);
 
   std::shared_ptr<const SetLayout> layout_;
   std::vector<Descriptor> descriptors_;
+  std::map<uint32_t, std::vector<std::byte>> inline_blocks_;
 };
 
 struct DescriptorSetLayout : Object {

@@ -5,27 +5,12 @@
 
 #include "format/api/catalog.h"
 #include "state/pipelines.h"
+#include "state/texels.h"
 
 namespace reprise::state {
 namespace {
 
 constexpr uint32_t kMostSets = 64;
-
-// The format of one aspect as a buffer holds it ("Copying Data Between Buffers and Images").
-const format::FormatInfo* buffer_format(VkFormat image_format, VkImageAspectFlags aspect) {
-  const format::FormatInfo* info = format::find_format(image_format);
-  if (!info) return nullptr;
-
-  if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) return format::find_format(VK_FORMAT_S8_UINT);
-  if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT) {
-    return format::find_format(info->components[0].bits == 16 ? VK_FORMAT_D16_UNORM : VK_FORMAT_D32_SFLOAT);
-  }
-  for (size_t plane = 0; plane < std::size(info->planes); ++plane) {
-    if (aspect == VkImageAspectFlags{VK_IMAGE_ASPECT_PLANE_0_BIT} << plane)
-      return format::find_format(info->planes[plane]);
-  }
-  return info;
-}
 
 // Gathers ranges. It is shared by all the command buffers of one submit.
 class Collector {
@@ -160,7 +145,7 @@ class Walk {
     const VkBufferImageCopy& region = buffer_.regions[copy.region];
     const auto* image = collector_.model().find<Image>(copy.image);
     const format::FormatInfo* texels =
-        image ? buffer_format(image->format, region.imageSubresource.aspectMask) : nullptr;
+        image ? copied_format(image->format, region.imageSubresource.aspectMask) : nullptr;
     if (!texels) return collector_.add_buffer(copy.buffer, {region.bufferOffset, UINT64_MAX}, Certainty::kSomeBytes);
 
     // The padding between rows is not written, and may be the host's.

@@ -7,14 +7,6 @@ namespace reprise::state {
 
 using format::check;
 
-std::optional<uint32_t> find_memory_type(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
-                                         VkMemoryPropertyFlags wanted) {
-  for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
-    if ((allowed >> type & 1) && (memory.memoryTypes[type].propertyFlags & wanted) == wanted) return type;
-  }
-  return std::nullopt;
-}
-
 ImageReader::~ImageReader() {
   release_buffer();
   if (fence_) target_.table->vkDestroyFence(target_.device, fence_, nullptr);
@@ -95,7 +87,7 @@ VkCommandBuffer ImageReader::begin(uint32_t family) {
     const VkCommandBufferAllocateInfo buffer_info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr,
                                                   commands.pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
     check(table.vkAllocateCommandBuffers(target_.device, &buffer_info, &commands.buffer), "make a command buffer");
-    if (target_.adopt) target_.adopt(commands.buffer);
+    target_.adopt(commands.buffer);
   }
 
   const VkCommandBufferBeginInfo begin_info{VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO, nullptr,

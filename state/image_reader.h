@@ -1,28 +1,15 @@
 #pragma once
 
 #include <map>
-#include <optional>
 
-#include "format/api/dispatch_table.h"
 #include "format/codec/wire_buffer.h"
+#include "state/device_access.h"
 
 namespace reprise::state {
-
-// The first memory type among `allowed` that has `wanted`.
-std::optional<uint32_t> find_memory_type(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
-                                         VkMemoryPropertyFlags wanted);
 
 // Copies colour images to the host. The layer and the replayer share it, so that they checksum the same bytes.
 class ImageReader {
  public:
-  struct Target {
-    const format::DispatchTable* table;
-    VkDevice device;
-    VkPhysicalDeviceMemoryProperties memory;
-    // A layer must prepare each command buffer that it allocates for the layers below.
-    std::function<void(VkCommandBuffer)> adopt;
-  };
-
   struct Source {
     VkImage image;
     VkFormat format;
@@ -31,7 +18,7 @@ class ImageReader {
     VkImageLayout layout;  // it is left in this one
   };
 
-  explicit ImageReader(Target target) : target_(std::move(target)) {}
+  explicit ImageReader(DeviceAccess target) : target_(std::move(target)) {}
   ImageReader(const ImageReader&) = delete;
   ~ImageReader();
 
@@ -49,7 +36,7 @@ class ImageReader {
   VkCommandBuffer begin(uint32_t family);
   void record_copy(VkCommandBuffer commands, const Source& source) const;
 
-  Target target_;
+  DeviceAccess target_;
   std::map<uint32_t, Commands> commands_;  // by queue family
   VkFence fence_ = VK_NULL_HANDLE;
   VkBuffer buffer_ = VK_NULL_HANDLE;

@@ -26,7 +26,7 @@ std::unique_ptr<Object> make_one_of(VkObjectType type) {
 
 std::unique_ptr<Object> make_object(VkObjectType type) {
   return make_one_of<DescriptorSet, CommandBuffer, CommandPool, Buffer, Image, BufferView, ImageView, Memory, Fence,
-                     Semaphore, Event, Framebuffer, RenderPass, Pipeline, ShaderModule, PipelineLayout,
+                     Semaphore, Event, QueryPool, Framebuffer, RenderPass, Pipeline, ShaderModule, PipelineLayout,
                      DescriptorSetLayout, UpdateTemplate, Swapchain, Queue, Device, PhysicalDevice, Instance>(type);
 }
 
@@ -80,8 +80,9 @@ void mark_object(Model& model, args::vkDebugMarkerSetObjectNameEXT& call) {
 constexpr Updates kRootUpdates =
     Updates::of<create_instance, describe_device, create_device, name_object, mark_object>();
 
-const Updates kUpdates = Updates::joining({&kRootUpdates, &kResourceUpdates, &kDescriptorUpdates, &kPipelineUpdates,
-                                           &kCommandBufferUpdates, &kQueueUpdates, &kSwapchainUpdates});
+const Updates kUpdates =
+    Updates::joining({&kRootUpdates, &kResourceUpdates, &kDescriptorUpdates, &kPipelineUpdates, &kCommandBufferUpdates,
+                      &kQueueUpdates, &kSwapchainUpdates, &kEffectUpdates});
 
 }  // namespace
 
@@ -136,6 +137,18 @@ void Model::create_outputs(const format::Record& record) {
     object.device = parent->device;
     adopt(*parent, object);
   }
+}
+
+std::vector<Device*> Model::devices() const {
+  std::vector<Device*> found;
+  for (const Object* instance = first_root(); instance; instance = instance->next_sibling) {
+    for (const Object* physical = instance->first_child; physical; physical = physical->next_sibling) {
+      for (Object* child = physical->first_child; child; child = child->next_sibling) {
+        if (auto* device = child->as<Device>()) found.push_back(device);
+      }
+    }
+  }
+  return found;
 }
 
 bool Model::ends_lives(const RecordType& type) {

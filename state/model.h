@@ -56,6 +56,12 @@ class Model {
   // The instances, newest first.
   Object* first_root() const { return root_.first_child; }
 
+  // Of all instances.
+  std::vector<Device*> devices() const;
+
+  // Whether layouts, owners and events follow the work that runs, as a snapshot needs. See effects.h.
+  bool follows_effects = false;
+
  private:
   void create_outputs(const format::Record& record);
   Object* parent_of_outputs(const format::Record& record);

@@ -73,6 +73,7 @@ struct Device : Object {
   format::Enabled enabled;
   std::vector<Queue*> queues;  // those that the program has fetched
   uint64_t turns = 0;          // counts the batches that have become runnable
+  uint64_t layout_changes = 0;
 };
 
 }  // namespace reprise::state

@@ -54,6 +54,14 @@ void create_pipelines(Model& model, Args& call) {
 template <class Args>
 void create_render_pass(Model& model, Args& call) {
   RenderPass& pass = model.created<RenderPass>(call.pRenderPass);
+  for (const auto& attachment : elements(call.pCreateInfo->pAttachments, call.pCreateInfo->attachmentCount)) {
+    pass.attachments.push_back({attachment.finalLayout, attachment.finalLayout});
+    if constexpr (requires { attachment.pNext; }) {
+      if (const auto* stencil = find_in_chain<VkAttachmentDescriptionStencilLayout>(attachment.pNext))
+        pass.attachments.back().stencil = stencil->stencilFinalLayout;
+    }
+  }
+
   const auto is_used = [](const auto& reference) { return reference.attachment != VK_ATTACHMENT_UNUSED; };
   for (const auto& subpass : elements(call.pCreateInfo->pSubpasses, call.pCreateInfo->subpassCount)) {
     const auto colors = elements(subpass.pColorAttachments, subpass.colorAttachmentCount);

@@ -20,7 +20,13 @@ struct Pipeline : Object {
 
 struct RenderPass : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_RENDER_PASS;
+  struct FinalLayouts {
+    VkImageLayout others;
+    VkImageLayout stencil;
+  };
+
   std::vector<format::Facts::SubpassUse> subpasses;
+  std::vector<FinalLayouts> attachments;
 };
 
 struct Framebuffer : Object {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "state/effects.h"
+
 namespace reprise::state {
 namespace {
 
@@ -40,10 +42,11 @@ void finish(Model& model, std::vector<Milestone> milestones) {
     if (!queue) continue;
 
     queue->done = std::max(queue->done, milestone.batch);
-    queue->runnable = std::max(queue->runnable, queue->done);
+    const uint64_t was_runnable = std::exchange(queue->runnable, std::max(queue->runnable, queue->done));
     while (!queue->pending.empty() && queue->pending.front().number <= milestone.batch) {
       const Batch batch = std::move(queue->pending.front());
       queue->pending.pop_front();
+      if (batch.number > was_runnable) run_effects(model, *queue, batch);
 
       milestones.insert(milestones.end(), batch.after.begin(), batch.after.end());
       for (const TimelineValue& wait : batch.waits) {
@@ -83,6 +86,7 @@ bool advance(Model& model, Queue& queue) {
   for (auto batch = first; batch != queue.pending.end() && can_run(model, *batch); ++batch) {
     queue.runnable = batch->number;
     batch->turn = ++queue.device->turns;
+    run_effects(model, queue, *batch);
     for (const TimelineValue& signal : batch->signals) {
       if (auto* timeline = model.find<Semaphore>(signal.semaphore)) {
         timeline->reachable = std::max(timeline->reachable, signal.value);

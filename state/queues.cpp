@@ -117,8 +117,27 @@ template <class Args, bool kIsSet>
 void change_event(Model& model, Args& call) {
   auto* event = model.find<Event>(call.event);
   if (!event) return;
-  event->is_set_by_host = kIsSet;
+  event->is_set = event->is_set_by_host = kIsSet;
   update_runnable(model, *event->device);
+}
+
+void create_query_pool(Model& model, args::vkCreateQueryPool& call) {
+  QueryPool& pool = model.created<QueryPool>(call.pQueryPool);
+  pool.query_type = call.pCreateInfo->queryType;
+  pool.count = call.pCreateInfo->queryCount;
+}
+
+void restore_signal(Model& model, format::SignalState& state) {
+  if (auto* fence = model.find<Fence>(state.object)) fence->is_submitted = state.value != kUnsignaled;
+
+  if (auto* event = model.find<Event>(state.object)) {
+    event->is_set = state.value != kUnsignaled;
+    event->is_set_by_host = state.value == kSetByHost;
+  }
+
+  auto* semaphore = model.find<Semaphore>(state.object);
+  if (semaphore && semaphore->is_timeline) semaphore->reached = semaphore->reachable = state.value;
+  if (semaphore && !semaphore->is_timeline) semaphore->is_submitted = state.value != kUnsignaled;
 }
 
 void reset_fences(Model& model, args::vkResetFences& call) {
@@ -207,6 +226,7 @@ constinit const Updates kQueueUpdates =
     Updates::of<get_queue, get_queue2, create_fence, create_semaphore, import_semaphore, export_semaphore,
                 submit<args::vkQueueSubmit>, submit<args::vkQueueSubmit2>, bind_sparse, signal_semaphore,
                 change_event<args::vkSetEvent, true>, change_event<args::vkResetEvent, false>, reset_fences,
-                wait_for_fences, get_fence_status, wait_semaphores, get_counter, wait_queue, wait_device>();
+                wait_for_fences, get_fence_status, wait_semaphores, get_counter, wait_queue, wait_device,
+                create_query_pool, restore_signal>();
 
 }  // namespace reprise::state

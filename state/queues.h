@@ -69,7 +69,18 @@ struct Semaphore : Object {
 struct Event : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_EVENT;
   bool is_set_by_host = false;
+  bool is_set = false;  // see effects.h
 };
+
+struct QueryPool : Object {
+  static constexpr VkObjectType kType = VK_OBJECT_TYPE_QUERY_POOL;
+
+  VkQueryType query_type{};
+  uint32_t count = 0;
+};
+
+// The values of a format::SignalState, but for a timeline's.
+enum SignalValue : uint64_t { kUnsignaled, kSignaled, kSetByHost };
 
 bool is_done(const Model& model, Milestone milestone);
 

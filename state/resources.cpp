@@ -65,15 +65,25 @@ void create_buffer(Model& model, args::vkCreateBuffer& call) {
   Buffer& buffer = model.created<Buffer>(call.pBuffer);
   buffer.size = call.pCreateInfo->size;
   buffer.usage = call.pCreateInfo->usage;
+  buffer.is_exclusive = call.pCreateInfo->sharingMode == VK_SHARING_MODE_EXCLUSIVE;
   buffer.requirements = call.memoryRequirements;
 }
 
 void create_image(Model& model, args::vkCreateImage& call) {
   Image& image = model.created<Image>(call.pImage);
-  image.format = call.pCreateInfo->format;
-  image.extent = call.pCreateInfo->extent;
-  image.layers = call.pCreateInfo->arrayLayers;
-  image.is_linear = call.pCreateInfo->tiling != VK_IMAGE_TILING_OPTIMAL;
+  const VkImageCreateInfo& info = *call.pCreateInfo;
+  image.format = info.format;
+  image.extent = info.extent;
+  image.layers = info.arrayLayers;
+  image.mips = info.mipLevels;
+  image.dimensions = info.imageType;
+  image.samples = info.samples;
+  image.flags = info.flags;
+  image.usage = info.usage;
+  const auto* presented = format::find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
+  image.is_for_swapchain = presented && presented->swapchain;
+  image.is_linear = info.tiling != VK_IMAGE_TILING_OPTIMAL;
+  image.is_exclusive = info.sharingMode == VK_SHARING_MODE_EXCLUSIVE;
   image.requirements = call.memoryRequirements;
 }
 
@@ -84,7 +94,9 @@ void create_buffer_view(Model& model, args::vkCreateBufferView& call) {
 }
 
 void create_image_view(Model& model, args::vkCreateImageView& call) {
-  model.created<ImageView>(call.pView).image = id_of(call.pCreateInfo->image);
+  ImageView& view = model.created<ImageView>(call.pView);
+  view.image = id_of(call.pCreateInfo->image);
+  view.range = call.pCreateInfo->subresourceRange;
 }
 
 void bind_whole(Model& model, Resource* resource, VkDeviceMemory handle, uint64_t offset) {

@@ -34,6 +34,16 @@ struct Binding {
   uint64_t resource_offset;
 };
 
+// The layout of a subresource, and who owns it. See format::PartState.
+struct Holding {
+  bool operator==(const Holding&) const = default;
+
+  VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
+  uint32_t family = VK_QUEUE_FAMILY_IGNORED;
+  uint32_t released_to = VK_QUEUE_FAMILY_IGNORED;
+  VkImageLayout released_from = VK_IMAGE_LAYOUT_UNDEFINED;
+};
+
 struct Resource : Object {
   ~Resource() override;
 
@@ -41,6 +51,7 @@ struct Resource : Object {
 
   // A buffer or a linear image: the host can make sense of its bytes.
   bool is_linear = true;
+  bool is_exclusive = true;
   VkMemoryRequirements requirements{};
   std::vector<Binding> bindings;  // several for a sparse resource or a disjoint image
 };
@@ -49,6 +60,7 @@ struct Buffer : Resource {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_BUFFER;
   uint64_t size = 0;
   VkBufferUsageFlags usage = 0;
+  std::vector<std::pair<Range, Holding>> holdings;  // see effects.h; only of what has changed owner
 };
 
 struct Image : Resource {
@@ -56,6 +68,16 @@ struct Image : Resource {
   VkFormat format{};
   VkExtent3D extent{};
   uint32_t layers = 1;
+  uint32_t mips = 1;
+  VkImageType dimensions = VK_IMAGE_TYPE_2D;
+  VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT;
+  VkImageCreateFlags flags = 0;
+  VkImageUsageFlags usage = 0;
+  bool is_for_swapchain = false;  // it is bound to the memory of a swapchain's image
+
+  // See effects.h. By mip and then by layer, and again for stencil beside depth. Empty until one has changed.
+  std::vector<Holding> holdings;
+  uint64_t changed_at = 0;  // the device's `layout_changes`
 };
 
 struct BufferView : Object {
@@ -67,6 +89,7 @@ struct BufferView : Object {
 struct ImageView : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_IMAGE_VIEW;
   ObjectId image{};
+  VkImageSubresourceRange range{};
 };
 
 }  // namespace reprise::state

@@ -1,9 +1,21 @@
 // One view of the three forms of a batch: VkSubmitInfo, VkSubmitInfo2 and VkBindSparseInfo.
 #pragma once
 
+#include <tuple>
+
 #include "format/api/chain.h"
 
 namespace reprise::state {
+
+// The pointer to the batches of a vkQueueSubmit, vkQueueSubmit2 or vkQueueBindSparse, and their count, as references.
+template <class Args>
+auto batches_in(Args& call) {
+  if constexpr (requires { call.pSubmits; }) {
+    return std::tie(call.pSubmits, call.submitCount);
+  } else {
+    return std::tie(call.pBindInfo, call.bindInfoCount);
+  }
+}
 
 enum class SemaphoreUse { kWait, kSignal };
 

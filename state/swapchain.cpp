@@ -35,6 +35,7 @@ void get_images(Model& model, args::vkGetSwapchainImagesKHR& call) {
     image.format = swapchain->info.imageFormat;
     image.extent = {swapchain->info.imageExtent.width, swapchain->info.imageExtent.height, 1};
     image.layers = swapchain->info.imageArrayLayers;
+    image.is_exclusive = swapchain->info.imageSharingMode == VK_SHARING_MODE_EXCLUSIVE;
     swapchain->images[i] = image.id;
   }
 }
@@ -43,6 +44,7 @@ template <class Info>
 void acquire_image(Model& model, const Info& info, VkResult result, const uint32_t* index) {
   auto* swapchain = model.find<Swapchain>(info.swapchain);
   if (!swapchain || !index || !is_acquired(result)) return;
+  swapchain->acquired.insert(*index);
   will_signal<Semaphore>(model, info.semaphore, swapchain->presented_after[*index]);
   will_signal<Fence>(model, info.fence, swapchain->presented_after[*index]);
 }
@@ -63,12 +65,21 @@ void present(Model& model, args::vkQueuePresentKHR& call) {
   }
 
   for (uint32_t i = 0; info.pSwapchains && info.pImageIndices && i < info.swapchainCount; ++i) {
-    if (auto* swapchain = model.find<Swapchain>(info.pSwapchains[i]))
-      swapchain->presented_after[info.pImageIndices[i]] = after;
+    auto* swapchain = model.find<Swapchain>(info.pSwapchains[i]);
+    if (!swapchain) continue;
+    swapchain->presented_after[info.pImageIndices[i]] = after;
+    swapchain->acquired.erase(info.pImageIndices[i]);
   }
   if (const auto* fences = format::find_in_chain<VkSwapchainPresentFenceInfoEXT>(info.pNext)) {
     for (VkFence fence : elements(fences->pFences, fences->swapchainCount)) will_signal<Fence>(model, fence, after);
   }
+}
+
+void release_images(Model& model, args::vkReleaseSwapchainImagesEXT& call) {
+  auto* swapchain = model.find<Swapchain>(call.pReleaseInfo->swapchain);
+  if (!swapchain) return;
+  for (const uint32_t index : elements(call.pReleaseInfo->pImageIndices, call.pReleaseInfo->imageIndexCount))
+    swapchain->acquired.erase(index);
 }
 
 }  // namespace
@@ -81,6 +92,6 @@ ImageReader::Source Swapchain::source(VkImage image) const {
 }
 
 constinit const Updates kSwapchainUpdates =
-    Updates::of<create_swapchain, create_swapchains, get_images, acquire, acquire2, present>();
+    Updates::of<create_swapchain, create_swapchains, get_images, acquire, acquire2, present, release_images>();
 
 }  // namespace reprise::state

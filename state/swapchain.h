@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "state/image_reader.h"
 #include "state/queues.h"
 
@@ -13,6 +15,7 @@ struct Swapchain : Object {
 
   VkSwapchainCreateInfoKHR info{};  // without its pointers
   std::vector<ObjectId> images;
+  std::set<uint32_t> acquired;
   // By image index: what its last present waited for, and so what has happened when it is acquired again.
   std::unordered_map<uint32_t, std::vector<Milestone>> presented_after;
 };

@@ -14,6 +14,7 @@ extern const Updates kPipelineUpdates;
 extern const Updates kCommandBufferUpdates;
 extern const Updates kQueueUpdates;
 extern const Updates kSwapchainUpdates;
+extern const Updates kEffectUpdates;
 
 // What the call does to resources. A call has one update, and this one's is among the queues'.
 void bind_sparse_memory(Model& model, args::vkQueueBindSparse& call);

@@ -159,7 +159,7 @@ void App::draw_toolbar() {
   const format::Capture* capture = document_->capture();
   if (!capture) return;
 
-  add(format::count_of(capture->frames(), "frame") + ", " + format::count_of(capture->calls(), "call"), colours::kDim);
+  add(capture->frames_text() + ", " + format::count_of(capture->calls(), "call"), colours::kDim);
   if (!problem_.empty()) add("▲ " + shown(problem_), colours::kWarning);
   if (!capture->is_complete()) add("▲ The capture is incomplete: this is all that was written.", colours::kWarning);
   if (document_->history().is_truncated)

@@ -59,7 +59,7 @@ void Advice::add(World& world, const Dependency& barrier) {
 }
 
 void Advice::note_submit(World& world) {
-  if (!needless_idle_) return;
+  if (!needless_idle_ || world.is_partial) return;
   world.findings.add({.kind = Kind::kNeedlessIdle,
                       .second = {*std::exchange(needless_idle_, nullptr), "waits"},
                       .explanation = {"the host already knows that all of the work is over", "remove it"}});

@@ -26,8 +26,11 @@ uint64_t signature_of(const Finding& finding) {
   Signature signature;
   signature.add(name_of(finding.kind));
   signature.add(finding.second.command).add(finding.second.what);
-  // One write of the host is one mistake, whatever was using the bytes.
-  if (finding.first && finding.kind != Kind::kHostRace) signature.add(finding.first->command).add(finding.first->what);
+  // One write of the host is one mistake, whatever was using the bytes. A layout may have been set, and an object
+  // destroyed, before a partial capture begins.
+  if (finding.kind == Kind::kUsedAfterDestroy) return signature.add(finding.subject->type).value();
+  if (finding.first && finding.kind != Kind::kHostRace && finding.kind != Kind::kLayoutMismatch)
+    signature.add(finding.first->command).add(finding.first->what);
 
   // Which buffer an address leads to is not known, so all that it may are one finding.
   const auto is_by_address = [](const Site& site) { return site.what.ends_with("address)"); };

@@ -127,7 +127,14 @@ std::vector<SubresourceState> History::subresources_at(const ObjectRecord& image
                                                        StepIndex step) const {
   const uint32_t layers = image.whole.layerCount;
   std::vector<SubresourceState> states(size_t{image.whole.levelCount} * layers, {image.initial_layout});
-  size_t left = states.size();
+  for (const ObjectRecord::Change& change : image.restored) {
+    const VkImageSubresourceRange& range = change.range;
+    for (uint32_t mip = range.baseMipLevel; (range.aspectMask & aspect) && mip < range.baseMipLevel + range.levelCount;
+         ++mip)
+      std::fill_n(&states[size_t{mip} * layers + range.baseArrayLayer], range.layerCount,
+                  SubresourceState{change.layout});
+  }
+  size_t left = step == kNoIndex ? 0 : states.size();
 
   // From the step backwards, until each has met its last change.
   auto change = std::ranges::upper_bound(image.changes, step, {}, &ObjectRecord::Change::step);

@@ -138,6 +138,7 @@ struct ObjectRecord {
   VkExtent3D extent{};
   VkImageSubresourceRange whole{};
   VkImageLayout initial_layout{};
+  std::vector<Change> restored;  // by a snapshot, before any step
   std::vector<Change> changes;
 };
 
@@ -194,7 +195,9 @@ class History {
 
   // These want a call from 1 to `calls.size()`.
   const Call& call(CallIndex index) const { return calls[number(index) - 1]; }
+  // A position in `frame_starts`, from 1.
   uint64_t frame_of(CallIndex index) const;
+  uint64_t frame_number_of(CallIndex index) const { return frame_numbers[frame_of(index) - 1]; }
   // Of a recorded command: each execution. Of a submit: the host's step, and then each batch's. Most other calls have
   // none.
   std::vector<StepIndex> steps_of(CallIndex index) const;
@@ -214,7 +217,7 @@ class History {
   std::span<const Touched> touches_of(StepIndex step) const;
   // They are known once nothing later can need them.
   std::span<const BarrierRecord> barriers_of(StepIndex step) const;
-  // Of one aspect once the step has run: by mip, then by layer.
+  // Of one aspect once the step has run, or with kNoIndex before any has: by mip, then by layer.
   std::vector<SubresourceState> subresources_at(const ObjectRecord& image, VkImageAspectFlags aspect,
                                                 StepIndex step) const;
 
@@ -224,7 +227,8 @@ class History {
   Relation relation(StepIndex step, StepIndex other) const;
 
   std::deque<Call> calls;
-  std::vector<CallIndex> frame_starts;  // of frames 1, 2, ...
+  std::vector<CallIndex> frame_starts;
+  std::vector<uint64_t> frame_numbers;  // of the same: 1, 2, ..., or 0 for a snapshot and then those of the range
   std::deque<Step> steps;
   std::deque<Scope> scopes;
   std::deque<BatchRecord> batches;

@@ -60,7 +60,10 @@ void HistoryBuilder::on_record(World& world) {
 
   history_.calls.resize(number(record.call), {record.id(), record.thread, world.stack});
   history_.last_step_of_call_.resize(history_.calls.size(), kNoIndex);
-  if (history_.frame_starts.size() < record.frame) history_.frame_starts.push_back(record.call);
+  if (history_.frame_numbers.empty() || history_.frame_numbers.back() < record.frame) {
+    history_.frame_starts.push_back(record.call);
+    history_.frame_numbers.push_back(record.frame);
+  }
   if (!is_host_step(record) || !add_step(record.call, world.host_command()->serial)) return;
 
   host_step_ = history_.steps.size() - 1;

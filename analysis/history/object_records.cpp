@@ -59,10 +59,16 @@ void HistoryBuilder::on_use(const state::Object& object) {
 }
 
 void HistoryBuilder::on_change(const Region& region, const RangeState& state) {
-  ObjectRecord* record = region.is_image() && open_ ? find(region.resource) : nullptr;
-  if (record)
-    record->changes.push_back(
-        {static_cast<StepIndex>(history_.steps.size() - 1), region.subresources, state.layout, state.ownership.family});
+  ObjectRecord* record = region.is_image() ? find(region.resource) : nullptr;
+  if (!record) return;
+
+  const ObjectRecord::Change change{static_cast<StepIndex>(history_.steps.size() - 1), region.subresources,
+                                    state.layout, state.ownership.family};
+  if (open_) {
+    record->changes.push_back(change);
+  } else if (state.layout_source && !state.layout_source->type->is_call()) {
+    record->restored.push_back(change);
+  }
 }
 
 // The model has applied the update, with its rules for running on into the next bindings.

@@ -40,6 +40,8 @@ Explanation explain_mismatch(const RangeState& state, const Access& access, VkIm
   Explanation explanation;
   if (!state.layout_source) {
     explanation.why = fmt::format("it is still in {}, the layout that it was made in", actual);
+  } else if (!state.layout_source->type->is_call()) {
+    explanation.why = fmt::format("it has been in {} since before the capture's first frame", actual);
   } else if (state.layout == VK_IMAGE_LAYOUT_UNDEFINED) {
     explanation.why =
         fmt::format("call {} wrote its memory through another resource, so its layout and contents are undefined",
@@ -79,7 +81,7 @@ void check_layout(World& world, const RangeState& state, const Region& region, c
                   .second = Site::of(access)};
   finding.second.verb = "used";
   finding.second.what += " in " + shortened(layout_name(expected));
-  if (state.layout_source)
+  if (state.layout_source && state.layout_source->type->is_call())
     finding.first = Site{*state.layout_source, "left", "in " + shortened(layout_name(state.layout))};
   world.findings.add(finding, [&] { return explain_mismatch(state, access, expected, barrier); });
 }

@@ -107,7 +107,9 @@ void MemoryTracker::acquire(const state::Resource& resource, const Dependency& b
   const bool changes_layout = barrier.old_layout != barrier.new_layout;
   for_each_run(resource, barrier.region, [&](Space& space, Range indices, auto region_at) {
     space.states.change(indices, [&](Range part, RangeState& state) {
-      check_acquire(state, region_at(part), barrier);
+      // Its release may have come before the capture's first frame.
+      if (state.ownership.command || !Tracked::of(resource).creation->is_of_snapshot())
+        check_acquire(state, region_at(part), barrier);
       state.ownership = {barrier.command, queue_.family, resource.id};
       if (!changes_layout) return note_change(region_at(part), state);
 

@@ -3,6 +3,7 @@
 #include "analysis/analyzer.h"
 #include "analysis/report/edits.h"
 #include "analysis/world.h"
+#include "state/resources.h"
 
 namespace reprise::analysis {
 namespace {
@@ -11,6 +12,12 @@ using When = Undefined::When;
 
 bool is_executed(const Site& site) {
   return site.command.submit != CallIndex::kNone && site.command.type->has(format::RecordType::kRecording);
+}
+
+// Whether its first command may come after its second.
+bool needs_order(const Finding& finding) {
+  return finding.kind != Kind::kLayoutMismatch && finding.kind < Kind::kLeak && finding.first &&
+         is_executed(*finding.first);
 }
 
 bool writes(const Site& site) {
@@ -46,12 +53,24 @@ class LeewayBuilder final : public Observer {
     if (const auto* read = record.get_if<format::Readback>()) leeway_.host_allocations.insert(read->memory);
   }
 
+  // A snapshot leaves out the zeros of memory that the host can see.
+  void on_applied(World& world) override {
+    const auto* call = world.record->frame == 0 ? world.record->get_if<args::vkAllocateMemory>() : nullptr;
+    const auto* memory = call && call->pMemory ? world.model.find<state::Memory>(*call->pMemory) : nullptr;
+    if (memory && (memory->properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT))
+      leeway_.host_allocations.insert(memory->id);
+  }
+
   void on_discard(const Command& command, const Region& region, const Box& box, bool is_at_end) override {
     add(command, {.when = is_at_end ? When::kAfter : When::kBefore, .region = region, .box = box});
   }
 
   void on_finding(const std::string& id, const Finding& finding, bool is_another) override {
     if (!finding.subject) return;
+    uint64_t& frame = leeway_.first_frames.try_emplace(id, UINT64_MAX).first->second;
+    frame =
+        std::min({frame, finding.second.command.frame, needs_order(finding) ? finding.first->command.frame : frame});
+
     if (finding.certainty != Certainty::kCertain)
       leeway_.suspects.insert({finding.subject->region.resource, finding.first ? finding.first->resource : ObjectId()});
     if (finding.first && is_another) note_race(id, finding);
@@ -76,8 +95,7 @@ class LeewayBuilder final : public Observer {
 
  private:
   void note_race(const std::string& id, const Finding& finding) {
-    const bool needs_order = finding.kind != Kind::kLayoutMismatch && finding.kind < Kind::kLeak;
-    if (!needs_order || !is_executed(*finding.first)) return;
+    if (!needs_order(finding)) return;
 
     const Command& first = finding.first->command;
     const Command& second = finding.second.command;

@@ -50,6 +50,8 @@ struct Leeway {
   Report report;
   std::multimap<CallIndex, Undefined> undefined;
   std::vector<Race> races;
+  // By the id of a finding: before this frame, all of its outcomes are the same.
+  std::map<std::string, uint64_t> first_frames;
   // A capture does not store a write that changes nothing, so the zeros in these may be the program's own.
   std::set<ObjectId> host_allocations;
   // The resources of findings that are less than certain.

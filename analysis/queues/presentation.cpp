@@ -127,7 +127,7 @@ void set_signal(World& world, const state::Object& semaphore, const Ref<Signal>&
          .explanation = {"that present's image has not been acquired again, so it may still be waiting; a submit's "
                          "fence says nothing of it",
                          "keep one such semaphore for each swapchain image, and choose it by the acquired index"}});
-  } else if (kept.signal && !static_cast<const state::Semaphore&>(semaphore).is_external) {
+  } else if (kept.signal && kept.signal->command && !static_cast<const state::Semaphore&>(semaphore).is_external) {
     world.findings.add({.kind = Kind::kReusedWhilePending,
                         .subject = world.subject_of(semaphore),
                         .first = Site{*kept.signal->command, "signaled"},

@@ -4,6 +4,7 @@
 #include "capture_layer/hooks/instance.h"
 #include "capture_layer/memory/cached_types.h"
 #include "capture_layer/memory/watches.h"
+#include "capture_layer/partial/shutter.h"
 #include "format/api/catalog.h"
 #include "format/text/escape.h"
 
@@ -88,12 +89,16 @@ void create_device(Call& call, args::vkCreateDevice& args) {
     link.device = *args.pDevice;
     load_functions(link, info);
     link.memory_type_to_use = prefer_cached_types(link.next, link.device, link.memory);
+    if (link.recorder && link.recorder->shutter())
+      link.gate = std::make_shared<QueueGate>(*link.recorder, link.access());
     add_link(link.device, std::move(owned));
   }
   call.record([&](ThreadLog& log) {
     auto* device = log.find<state::Device>(link.device);
     link.device_id = device->id;
     device->companion = std::make_unique<Watches>(*device);
+    if (link.gate) log.recorder().shutter()->add_device(device->id, link.gate);
+    call.is_between_frames = !log.recorder().has_header;
     add_header(log);
   });
 }

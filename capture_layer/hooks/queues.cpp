@@ -4,6 +4,7 @@
 // a host wait always follows what released it.
 #include "capture_layer/call.h"
 #include "capture_layer/memory/watches.h"
+#include "capture_layer/partial/queue_gate.h"
 
 namespace reprise::layer {
 namespace {
@@ -15,15 +16,16 @@ Watches& watches_of(const Call& call, const ThreadLog& log) {
   return Watches::of(*log.model().find<state::Device>(call.device().device_id));
 }
 
-uint8_t frame_flag(const Call& call, const ThreadLog& log) {
+uint8_t frame_flag(Call& call, const ThreadLog& log) {
   const bool ends_frame = call.type().id != format::RecordId::vkQueueBindSparse &&
                           (log.recorder().settings().frame_end == format::FrameEnd::kSubmit ||
                            !call.device().enabled.has(VK_KHR_SWAPCHAIN_EXTENSION_NAME));
-  return ends_frame ? EntryHeader::kEndsFrame : 0;
+  return ends_frame ? call.end_frame() : 0;
 }
 
 template <class Args>
 void submit(Call& call, Args& args) {
+  bool is_held = false;
   call.locked([&](ThreadLog& log) {
     Watches& watches = watches_of(call, log);
     watches.collect(log);
@@ -33,8 +35,10 @@ void submit(Call& call, Args& args) {
     call.note();
     if (queue) watches.expect_writes(log.model(), *queue, before);
     log.publish(EntryHeader::kProvisional | frame_flag(call, log));
+    is_held = queue && call.device().gate && call.device().gate->hold_if_blocked(*queue, before, args);
   });
-  call.forward();
+
+  if (!is_held) call.forward();
   call.publish_outcome(EntryHeader::kCompletion);
 }
 

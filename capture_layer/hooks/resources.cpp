@@ -1,6 +1,7 @@
 // Buffers and images. Their records gain what a replay on another device needs to place them.
 #include "state/resources.h"
 #include "capture_layer/call.h"
+#include "capture_layer/hooks/copyable.h"
 #include "format/api/catalog.h"
 
 namespace reprise::layer {
@@ -10,7 +11,7 @@ namespace args = format::args;
 
 void create_buffer(Call& call, args::vkCreateBuffer& args) {
   const DeviceLink& link = call.device();
-  VkBufferCreateInfo info = *args.pCreateInfo;
+  VkBufferCreateInfo info = copyable(link, *args.pCreateInfo);
   const bool has_address = link.replays_addresses && (info.usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) &&
                            !format::find_in_chain<VkExternalMemoryBufferCreateInfo>(info.pNext);
   if (has_address) info.flags |= VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
@@ -66,7 +67,9 @@ std::vector<format::LinearSubresource> layouts_of(const DeviceLink& link, VkImag
 }
 
 void create_image(Call& call, args::vkCreateImage& args) {
-  call.forward();
+  format::Arena arena;
+  const VkImageCreateInfo info = copyable(call.device(), *args.pCreateInfo, arena);
+  args.result = call.next().vkCreateImage(args.device, &info, args.pAllocator, args.pImage);
 
   std::vector<format::LinearSubresource> layouts;
   if (args.result == VK_SUCCESS) {

@@ -2,8 +2,10 @@
 #include "state/swapchain.h"
 
 #include "capture_layer/call.h"
+#include "capture_layer/partial/shutter.h"
 #include "format/file/layout.h"
 #include "state/resources.h"
+#include "state/snapshot/copyable.h"
 
 namespace reprise::layer {
 namespace {
@@ -14,18 +16,20 @@ using format::EntryHeader;
 // Marks a swapchain whose images can be copied.
 struct Readable : state::Companion {};
 
-bool can_copy_from(const DeviceLink& link, const VkSwapchainCreateInfoKHR& info) {
+bool allows(const DeviceLink& link, const VkSwapchainCreateInfoKHR& info, VkImageUsageFlags usage) {
   VkSurfaceCapabilitiesKHR capabilities{};
   link.instance->next.vkGetPhysicalDeviceSurfaceCapabilitiesKHR(link.physical_device, info.surface, &capabilities);
-  return (capabilities.supportedUsageFlags & VK_IMAGE_USAGE_TRANSFER_SRC_BIT) &&
+  return (capabilities.supportedUsageFlags & usage) == usage &&
          (info.flags & VK_SWAPCHAIN_CREATE_PROTECTED_BIT_KHR) == 0;
 }
 
 void create_swapchain(Call& call, args::vkCreateSwapchainKHR& args) {
   VkSwapchainCreateInfoKHR info = *args.pCreateInfo;
-  const bool is_readable =
-      call.log() && call.log()->recorder().settings().checksums && can_copy_from(call.device(), info);
-  if (is_readable) info.imageUsage |= VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
+  const VkImageUsageFlags added =
+      call.device().gate ? state::copyable_image(0) : VkImageUsageFlags{VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
+  const bool is_wanted = call.log() && (call.log()->recorder().settings().checksums || call.device().gate);
+  const bool is_readable = is_wanted && allows(call.device(), info, added);
+  if (is_readable) info.imageUsage |= added;
 
   args.result = call.next().vkCreateSwapchainKHR(args.device, &info, args.pAllocator, args.pSwapchain);
   call.record([&](ThreadLog& log) {
@@ -48,7 +52,8 @@ bool can_copy_on(const state::Queue& queue) {
 Copies plan_copies(ThreadLog& log, const args::vkQueuePresentKHR& args) {
   const VkPresentInfoKHR& info = *args.pPresentInfo;
   const auto* queue = log.find<state::Queue>(args.queue);
-  if (!queue || !log.recorder().settings().checksums) return {};
+  const Shutter* shutter = log.recorder().shutter();
+  if (!queue || !log.recorder().settings().checksums || (shutter && !shutter->is_open())) return {};
 
   Copies copies{queue->family, {}};
   copies.sources.resize(info.swapchainCount);
@@ -67,10 +72,8 @@ Copies plan_copies(ThreadLog& log, const args::vkQueuePresentKHR& args) {
 
 // The program's own synchronization of the queue makes its reader this thread's.
 state::ImageReader& reader_of(DeviceLink& link, VkQueue queue) {
-  const auto adopt = [&link](VkCommandBuffer buffer) { link.set_loader_data(link.device, buffer); };
   const std::lock_guard lock(link.mutex);
-  return link.image_readers.try_emplace(queue, state::ImageReader::Target{&link.next, link.device, link.memory, adopt})
-      .first->second;
+  return link.image_readers.try_emplace(queue, link.access()).first->second;
 }
 
 // The first copy takes over the semaphores of `info`, and has finished by the time that the image is presented.
@@ -103,7 +106,7 @@ void present(Call& call, args::vkQueuePresentKHR& args) {
   call.locked([&](ThreadLog& log) {
     call.note();
     const bool ends_frame = log.recorder().settings().frame_end == format::FrameEnd::kPresent;
-    log.publish(EntryHeader::kProvisional | (ends_frame ? EntryHeader::kEndsFrame : 0));
+    log.publish(EntryHeader::kProvisional | (ends_frame ? call.end_frame() : 0));
   });
 
   args.pPresentInfo = &forwarded;
@@ -113,8 +116,26 @@ void present(Call& call, args::vkQueuePresentKHR& args) {
   call.publish_outcome(EntryHeader::kCompletion);
 }
 
+template <class Info>
+void acquire_image(Call& call, const Info& info, const VkResult& result, const uint32_t* index) {
+  call.forward_and_record();
+  call.unlocked([&](ThreadLog& log) {
+    Shutter* shutter = log.recorder().shutter();
+    if (shutter && state::is_acquired(result))
+      shutter->after_acquire(log, info.swapchain, *index, info.semaphore, info.fence);
+  });
+}
+
+void acquire(Call& call, args::vkAcquireNextImageKHR& args) {
+  acquire_image(call, args, args.result, args.pImageIndex);
+}
+
+void acquire2(Call& call, args::vkAcquireNextImage2KHR& args) {
+  acquire_image(call, *args.pAcquireInfo, args.result, args.pImageIndex);
+}
+
 }  // namespace
 
-constinit const Hooks kSwapchainHooks = Hooks::of<create_swapchain, present>();
+constinit const Hooks kSwapchainHooks = Hooks::of<create_swapchain, acquire, acquire2, present>();
 
 }  // namespace reprise::layer

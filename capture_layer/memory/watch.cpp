@@ -1,6 +1,7 @@
 #include "capture_layer/memory/watch.h"
 
 #include "capture_layer/memory/watches.h"
+#include "capture_layer/partial/shutter.h"
 #include "format/file/layout.h"
 
 namespace reprise::layer {
@@ -56,17 +57,50 @@ Shadow::Emit Watch::emitter(ThreadLog& log) const {
 }
 
 void Watch::on_map(ThreadLog& log) {
-  if (!shadow_) start_watching(log);
+  const Shutter* shutter = log.recorder().shutter();
+  if (!shadow_ && (!shutter || shutter->watches_memory())) {
+    start_watching(log);
+    // A replay starts with zeros, so only what differs from them is stored.
+    if (!mapping_.starts_zeroed)
+      shadow_->collect(Range{0, memory_.size}, Origin::kBaseline, Precision::kBridged, emitter(log));
+  }
   catch_up(log);
 }
 
 void Watch::start_watching(ThreadLog& log) {
   shadow_.emplace(mapping_.bytes, memory_.size, mapping_.is_cached);
   if (!mapping_.is_shared) tracker_ = owner_.track(mapping_.bytes, memory_.size, log);
-  // A replay starts with zeros, so only what differs from them is stored.
-  if (!mapping_.starts_zeroed)
-    shadow_->collect(Range{0, memory_.size}, Origin::kBaseline, Precision::kBridged, emitter(log));
   owner_.start_collecting(memory_);
+}
+
+RangeSet Watch::wake(ThreadLog& log) {
+  start_watching(log);
+  stale_ = unread_ = {};
+  seen_binding_changes_ = memory_.binding_changes;
+
+  const auto [linear, opaque] = linear_and_opaque();
+  aliased_ = linear & opaque;
+  unknown_ = (unknown_ | std::exchange(memory_.newly_opaque, {}) | opaque) - linear;
+  shadow_->collect(RangeSet(Range{0, memory_.size}) - unknown_, Origin::kBaseline, Precision::kBridged, emitter(log));
+
+  // Invalidating would lose what the program has yet to flush.
+  return mapping_.is_coherent ? RangeSet() : not_invalidated_ | overwritten_ | contested_;
+}
+
+void Watch::sleep() {
+  tracker_.reset();
+  shadow_.reset();
+}
+
+std::pair<RangeSet, RangeSet> Watch::linear_and_opaque() const {
+  RangeSet linear;
+  RangeSet opaque;
+  for (const state::Resource* resource : memory_.resources) {
+    for (const state::Binding& binding : resource->bindings) {
+      if (binding.memory == &memory_) (resource->is_linear ? linear : opaque).add(binding.range);
+    }
+  }
+  return {std::move(linear), std::move(opaque)};
 }
 
 bool Watch::needs_collecting() const {
@@ -79,14 +113,7 @@ void Watch::follow_bindings(ThreadLog& log) {
   unknown_ |= std::exchange(memory_.newly_opaque, {});
   if (unknown_.empty() && aliased_.empty()) return;
 
-  RangeSet linear;
-  RangeSet opaque;
-  for (const state::Resource* resource : memory_.resources) {
-    for (const state::Binding& binding : resource->bindings) {
-      if (binding.memory == &memory_) (resource->is_linear ? linear : opaque).add(binding.range);
-    }
-  }
-
+  const auto [linear, opaque] = linear_and_opaque();
   const RangeSet was_aliased = std::exchange(aliased_, linear & opaque);
   unknown_ |= (was_aliased | opaque) - aliased_;
   const RangeSet revealed = ((unknown_ & linear) - aliased_) - overwritten_;
@@ -118,7 +145,7 @@ void Watch::collect(ThreadLog& log, const RangeSet& ranges) {
 void Watch::before_flush(ThreadLog& log, Range range) {
   // The host wrote over device writes that it never fetched. The flush replaces whole lines of them.
   const RangeSet replaced = ((not_invalidated_ & (range & memory_.mapped)) - overwritten_) - contested_;
-  if (!replaced.empty()) shadow_->collect(replaced, Origin::kHost, Precision::kLines, emitter(log));
+  if (shadow_ && !replaced.empty()) shadow_->collect(replaced, Origin::kHost, Precision::kLines, emitter(log));
   collect(log, range);
 }
 

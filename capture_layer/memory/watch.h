@@ -47,6 +47,11 @@ class Watch : public state::Companion {
   // The host may now know of any pending work that it is done.
   void doubt(ThreadLog& log);
 
+  // For a partial capture, between which nothing is watched. `wake` stores all that the host can see, and returns the
+  // ranges where the device may see other bytes.
+  state::RangeSet wake(ThreadLog& log);
+  void sleep();
+
   bool has_pending() const { return !pending_.empty(); }
   // Whether `collect` can find anything.
   bool needs_collecting() const;
@@ -59,6 +64,7 @@ class Watch : public state::Companion {
 
   void collect(ThreadLog& log, const state::RangeSet& ranges);
   void start_watching(ThreadLog& log);
+  std::pair<state::RangeSet, state::RangeSet> linear_and_opaque() const;
   void follow_bindings(ThreadLog& log);
   void catch_up(ThreadLog& log);
   void add_readbacks(ThreadLog& log, const state::RangeSet& readable);

@@ -32,6 +32,10 @@ void Watches::doubt(ThreadLog& log) {
   for (const auto& [id, watch] : with_pending_) watch->doubt(log);
 }
 
+void Watches::sleep() {
+  for (const auto& [id, watch] : std::exchange(ever_mapped_, {})) watch->sleep();
+}
+
 void Watches::expect_writes(const state::Model& model, const state::Queue& queue, uint64_t last_known) {
   for (auto batch = queue.pending.end() - static_cast<ptrdiff_t>(queue.submitted - last_known);
        batch != queue.pending.end(); ++batch) {

@@ -17,6 +17,7 @@ class Watches : public state::Companion {
   void collect(ThreadLog& log);
   void settle(ThreadLog& log);
   void doubt(ThreadLog& log);
+  void sleep();
   // Notes what the queue's batches after number `last_known` will write.
   void expect_writes(const state::Model& model, const state::Queue& queue, uint64_t last_known);
 

@@ -2,6 +2,7 @@
 
 #include "executor/api/features.h"
 #include "executor/api/instance.h"
+#include "executor/api/pose.h"
 #include "executor/api/properties.h"
 #include "executor/queues/task_graph.h"
 
@@ -45,9 +46,10 @@ Device::Device(const VkDeviceCreateInfo& info, const Allocator& allocator, const
       is_ordered(extensions.contains(kReplayExtension)),
       routines(settings),
       workers(settings.threads - 1, routines, monitor.is_lost) {
+  const std::span<const VkQueueFamilyProperties> offered = Pose::current().queue_families;
   std::vector<const Heartbeat*> heartbeats;
   for (const VkDeviceQueueCreateInfo& family : elements(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
-    if (family.queueFamilyIndex >= std::size(kQueueFamilies) || family.queueCount > kQueuesInFamily) {
+    if (family.queueFamilyIndex >= offered.size() || family.queueCount > offered[family.queueFamilyIndex].queueCount) {
       throw invalid("there are not {} queues in family {}", family.queueCount, family.queueFamilyIndex);
     }
     for (uint32_t index = 0; index < family.queueCount; ++index) {

@@ -9,6 +9,7 @@
 #include "executor/api/entry.h"
 #include "executor/api/extensions.h"
 #include "executor/api/limits.h"
+#include "executor/api/pose.h"
 #include "executor/jit/digest.h"
 
 namespace reprise::executor {
@@ -125,22 +126,18 @@ void get_properties2(VkPhysicalDevice, VkPhysicalDeviceProperties2& properties) 
   kProperties.fill(properties.pNext);
 }
 
-VkQueueFamilyProperties family_with(VkQueueFlags flags) {
-  return {flags, kQueuesInFamily, 64, {1, 1, 1}};
-}
-
 void get_families(VkPhysicalDevice, uint32_t& count, VkQueueFamilyProperties* families) {
-  enumerate(kQueueFamilies, count, families, [](VkQueueFlags flags, auto& family) { family = family_with(flags); });
+  enumerate(Pose::current().queue_families, count, families, [](const auto& own, auto& family) { family = own; });
 }
 
 void get_families2(VkPhysicalDevice, uint32_t& count, VkQueueFamilyProperties2* families) {
-  enumerate(kQueueFamilies, count, families,
-            [](VkQueueFlags flags, auto& family) { family.queueFamilyProperties = family_with(flags); });
+  enumerate(Pose::current().queue_families, count, families,
+            [](const auto& own, auto& family) { family.queueFamilyProperties = own; });
 }
 
 void get_memory(VkPhysicalDevice, VkPhysicalDeviceMemoryProperties& memory) {
   memory = {.memoryHeapCount = 2, .memoryHeaps = {{heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}, {heap_size()}}};
-  for (const VkMemoryPropertyFlags flags : kMemoryTypes)
+  for (const VkMemoryPropertyFlags flags : Pose::current().memory_types)
     memory.memoryTypes[memory.memoryTypeCount++] = {flags, heap_of(flags)};
 }
 
@@ -162,15 +159,20 @@ VkDeviceSize heap_size() {
 }
 
 VkPhysicalDeviceProperties device_properties() {
+  const Pose& pose = Pose::current();
   VkPhysicalDeviceProperties properties = {
       .apiVersion = kApiVersion,
       .driverVersion = REPRISE_DRIVER_VERSION,
       .vendorID = kExecutorVendorId,
-      .deviceID = 1,
+      .deviceID = pose.device_id,
       .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
-      .deviceName = "Reprise executor",
       .limits = kLimits,
   };
+  std::string_view(pose.device_name).copy(properties.deviceName, sizeof(properties.deviceName) - 1);
+  properties.limits.bufferImageGranularity = pose.buffer_image_granularity;
+  properties.limits.nonCoherentAtomSize = pose.non_coherent_atom;
+  properties.limits.minUniformBufferOffsetAlignment = pose.uniform_offset_alignment;
+
   static_assert(sizeof(Digest) == VK_UUID_SIZE);
   std::memcpy(properties.pipelineCacheUUID, &build_digest(), VK_UUID_SIZE);
   return properties;

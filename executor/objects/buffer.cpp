@@ -15,7 +15,7 @@ void destroy_buffer(Device& device, VkBuffer buffer, const VkAllocationCallbacks
 }
 
 void get_requirements2(VkDevice, const VkBufferMemoryRequirementsInfo2& info, VkMemoryRequirements2& requirements) {
-  state_requirements(get(info.buffer).size, requirements);
+  state_requirements(get(info.buffer).size, Pose::current().buffers, requirements);
 }
 
 void get_requirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements& requirements) {
@@ -25,12 +25,13 @@ void get_requirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements& re
 }
 
 void predict_requirements(VkDevice, const VkDeviceBufferMemoryRequirements& info, VkMemoryRequirements2& requirements) {
-  state_requirements(info.pCreateInfo->size, requirements);
+  state_requirements(info.pCreateInfo->size, Pose::current().buffers, requirements);
 }
 
 void bind(Device& device, Buffer& buffer, Ref<DeviceMemory> memory, VkDeviceSize offset) {
   if (buffer.memory) throw invalid("the buffer is bound already");
 
+  memory->check_binding(offset, Pose::current().buffers);
   buffer.bytes = memory->range(offset, buffer.size);
   buffer.address = memory->address + offset;
   buffer.memory = std::move(memory);

@@ -39,7 +39,7 @@ void check_shape(const VkImageCreateInfo& info) {
 
 void get_image_requirements2(VkDevice, const VkImageMemoryRequirementsInfo2& info,
                              VkMemoryRequirements2& requirements) {
-  state_requirements(get(info.image).size, requirements);
+  state_requirements(get(info.image).size, get(info.image).needs, requirements);
 }
 
 void get_image_requirements(VkDevice device, VkImage image, VkMemoryRequirements& requirements) {
@@ -50,7 +50,8 @@ void get_image_requirements(VkDevice device, VkImage image, VkMemoryRequirements
 
 void predict_image_requirements(VkDevice, const VkDeviceImageMemoryRequirements& info,
                                 VkMemoryRequirements2& requirements) {
-  state_requirements(Image(*info.pCreateInfo).size, requirements);
+  const Image image(*info.pCreateInfo);
+  state_requirements(image.size, image.needs, requirements);
 }
 
 template <class Subject, class Requirements>
@@ -89,6 +90,7 @@ Image::Image(const VkImageCreateInfo& info)
       level_count(info.mipLevels),
       layer_count(info.arrayLayers) {
   check_shape(info);
+  needs = info.tiling == VK_IMAGE_TILING_LINEAR ? Pose::current().linear_images : Pose::current().optimal_images;
   add_plane(info, plane_format(format, VK_IMAGE_ASPECT_DEPTH_BIT));
   if (std::popcount(aspects_of(format)) == 2) add_plane(info, VK_FORMAT_S8_UINT);
   if (is_block_compressed(format)) add_plane(info, decoded_format(format), format);
@@ -112,6 +114,9 @@ void Image::add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFo
     if (row_pitch > kCacheLine) row_pitch = align_up(row_pitch, kCacheLine);
     // Otherwise the rows of a tile would compete for a few sets of the cache.
     if (row_pitch % 512 == 0) row_pitch += kCacheLine;
+    if (const uint32_t posed = Pose::current().linear_row_alignment;
+        posed != 0 && info.tiling == VK_IMAGE_TILING_LINEAR)
+      row_pitch = align_up(align_up(extent.width, 4) * texel_bytes, posed);
 
     const uint64_t sample_pitch = uint64_t{row_pitch} * align_up(extent.height, 4);
     const uint64_t slice_pitch = sample_pitch * info.samples;
@@ -125,6 +130,7 @@ void Image::add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFo
 
 void Image::bind(Ref<DeviceMemory> memory, VkDeviceSize offset) {
   if (memory_) throw invalid("the image is bound already");
+  memory->check_binding(offset, needs);
   data_ = memory->range(offset, size).data();
   memory_ = std::move(memory);
 }

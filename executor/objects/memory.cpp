@@ -41,8 +41,8 @@ void get_importable_types(VkDevice, VkExternalMemoryHandleTypeFlagBits type, con
   if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT) throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
 
   properties.memoryTypeBits = 0;
-  for (uint32_t i = 0; i < std::size(kMemoryTypes); ++i) {
-    if (kMemoryTypes[i] & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) properties.memoryTypeBits |= 1 << i;
+  for (uint32_t i = 0; i < Pose::current().memory_types.size(); ++i) {
+    if (Pose::current().memory_types[i] & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) properties.memoryTypeBits |= 1 << i;
   }
 }
 
@@ -70,11 +70,12 @@ DeviceMemory::DeviceMemory(VkDeviceSize size) : own_(size, true) {
 
 DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) {
   const VkDeviceSize size = info.allocationSize;
-  if (info.memoryTypeIndex >= std::size(kMemoryTypes))
+  if (info.memoryTypeIndex >= Pose::current().memory_types.size())
     throw invalid("there is no memory type {}", info.memoryTypeIndex);
   if (size == 0) throw invalid("an allocation is empty");
   if (size > kMaxResourceBytes) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
-  flags = kMemoryTypes[info.memoryTypeIndex];
+  type = info.memoryTypeIndex;
+  flags = Pose::current().memory_types[info.memoryTypeIndex];
 
   const auto* imported = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
   if (imported && imported->handleType != 0) {
@@ -137,9 +138,15 @@ void DeviceMemory::invalidate(VkDeviceSize offset, VkDeviceSize size) const {
   std::memcpy(host_copy_.data() + offset, last_synchronized_.data() + offset, size);
 }
 
-void state_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements) {
-  constexpr VkDeviceSize kCacheLine = 64;
-  requirements.memoryRequirements = {size, kCacheLine, kAllMemoryTypes};
+void DeviceMemory::check_binding(VkDeviceSize offset, const Pose::Needs& needs) const {
+  if (!Pose::current().is_strict() || !type) return;
+  if (offset % needs.alignment != 0) throw invalid("the offset {} is not a multiple of {}", offset, needs.alignment);
+  if ((needs.memory_types >> *type & 1) == 0) throw invalid("the resource cannot be in memory of type {}", *type);
+}
+
+void state_requirements(VkDeviceSize size, const Pose::Needs& needs, VkMemoryRequirements2& requirements) {
+  requirements.memoryRequirements = {Pose::current().is_strict() ? align_up(size, needs.alignment) : size,
+                                     needs.alignment, needs.memory_types};
   if (auto* dedicated = find_output<VkMemoryDedicatedRequirements>(requirements.pNext)) {
     *dedicated = {dedicated->sType, dedicated->pNext, VK_FALSE, VK_FALSE};
   }

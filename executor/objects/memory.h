@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "executor/api/handle.h"
+#include "executor/api/pose.h"
 
 namespace reprise::executor {
 
@@ -35,12 +37,14 @@ struct DeviceMemory {
   std::span<std::byte> range(VkDeviceSize offset, VkDeviceSize size) const;
   // As the host sees it. Without coherence, that is a copy.
   std::byte* host_view() const { return host_copy_.data() ? host_copy_.data() : bytes_.data(); }
+  void check_binding(VkDeviceSize offset, const Pose::Needs& needs) const;
   void flush(VkDeviceSize offset, VkDeviceSize size) const;
   void invalidate(VkDeviceSize offset, VkDeviceSize size) const;
 
   // When its handle is freed. What is still bound to it has zeros from then on.
   void release(Device& device) const;
 
+  std::optional<uint32_t> type;  // none for a swapchain's
   VkMemoryPropertyFlags flags = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
   uint64_t address = 0;
 
@@ -52,6 +56,6 @@ struct DeviceMemory {
 };
 
 // Fills in all of a vkGet*MemoryRequirements2 answer.
-void state_requirements(VkDeviceSize size, VkMemoryRequirements2& requirements);
+void state_requirements(VkDeviceSize size, const Pose::Needs& needs, VkMemoryRequirements2& requirements);
 
 }  // namespace reprise::executor

@@ -6,6 +6,7 @@
 #include "format/file/index_builder.h"
 #include "format/file/layout.h"
 #include "format/text/escape.h"
+#include "format/text/quantities.h"
 
 namespace reprise::format {
 namespace {
@@ -18,11 +19,13 @@ bool starts_with(const Input& input, uint64_t offset, uint32_t magic) {
 // Adds up what an index holds, one chunk after another.
 struct Scan {
   void add(const Chunk& chunk, uint64_t offset, uint32_t size) {
-    chunks.push_back({offset, calls + 1, frames + 1, size, chunk.kind()});
+    chunks.push_back({offset, calls + 1, frame, size, chunk.kind()});
     if (chunk.kind() != ChunkKind::kRecords) return;
 
     arena.reset();
     const Sequence& sequence = chunk.read_sequence(arena);
+    chunks.back().first_frame = sequence.first_frame;
+    frame = sequence.first_frame + sequence.frame_end_count;
     frames += sequence.frame_end_count;
     for (const uint16_t id : std::span(sequence.order, sequence.record_count)) {
       const RecordType* type = find_record_type(id);
@@ -39,6 +42,7 @@ struct Scan {
   std::vector<ChunkEntry> chunks;
   uint64_t calls = 0;
   uint64_t frames = 0;
+  uint64_t frame = 0;
   IndexBuilder index;
   Arena arena;
   Decoder decoder{arena, Purpose::kInspect};
@@ -51,6 +55,11 @@ Capture::Capture(const std::filesystem::path& path) : input_(path) {
   is_complete_ = read_index();
   if (!is_complete_) scan();
   refuse_unknown();
+}
+
+std::string Capture::frames_text() const {
+  const std::string count = count_of(frames(), "frame");
+  return first_frame() == 1 || frames() == 0 ? count : fmt::format("{} ({}-{})", count, first_frame(), last_frame());
 }
 
 Error Capture::damaged(uint64_t offset, const Malformed& fault) const {

@@ -22,7 +22,14 @@ class Capture {
 
   const Header& header() const { return *header_; }
   uint64_t calls() const { return index_->calls; }
+  // How many it holds. Those of a partial capture keep their numbers.
   uint64_t frames() const { return index_->frames; }
+  uint64_t first_frame() const { return std::max<uint64_t>(header_->first_frame, 1); }
+  uint64_t last_frame() const { return first_frame() + frames() - 1; }
+  // "3 frames", or "3 frames (10-12)".
+  std::string frames_text() const;
+  // Whether it starts with a snapshot, whose records are in frame 0.
+  bool is_partial() const { return header_->first_frame != 0; }
   std::span<const ChunkEntry> chunks() const { return elements(index_->chunks, index_->chunk_count); }
   std::span<const Requirement> requirements() const {
     return elements(index_->requirements, index_->requirement_count);

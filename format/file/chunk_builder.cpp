@@ -20,7 +20,7 @@ ChunkEntry ChunkBuilder::finish(WireBuffer& out) {
 
   const ChunkEntry entry{.first_call = first_call_, .first_frame = first_frame_, .kind = ChunkKind::kRecords};
   first_call_ = calls_ + 1;
-  first_frame_ = frames_ + 1;
+  first_frame_ += frame_ends_.size();
   order_.clear();
   threads_.clear();
   frame_ends_.clear();

@@ -25,6 +25,8 @@ class ChunkBuilder {
 
   // The last record that was added ends a frame.
   void end_frame();
+  // Gives the next chunk's first frame another number. This must be empty.
+  void set_frame(uint64_t frame) { first_frame_ = frame; }
 
   size_t size() const { return size_; }
   bool empty() const { return order_.empty(); }

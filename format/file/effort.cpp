@@ -21,7 +21,7 @@ Budget budget_of(ChunkKind kind) {
 
 }  // namespace
 
-Effort::Effort(ChunkKind kind) : kind_(kind), allowance_(budget_of(kind).burst) {}
+Effort::Effort(ChunkKind kind, Pace pace) : kind_(kind), pace_(pace), allowance_(budget_of(kind).burst) {}
 
 void Effort::spend(size_t bytes) {
   const Budget budget = budget_of(kind_);

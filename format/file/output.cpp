@@ -79,6 +79,13 @@ Output Output::beside(const fs::path& path, uint32_t process_id) {
   }
 }
 
+Output Output::into(const Descriptor& file) {
+  const fs::path path = fmt::format("/proc/self/fd/{}", file.get());
+  Descriptor own(open(path.c_str(), O_WRONLY | O_TRUNC | O_CLOEXEC));
+  if (!own) cannot_write(path, errno);
+  return {path, {}, std::move(own)};
+}
+
 void Output::write(std::span<const Bytes> parts) {
   std::vector<iovec> vectors;
   for (const Bytes part : parts) vectors.push_back({const_cast<std::byte*>(part.data()), part.size()});
@@ -98,6 +105,11 @@ void Output::write(std::span<const Bytes> parts) {
 void Output::keep() {
   if (!provisional_.empty() && rename(provisional_.c_str(), path_.c_str()) != 0) cannot_write(path_, errno);
   provisional_.clear();
+}
+
+fs::path numbered(const fs::path& path, uint32_t number) {
+  if (number == 1) return path;
+  return path.parent_path() / fmt::format("{}-{}{}", path.stem().string(), number, path.extension().string());
 }
 
 }  // namespace reprise::format

@@ -17,6 +17,9 @@ class Output {
   // Takes a name like `path` with the process id.
   static Output beside(const std::filesystem::path& path, uint32_t process_id);
 
+  // Writes from the start of a file that is open already, such as one in memory.
+  static Output into(const Descriptor& file);
+
   Output(Output&& other) noexcept = default;
   ~Output();
 
@@ -35,5 +38,8 @@ class Output {
   Descriptor file_;
   uint64_t size_ = 0;
 };
+
+// The name of one of several captures of a run: "game.rpr" for the first, then "game-2.rpr".
+std::filesystem::path numbered(const std::filesystem::path& path, uint32_t number);
 
 }  // namespace reprise::format

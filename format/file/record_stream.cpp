@@ -11,6 +11,13 @@ namespace {
 constexpr size_t kBatchRecords = 1024;
 constexpr size_t kBatchPayloadBytes = 1 << 20;
 
+void check_runs(const MemoryWrite& write) {
+  uint64_t size = 0;
+  for (const Run& run : elements(write.runs, write.run_count)) size += run.size;
+  if (write.origin == Origin::kAmbiguous) size *= 2;
+  if (size != write.data_size) throw Malformed("a memory write's runs and data disagree");
+}
+
 }  // namespace
 
 void Batch::clear() {
@@ -41,7 +48,11 @@ bool RecordStream::read(Batch& batch) {
     while (position_ < order_.size() && batch.records.size() < kBatchRecords &&
            batch.payload_bytes < kBatchPayloadBytes) {
       batch.records.push_back(decode_next(decoder));
-      if (auto* write = batch.records.back().get_if<MemoryWrite>()) complete_memory_write(*write, batch);
+      if (auto* data = batch.records.back().get_if<ResourceData>()) gather_data(*data, batch);
+      if (auto* write = batch.records.back().get_if<MemoryWrite>()) {
+        check_runs(*write);
+        gather_data(*write, batch);
+      }
     }
     return true;
   } catch (const Malformed& fault) {
@@ -98,27 +109,24 @@ inline Record RecordStream::decode_next(Decoder& decoder) {
   return record;
 }
 
-void RecordStream::complete_memory_write(MemoryWrite& write, Batch& batch) {
+template <class Bulky>
+void RecordStream::gather_data(Bulky& record, Batch& batch) {
+  const std::span<const PayloadPlace> pieces = elements(record.pieces, record.piece_count);
   uint64_t size = 0;
-  for (const Run& run : elements(write.runs, write.run_count)) size += run.size;
-  if (write.origin == Origin::kAmbiguous) size *= 2;
-  const std::span<const PayloadPlace> pieces = elements(write.pieces, write.piece_count);
-  uint64_t in_pieces = 0;
-  for (const PayloadPlace& piece : pieces) in_pieces += piece.size;
-  if (size != write.data_size || (!write.data && size != in_pieces))
-    throw Malformed("a memory write's runs and data disagree");
-  if (write.data || size == 0 || payloads_ == Payloads::kSkip) return;
+  for (const PayloadPlace& piece : pieces) size += piece.size;
+  if (!record.data && size != record.data_size) throw Malformed("a record's pieces and data disagree");
+  if (record.data || size == 0 || payloads_ == Payloads::kSkip) return;
 
   batch.payload_bytes += size;
   if (pieces.size() == 1) {
     const std::shared_ptr<const Chunk>& chunk = payload_chunk(pieces.front().chunk);
-    write.data = chunk->payload(pieces.front()).data();
+    record.data = chunk->payload(pieces.front()).data();
     if (std::find(batch.chunks.begin(), batch.chunks.end(), chunk) == batch.chunks.end()) batch.chunks.push_back(chunk);
     return;
   }
 
   std::byte* gathered = batch.arena.allocate(size);
-  write.data = gathered;
+  record.data = gathered;
   for (const PayloadPlace& piece : pieces) {
     const Bytes bytes = payload_chunk(piece.chunk)->payload(piece);
     gathered = std::copy(bytes.begin(), bytes.end(), gathered);

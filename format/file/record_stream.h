@@ -18,7 +18,7 @@ struct Batch {
   size_t payload_bytes = 0;
 };
 
-// Whether the `data` of a MemoryWrite is fetched from its payload chunk, or left null.
+// Whether the `data` of a MemoryWrite or a ResourceData is fetched from its payload chunk, or left null.
 enum class Payloads { kLoad, kSkip };
 
 // Reads a capture's records in order, in memory that does not grow with its length.
@@ -54,7 +54,8 @@ class RecordStream {
 
   bool open_next_chunk();
   Record decode_next(Decoder& decoder);
-  void complete_memory_write(MemoryWrite& write, Batch& batch);
+  template <class Bulky>
+  void gather_data(Bulky& record, Batch& batch);
   const std::shared_ptr<const Chunk>& payload_chunk(uint32_t number);
 
   const Capture& capture_;

@@ -12,8 +12,9 @@ namespace reprise::format {
 // Writes a capture. Every function throws Error when the disk fails; the chunks written by then stay readable.
 class Writer {
  public:
-  // `header` is an encoded Header. The output is kept once that is on the disk.
-  Writer(Output output, Bytes header);
+  // `header` is an encoded Header. A live recording's output is kept once that is on the disk, and any other once it is
+  // finished.
+  Writer(Output output, Bytes header, Pace pace = Pace::kLive);
 
   void add(const RecordType& type, Bytes encoded, uint32_t thread) {
     if (records_.size() >= kFullRecordChunk || payloads_.size() >= kFullPayloadChunk) flush();
@@ -45,17 +46,21 @@ class Writer {
   static constexpr size_t kFullPayloadChunk = 4 << 20;
 
   void add_event(const RecordType& type, Bytes encoded, uint32_t thread);
-  void add_memory_write(const RecordType& type, Bytes encoded, uint32_t thread);
+  template <class Bulky>
+  void add_bulky(const RecordType& type, Bytes encoded, uint32_t thread, size_t block_size);
   void* decode(const RecordType& type, Bytes encoded);
 
   Output output_;
   Compressor compressor_;
   ChunkBuilder records_;
   PayloadBuilder payloads_;
-  Effort record_effort_{ChunkKind::kRecords};
-  Effort payload_effort_{ChunkKind::kPayloads};
+  Effort record_effort_;
+  Effort payload_effort_;
   IndexBuilder index_;
+  Pace pace_;
+  uint64_t first_frame_ = 0;  // after the snapshot
   uint32_t chunk_count_ = 0;
+  std::vector<PayloadPlace> pieces_;
 
   Arena arena_;
   Decoder decoder_{arena_, Purpose::kInspect};

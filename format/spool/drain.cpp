@@ -19,72 +19,44 @@ constexpr uint64_t kFlood = 64 << 10;
 constexpr size_t kMostEarlyBytes = 32 << 20;
 
 // Holds records back until the header comes, and then writes them.
-class Destination final : public Merger::Sink {
+class WholeCapture final : public Destination {
  public:
-  explicit Destination(const DrainJob& job) : job_(job) {}
+  explicit WholeCapture(const DrainJob& job) : job_(job) {}
 
   void add(const RecordType& type, Bytes encoded, uint32_t thread, bool ends_frame) override {
     if (writer_) {
       writer_->add(type, encoded, thread);
       if (ends_frame) writer_->end_frame();
     } else if (type.id == RecordId::Header) {
-      open(encoded);
+      job_.on_device();
+      writer_.emplace(job_.open_output(), encoded);
+      early_.pass_to(*this);
     } else {
-      if (early_bytes_.size() > kMostEarlyBytes) throw Error("the program made 32 MiB of calls and still no device");
-      early_.push_back({&type, early_bytes_.append(encoded), encoded.size(), thread});
-      early_bytes_.add_zeros(0, 8);
+      if (early_.size() > kMostEarlyBytes) throw Error("the program made 32 MiB of calls and still no device");
+      early_.add(type, encoded, thread, ends_frame);
     }
   }
 
-  void flush() {
-    if (writer_) writer_->flush();
-  }
+  Writer* writer() override { return writer_ ? &*writer_ : nullptr; }
 
-  void sync() {
-    if (writer_) writer_->sync();
-  }
+  void finish(const Control& control) override {
+    if (!writer_) return;
 
-  std::optional<Recorded> finish(const Control& control) {
-    if (!writer_) return std::nullopt;
-
-    std::vector<InterruptedCall> interrupted;
-    for (const Lane& lane : control.lanes) {
-      const RecordType* type = find_record_type(lane.current_call.load());
-      if (type && type->is_call()) interrupted.push_back({lane.thread.load(), type->name()});
-    }
-    if (control.is_cut_short) writer_->add(Loss{"recording stopped before the program did"});
-    writer_->add(Ending{control.is_orderly.load(), static_cast<uint32_t>(interrupted.size()), interrupted.data()});
+    const std::string ending = add_ending(*this, control);
     writer_->finish();
-    return Recorded{writer_->output().path(), writer_->calls(), writer_->frames(), writer_->output().size(),
-                    interrupted};
+    job_.report(fmt::format("recorded {} and {} to '{}' ({}){}", count_of(writer_->frames(), "frame"),
+                            count_of(writer_->calls(), "call"), printable(writer_->output().path().string()),
+                            size_text(writer_->output().size()), ending));
   }
 
  private:
-  struct Early {
-    const RecordType* type;
-    size_t position;
-    size_t size;
-    uint32_t thread;
-  };
-
-  void open(Bytes header) {
-    writer_.emplace(job_.open_output(), header);
-    for (const Early& early : early_) {
-      writer_->add(*early.type, early_bytes_.bytes().subspan(early.position, early.size), early.thread);
-    }
-    early_ = {};
-    early_bytes_ = {};
-  }
-
   const DrainJob& job_;
   std::optional<Writer> writer_;
-  std::vector<Early> early_;
-  WireBuffer early_bytes_;
+  RecordQueue early_;
 };
 
-std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& job) {
+void drain_until_end(const Segment& segment, const DrainJob& job, Destination& destination) {
   yield_to_the_program();
-  Destination destination(job);
   Merger merger(segment, destination);
 
   Clock::time_point last_flush = Clock::now();
@@ -94,14 +66,15 @@ std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& 
     const uint64_t bytes = merger.drain();
     if (bytes >= kFlood) last_flood = Clock::now();
     if (job.has_ended()) break;
+    destination.poll();
 
     const uint64_t wanted = segment.control().flush_wanted.load();
     if (wanted > segment.control().flushed.load() && merger.passed_place() >= wanted) {
-      destination.sync();
+      if (Writer* writer = destination.writer()) writer->sync();
       segment.control().flushed = merger.passed_place();
     }
     if (Clock::now() - last_flush > job.flush_interval) {
-      destination.flush();
+      if (Writer* writer = destination.writer()) writer->flush();
       last_flush = Clock::now();
     }
     // Following a writer closely would take each cache line from it as it writes.
@@ -110,28 +83,37 @@ std::optional<Recorded> drain_until_end(const Segment& segment, const DrainJob& 
   }
 
   merger.finish();
-  return destination.finish(segment.control());
+  destination.finish(segment.control());
 }
 
 }  // namespace
 
-std::string describe(const Recorded& recorded) {
-  std::string text =
-      fmt::format("recorded {} and {} to '{}' ({})", count_of(recorded.frames, "frame"),
-                  count_of(recorded.calls, "call"), printable(recorded.path.string()), size_text(recorded.bytes));
-  for (const InterruptedCall& call : recorded.interrupted) {
-    text += fmt::format("; thread {} ended inside {}", call.thread, call.name);
-  }
-  return text;
+std::unique_ptr<Destination> whole_capture(const DrainJob& job) {
+  return std::make_unique<WholeCapture>(job);
 }
 
-std::optional<Recorded> drain(const Segment& segment, const DrainJob& job) {
+std::string add_ending(Sink& sink, const Control& control) {
+  std::vector<InterruptedCall> interrupted;
+  std::string words;
+  for (const Lane& lane : control.lanes) {
+    const RecordType* type = find_record_type(lane.current_call.load());
+    if (!type || !type->is_call()) continue;
+    interrupted.push_back({lane.thread.load(), type->name()});
+    words += fmt::format("; thread {} ended inside {}", interrupted.back().thread, type->name());
+  }
+
+  if (control.is_cut_short) sink.add_own(Loss{"recording stopped before the program did"});
+  sink.add_own(Ending{control.is_orderly.load(), static_cast<uint32_t>(interrupted.size()), interrupted.data()});
+  return words;
+}
+
+void drain(const Segment& segment, const DrainJob& job, Destination& destination) {
   struct Abandon {
     ~Abandon() { control.is_abandoned.store(true); }
     Control& control;
   } const abandon{segment.control()};
 
-  return drain_until_end(segment, job);
+  drain_until_end(segment, job, destination);
 }
 
 }  // namespace reprise::format

@@ -1,42 +1,12 @@
 #include "format/spool/handoff.h"
 
-#include <sys/socket.h>
-#include <sys/un.h>
-
 #include <cerrno>
 #include <random>
 
 #include "format/error.h"
+#include "format/spool/sockets.h"
 
 namespace reprise::format {
-namespace {
-
-struct Address {
-  Address(std::string_view name, bool is_abstract) {
-    const size_t length = name.copy(&local.sun_path[is_abstract ? 1 : 0], sizeof(local.sun_path) - 1);
-    size = static_cast<socklen_t>(offsetof(sockaddr_un, sun_path) + 1 + length);
-  }
-  const sockaddr* get() const { return reinterpret_cast<const sockaddr*>(&local); }
-
-  sockaddr_un local{.sun_family = AF_UNIX};
-  socklen_t size;
-};
-
-Descriptor make_socket() {
-  return Descriptor(socket(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0));
-}
-
-template <class T>
-bool send_value(const Descriptor& socket, T value) {
-  return TEMP_FAILURE_RETRY(send(socket.get(), &value, sizeof(value), MSG_NOSIGNAL)) == sizeof(value);
-}
-
-template <class T>
-bool receive_value(const Descriptor& socket, T& value) {
-  return TEMP_FAILURE_RETRY(recv(socket.get(), &value, sizeof(value), 0)) == sizeof(value);
-}
-
-}  // namespace
 
 bool hand_over(const Segment& segment, std::string_view socket_name) {
   for (const bool is_abstract : {true, false}) {
@@ -69,18 +39,15 @@ Listener::~Listener() {
 
 Listener::Arrival Listener::accept(int socket) {
   const Descriptor caller(accept4(socket, nullptr, nullptr, SOCK_CLOEXEC));
-  ucred peer{};
-  socklen_t peer_size = sizeof(peer);
-  if (!caller || getsockopt(caller.get(), SOL_SOCKET, SO_PEERCRED, &peer, &peer_size) != 0) return {};
-  if (peer.uid != geteuid()) return {};
+  const std::optional<pid_t> peer = trusted_peer(caller);
+  if (!peer) return {};
 
-  const timeval limit{.tv_sec = 5};
-  setsockopt(caller.get(), SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof(limit));
+  limit_waits(caller, 5);
   int id = 0;
   if (!receive_value(caller, id)) return {};
 
   try {
-    Arrival arrival{std::make_unique<Segment>(id), static_cast<uint32_t>(peer.pid)};
+    Arrival arrival{std::make_unique<Segment>(id), static_cast<uint32_t>(*peer)};
     send_value(caller, char{1});
     return arrival;
   } catch (const Error&) {

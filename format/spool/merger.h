@@ -5,6 +5,7 @@
 
 #include "format/api/tables.h"
 #include "format/codec/decoder.h"
+#include "format/codec/sink.h"
 #include "format/spool/segment.h"
 
 namespace reprise::format {
@@ -12,14 +13,6 @@ namespace reprise::format {
 // The reading end of the spool: puts the lanes' records into one order.
 class Merger {
  public:
-  class Sink {
-   public:
-    virtual void add(const RecordType& type, Bytes encoded, uint32_t thread, bool ends_frame) = 0;
-
-   protected:
-    ~Sink() = default;
-  };
-
   Merger(const Segment& segment, Sink& sink) : segment_(segment), sink_(sink) {}
 
   // Passes on some of what is ready, and returns how many bytes that was.

@@ -46,7 +46,7 @@ struct Lane {
 
 struct Control {
   // Tells a layer and a recorder of different builds apart.
-  static constexpr uint32_t kSignature = 0x52505302;
+  static constexpr uint32_t kSignature = 0x52505303;
 
   uint32_t signature;
   std::atomic<uint32_t> lanes_used;  // lanes from here on have never been claimed
@@ -54,6 +54,13 @@ struct Control {
   std::atomic<bool> is_orderly;    // the program is exiting in the normal way
   std::atomic<bool> is_cut_short;  // the layer stopped recording while the program went on
   std::atomic<bool> is_abandoned;  // nobody is reading any more
+
+  // Of a recording that captures only some frames.
+  std::atomic<bool> is_partial;
+  std::atomic<bool> awaits_trigger;
+  std::atomic<uint64_t> last_frame_wanted;
+  std::atomic<bool> is_capturing;
+  std::atomic<uint32_t> triggers;  // each starts or stops a capture, and the layer takes one at each frame's end
 
   // A writer that wants all places below some number on the disk raises the first, and waits for the second.
   std::atomic<uint64_t> flush_wanted;

@@ -30,8 +30,9 @@ Contents fetch_on_any_driver(const ContentsRequest& request, const contents::Wat
 
 }  // namespace
 
-ContentsJob::ContentsJob(ContentsRequest request, std::function<void()> on_change)
+ContentsJob::ContentsJob(ContentsRequest request, Shortcuts* shortcuts, std::function<void()> on_change)
     : request_(std::move(request)),
+      shortcuts_(shortcuts),
       on_change_(std::move(on_change)),
       cancelled_(eventfd(0, EFD_CLOEXEC)),
       thread_(start_thread("contents", [this] { run(); })) {}
@@ -57,7 +58,7 @@ void ContentsJob::run() {
 
   try {
     if (!cancelled_) throw Error("cannot start a replay: too many files are open; raise the limit (ulimit -n)");
-    result_ = fetch_on_any_driver(request_, {cancelled_.get(), on_progress});
+    result_ = fetch_on_any_driver(request_, {cancelled_.get(), on_progress, shortcuts_});
   } catch (const std::bad_alloc&) {
     result_ = {.failure = "out of memory; ask for a smaller mip or range"};
   } catch (const std::exception& error) {

@@ -17,6 +17,8 @@
 
 namespace reprise::replayer {
 
+class Shortcuts;
+
 // Just before or just after a call of the host's, or one execution of a recorded command.
 struct Moment {
   bool operator==(const Moment&) const = default;
@@ -31,6 +33,8 @@ struct Moment {
   ObjectId primary{};
   ObjectId secondary{};
   uint32_t repeat = 0;  // how often the batch has executed this call already
+
+  uint64_t frame = 0;  // of the submit, or of the host's call. Without it, the replay cannot jump.
 };
 
 // One subresource of an image, or a range of a buffer.
@@ -72,6 +76,7 @@ struct Contents {
   VkExtent2D extent{};
   std::vector<std::byte> bytes;
 
+  uint64_t first_frame = 0;        // that the replay jumped to, or 0
   std::string device;              // the name of the one that replayed
   std::string fallback;            // why that is not the executor, if no driver was asked for
   std::vector<std::string> notes;  // what else the user should know, such as that samples were resolved
@@ -80,8 +85,9 @@ struct Contents {
 // Fetches contents in the background. Its functions are for one thread, and only `take` and the destructor block.
 class ContentsJob {
  public:
+  // The shortcuts, if any, are this job's until it is done. It jumps with them, and adds one where that would pay.
   // `on_change` is called on the job's own thread, when there is progress and when it is done.
-  explicit ContentsJob(ContentsRequest request, std::function<void()> on_change = {});
+  explicit ContentsJob(ContentsRequest request, Shortcuts* shortcuts = nullptr, std::function<void()> on_change = {});
   ContentsJob(const ContentsJob&) = delete;
   // Cancels it, and waits only for the child to die.
   ~ContentsJob();
@@ -100,6 +106,7 @@ class ContentsJob {
   void run();
 
   ContentsRequest request_;
+  Shortcuts* shortcuts_;
   std::function<void()> on_change_;
   Descriptor cancelled_;  // an eventfd
   std::atomic<float> progress_ = 0;

@@ -30,6 +30,7 @@ Moment execution_at(const History& history, StepIndex step, bool is_after) {
   for (StepIndex other = batch.begin; other < step; ++other) {
     if (history.steps[other].call == moment.call) ++moment.repeat;
   }
+  moment.frame = history.batch_of(step)->frame;
   return moment;
 }
 
@@ -51,7 +52,7 @@ void describe_subject(Subject& subject, const History& history, StepIndex steps)
 
   subject.layout = image->initial_layout;
   subject.family = VK_QUEUE_FAMILY_IGNORED;
-  if (steps == 0 || (image->whole.aspectMask & subject.aspect) == 0) return;
+  if ((image->whole.aspectMask & subject.aspect) == 0) return;
 
   // The slices of a 3D image are one layer.
   const uint32_t layers = image->whole.layerCount;
@@ -76,7 +77,7 @@ void aim_at_call(ContentsRequest& request, const History& history, CallIndex cal
   const auto next = std::ranges::partition_point(history.host_steps, [&](StepIndex step) {
     return is_after ? history.steps[step].call <= call : history.steps[step].call < call;
   });
-  request.moment = {call, is_after};
+  request.moment = {.call = call, .is_after = is_after, .frame = history.frame_number_of(call)};
   describe_subject(request.subject, history, next == history.host_steps.end() ? history.steps.size() : *next);
 }
 

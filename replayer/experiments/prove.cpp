@@ -1,7 +1,7 @@
 #include "replayer/experiments/prove.h"
 
 #include "analysis/report/edits.h"
-#include "replayer/experiments/prove/outputs.h"
+#include "replayer/driver.h"
 
 namespace reprise::replayer {
 namespace {
@@ -64,9 +64,28 @@ Prover::Prover(const format::Capture& capture, OnProgress on_progress)
 
 Prover::~Prover() = default;
 
+// Makes the replays that follow start at the frame, or not long before it.
+void Prover::jump_to(uint64_t frame) {
+  const Shortcuts::Shortcut* old = shortcuts_.find(kExecutor, frame);
+  std::unique_ptr<format::Capture> best = old ? open_shortcut(old->file) : nullptr;
+  if (is_worth_a_shortcut(capture_, best.get(), frame)) {
+    Shortcuts::Shortcut fresh = Shortcuts::Shortcut::empty(kExecutor, frame);
+    Bystander bystander([this](CallIndex call) { on_progress_("replaying", call); });
+    make_shortcut(capture_, best.get(), frame, fresh.file, bystander);
+    best = open_shortcut(fresh.file);
+    shortcuts_.add(std::move(fresh));
+  }
+  if ((best ? best->first_frame() : 0) == (shortcut_ ? shortcut_->first_frame() : 0)) return;
+
+  usual_.reset();
+  usual_hashes_.clear();
+  shortcut_ = std::move(best);
+}
+
 std::unique_ptr<OutputStream> Prover::start(const char* activity, const Course* course,
                                             const analysis::Edits* edits) const {
-  return std::make_unique<OutputStream>(capture_, Options{.edits = edits, .course = course},
+  return std::make_unique<OutputStream>(capture_,
+                                        Options{.edits = edits, .course = course, .shortcut = shortcut_.get()},
                                         [this, activity](CallIndex call) { on_progress_(activity, call); });
 }
 
@@ -150,11 +169,13 @@ Proof Prover::prove(const Finding& finding) {
     if (course.overtakes.empty() && course.undefined.empty()) continue;
     if (best.verdict == Proof::Verdict::kNothingToForce) best.verdict = Proof::Verdict::kNoVisibleEffect;
 
+    jump_to(leeway_.first_frames.at(finding.id));
     try {
       Proof proof{.verdict = Proof::Verdict::kProved, .means = means};
       const std::optional<size_t> index = attempt(course, finding, proof);
       if (!index) continue;
 
+      proof.first_frame = shortcut_ ? shortcut_->first_frame() : 0;
       proof.usual = usual_output(*index);
       proof.cure = try_fix(finding, means, *index);
       // Work that is held back can also lose another race, which this fix does not mend.

@@ -5,27 +5,11 @@
 #include <memory>
 
 #include "format/file/capture.h"
+#include "replayer/experiments/outputs.h"
+#include "replayer/experiments/shortcuts.h"
 #include "replayer/steering/course.h"
 
 namespace reprise::replayer {
-
-class OutputStream;
-
-// A frame, or a readback.
-struct Output {
-  bool is_frame() const { return readback == 0; }
-
-  uint64_t frame = 0;
-  uint32_t swapchain = 0;
-  VkFormat picture_format{};
-  VkExtent2D extent{};
-
-  uint64_t readback = 0;
-  std::string resource;  // fit to print
-
-  uint64_t hash = 0;
-  std::vector<std::byte> bytes;
-};
 
 struct Proof {
   enum class Verdict : uint8_t {
@@ -37,7 +21,8 @@ struct Proof {
   enum class Cure : uint8_t { kNoEdits, kOutcomesAgree, kOutcomesStillDiffer };
 
   Verdict verdict{};
-  std::string failure;  // fit to print
+  std::string failure;       // fit to print
+  uint64_t first_frame = 0;  // that its replays jumped to, or 0
 
   // Of one that is proved.
   Means means{};
@@ -62,6 +47,7 @@ class Prover {
   const analysis::Report& report() const { return leeway_.report; }
 
  private:
+  void jump_to(uint64_t frame);
   std::unique_ptr<OutputStream> start(const char* activity, const Course* course, const analysis::Edits* edits) const;
   std::optional<uint64_t> usual_hash(size_t index);
   Output usual_output(size_t index);
@@ -72,6 +58,9 @@ class Prover {
   const format::Capture& capture_;
   const OnProgress on_progress_;
   const analysis::Leeway leeway_;
+
+  Shortcuts shortcuts_;
+  std::unique_ptr<format::Capture> shortcut_;  // that replays now start with; may be null
 
   // The usual outcome, as far as any finding has needed it.
   std::unique_ptr<OutputStream> usual_;

@@ -139,8 +139,17 @@ void DeviceSupport::require_format(VkFormat format) {
   if (const auto feature = feature_for(format)) used_features_.push_back(feature);
   if (is_same_driver_ || !format::find_format(format)) return;
 
-  VkFormatProperties support{};
-  instance_.table.vkGetPhysicalDeviceFormatProperties(physical_, format, &support);
+  const auto support_for = [&](VkFormat each) {
+    VkFormatProperties support{};
+    instance_.table.vkGetPhysicalDeviceFormatProperties(physical_, each, &support);
+    return support;
+  };
+  const auto holds_depth = [&](VkFormat each) {
+    return (support_for(each).optimalTilingFeatures & VK_FORMAT_FEATURE_DEPTH_STENCIL_ATTACHMENT_BIT) != 0;
+  };
+  if (depth_formats_.fit(format, holds_depth)) return;
+
+  const VkFormatProperties support = support_for(format);
   if ((support.linearTilingFeatures | support.optimalTilingFeatures | support.bufferFeatures) == 0) {
     lacking_.push_back(format::name_of(format));
   }

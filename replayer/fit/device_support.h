@@ -33,6 +33,7 @@ class DeviceSupport {
   const VkPhysicalDeviceProperties& properties() const { return properties_; }
   // What the program enabled and the device lacks. Nothing shows whether it was used.
   const std::vector<std::string>& dropped_features() const { return dropped_features_; }
+  const DepthFormats& depth_formats() const { return depth_formats_; }
   bool replays_addresses() const { return replays_addresses_; }
   bool enables(std::string_view extension) const { return extensions_.contains(extension); }
   VkBufferUsageFlags unknown_buffer_usage() const { return unknown_buffer_usage_; }
@@ -63,6 +64,7 @@ class DeviceSupport {
   std::vector<VkBool32 VkPhysicalDeviceFeatures::*> used_features_;
   std::vector<std::string> lacking_;
   std::vector<std::string> dropped_features_;
+  DepthFormats depth_formats_;
   bool replays_addresses_ = false;
   VkBufferUsageFlags unknown_buffer_usage_ = 0;
 };

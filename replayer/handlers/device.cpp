@@ -51,6 +51,11 @@ void create_device(Player& player, args::vkCreateDevice& call) {
                             fmt::join(support.dropped_features(), ", ")));
   }
 
+  for (const auto& [recorded, stand_in] : support.depth_formats().stand_ins()) {
+    player.warn(fmt::format("{} lacks {}, so {} stands in for it, and depth is rounded differently", name,
+                            format::name_of(recorded), format::name_of(stand_in)));
+  }
+
   auto owned = std::make_unique<LiveDevice>();
   LiveDevice& live = *owned;
   const auto get_families = instance.table.get<args::vkGetPhysicalDeviceQueueFamilyProperties>();
@@ -72,6 +77,7 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   live.is_recording_driver = player.summary().is_on_recording_driver;
   live.device = handle;
   live.properties = support.properties();
+  live.depth_formats = support.depth_formats();
   live.replays_addresses = support.replays_addresses();
   live.unknown_buffer_usage = support.unknown_buffer_usage();
   if (support.enables(kReplayExtension)) {
@@ -80,8 +86,9 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   }
   instance.table.vkGetPhysicalDeviceMemoryProperties(physical.handle_as<VkPhysicalDevice>(), &live.memory);
   load_functions(live, instance, info);
-  live.own_work.emplace(device, live.table, first_queue(live, info), live.queues.shares_queues());
-  live.image_reader.emplace(state::ImageReader::Target{&live.table, handle, live.memory, {}});
+  live.holds_blocked_work = live.queues.shares_queues() || player.options().takes_snapshot;
+  live.own_work.emplace(device, live.table, first_queue(live, info), live.holds_blocked_work);
+  live.image_reader.emplace(live.access());
 }
 
 void destroy_device(Player& player, args::vkDestroyDevice&) {

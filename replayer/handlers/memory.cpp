@@ -98,7 +98,10 @@ void write_memory(Player& player, format::MemoryWrite& write) {
   LiveMemory& host = host_memory(player, write.memory, Range::of(write.offset, extent));
 
   const bool is_ambiguous = write.origin == format::Origin::kAmbiguous;
-  if (is_ambiguous) LiveDevice::of(*player.model().find(write.memory)).own_work->wait_for_all();
+  LiveDevice& device = LiveDevice::of(*player.model().find(write.memory));
+  if (is_ambiguous) device.own_work->wait_for_all();
+  // A snapshot's linear images have their layouts before their bytes.
+  if (device.restorer) device.restorer->finish();
 
   state::RangeSet touched;
   uint64_t end = write.offset;
@@ -131,6 +134,7 @@ void read_back(Player& player, format::Readback& readback) {
 
   const state::Object* resource = player.model().find(readback.resource);
   const state::Object& owner = resource ? *resource : *player.model().find(readback.memory);
+  const auto* buffer = player.model().find<state::Buffer>(readback.resource);
   const Readback output{
       .number = player.count_readback(),
       .frame = player.record().frame,
@@ -138,6 +142,8 @@ void read_back(Player& player, format::Readback& readback) {
       .resource = describe(player.model(), owner.id, owner.type),
       .bytes = {host.bytes() + range.begin, range.size()},
       .recorded_checksum = readback.checksum.present ? std::optional(readback.checksum.value) : std::nullopt,
+      .owner = owner.id,
+      .offset = range.begin - (buffer && buffer->bindings.size() == 1 ? buffer->bindings.front().range.begin : 0),
   };
   player.schedule() ? player.schedule()->read_back(output) : player.observer().on_readback(output);
 }

@@ -45,40 +45,25 @@ void stand_in_for_others(Player& player, const state::Queue& queue, std::span<co
   }
 }
 
-template <class Args, class Info>
-void submit_batches(Player& player, Args& call, const Info* Args::*infos, uint32_t Args::*count) {
+template <class Args>
+void submit(Player& player, Args& call) {
   LiveDevice& device = player.device();
   const auto& queue = player.get<state::Queue>(call.queue);
-  const std::span<const Info> batches = elements(call.*infos, call.*count);
-  stand_in_for_others(player, queue, batches);
+  const auto [infos, count] = state::batches_in(call);
+  // A snapshot ends with the work that was waiting.
+  device.finish_restoring();
+  stand_in_for_others(player, queue, elements(infos, count));
 
   const uint64_t before = queue.submitted;
   player.apply();
   player.resolve();
-  if (!device.queues.shares_queues() || (!queue.is_blocked() && device.held_work.empty())) {
-    if (queue.is_blocked()) device.own_work->mark(queue, before);
-    player.invoke();
-    return;
+  if (device.holds_blocked_work && (queue.is_blocked() || !device.held_work.empty())) {
+    device.held_work.hold(queue, before, call);
+    return device.held_work.release(device.table);
   }
 
-  if (batches.empty()) device.held_work.hold(queue, before, call);
-  for (size_t i = 0; i < batches.size(); ++i) {
-    Args single = call;
-    single.*infos = &batches[i];
-    single.*count = 1;
-    if (i + 1 < batches.size()) single.fence = VK_NULL_HANDLE;
-    device.held_work.hold(queue, before + i + 1, single);
-  }
-  device.held_work.release(device.table);
-}
-
-template <class Args>
-void submit(Player& player, Args& call) {
-  submit_batches(player, call, &Args::pSubmits, &Args::submitCount);
-}
-
-void bind_sparse(Player& player, args::vkQueueBindSparse& call) {
-  submit_batches(player, call, &args::vkQueueBindSparse::pBindInfo, &args::vkQueueBindSparse::bindInfoCount);
+  if (queue.is_blocked()) device.own_work->mark(queue, before);
+  player.invoke();
 }
 
 template <class Args>
@@ -189,7 +174,7 @@ void create_unshared(Player& player, Args& call) {
 }  // namespace
 
 constinit const Handlers kQueueHandlers =
-    Handlers::of<submit<args::vkQueueSubmit>, submit<args::vkQueueSubmit2>, bind_sparse,
+    Handlers::of<submit<args::vkQueueSubmit>, submit<args::vkQueueSubmit2>, submit<args::vkQueueBindSparse>,
                  signal_from_host<args::vkSignalSemaphore>, signal_from_host<args::vkSetEvent>, wait_for_fences,
                  poll_fence, wait_semaphores, poll_counter, poll_event, poll_queries, export_semaphore, export_fence,
                  import_payload<args::vkImportSemaphoreFdKHR>, import_payload<args::vkImportFenceFdKHR>,

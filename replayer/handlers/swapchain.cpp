@@ -80,8 +80,9 @@ void show_frame(Player& player, const args::vkQueuePresentKHR& call, uint32_t po
   }
 
   const auto& swapchain = player.get<state::Swapchain>(call.pPresentInfo->pSwapchains[position]);
-  const state::ImageReader::Source source = swapchain.source(
-      swapchain.companion_as<LiveSwapchain>()->image(call.pPresentInfo->pImageIndices[position]).image);
+  const uint32_t index = call.pPresentInfo->pImageIndices[position];
+  const state::ImageReader::Source source =
+      swapchain.source(swapchain.companion_as<LiveSwapchain>()->image(index).image);
   const auto checksums = elements(call.pChecksums, call.checksumCount);
   const bool has_checksum = position < checksums.size() && checksums[position].present;
   Frame frame{
@@ -91,6 +92,7 @@ void show_frame(Player& player, const args::vkQueuePresentKHR& call, uint32_t po
       .format = source.format,
       .extent = source.extent,
       .recorded_checksum = has_checksum ? std::optional(checksums[position].value) : std::nullopt,
+      .image = index < swapchain.images.size() ? swapchain.images[index] : ObjectId::kNone,
   };
   if (Steering* schedule = player.schedule()) {
     schedule->present(queue.handle_as<VkQueue>(), waits, source.image, frame);
@@ -148,7 +150,9 @@ void create_display_fence(Player& player, Args& call) {
   player.model().template created<state::Fence>(call.pFence).handle = bits_of(fence);
 }
 
-void release_images(Player&, args::vkReleaseSwapchainImagesEXT&) {}
+void release_images(Player& player, args::vkReleaseSwapchainImagesEXT&) {
+  player.apply();
+}
 
 }  // namespace
 

@@ -63,6 +63,10 @@ uint8_t read_channel(const std::byte* texel, const Channel& channel) {
   }
 }
 
+int largest_difference(const uint8_t* pixel, const uint8_t* other) {
+  return std::max({std::abs(pixel[0] - other[0]), std::abs(pixel[1] - other[1]), std::abs(pixel[2] - other[2])});
+}
+
 }  // namespace
 
 Picture Picture::of(const Frame& frame) {
@@ -83,6 +87,23 @@ Picture Picture::of(const Frame& frame) {
     }
   }
   return picture;
+}
+
+Picture Picture::difference_from(const Picture& other) const {
+  Picture difference = *this;
+  for (size_t at = 0; at < rgb.size(); at += 3) {
+    const int most = largest_difference(&rgb[at], &other.rgb[at]);
+    const int grey = (rgb[at] + rgb[at + 1] + rgb[at + 2]) / 12;
+    difference.rgb[at] = difference.rgb[at + 1] = most != 0 ? std::min(110 + 3 * most, 255) : grey;
+    difference.rgb[at + 2] = most != 0 ? 0 : grey;
+  }
+  return difference;
+}
+
+uint64_t Picture::count_pixels_unlike(const Picture& other) const {
+  uint64_t count = 0;
+  for (size_t at = 0; at < rgb.size(); at += 3) count += largest_difference(&rgb[at], &other.rgb[at]) != 0 ? 1 : 0;
+  return count;
 }
 
 void Picture::write_png(const std::filesystem::path& path) const {

@@ -83,7 +83,7 @@ TEST(ContentsFailures, SystemsDriverStandsInForTheExecutor) {
 TEST(ContentsFailures, ExecutorComesFirst) {
   const Recorded r(scene("textures"));
   std::atomic<int> changes = 0;
-  ContentsJob job(r.after(r.call(vkQueueWaitIdle), {r.object("source")}), [&] { ++changes; });
+  ContentsJob job(r.after(r.call(vkQueueWaitIdle), {r.object("source")}), nullptr, [&] { ++changes; });
 
   const Contents contents = job.take();
   EXPECT_NE(contents.device.find("Reprise"), std::string::npos) << contents.device << contents.failure;

@@ -12,7 +12,7 @@ void Fetcher::want(std::span<const replayer::ContentsRequest> requests) {
   if (job_ && std::ranges::count(requests, job_->request()) == 0) job_.reset();
 
   for (const replayer::ContentsRequest& request : requests) {
-    if (!job_ && !answer_to(request)) job_ = std::make_unique<replayer::ContentsJob>(request);
+    if (!job_ && !answer_to(request)) job_ = std::make_unique<replayer::ContentsJob>(request, &shortcuts_);
   }
 }
 

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "replayer/experiments/contents.h"
+#include "replayer/experiments/shortcuts.h"
 
 namespace reprise::viewer {
 
@@ -26,6 +27,7 @@ class Fetcher {
  private:
   void remember(const replayer::ContentsRequest& request, replayer::Contents contents);
 
+  replayer::Shortcuts shortcuts_;
   std::unique_ptr<replayer::ContentsJob> job_;
   std::list<std::pair<replayer::ContentsRequest, Answer>> answers_;  // the latest first
 };

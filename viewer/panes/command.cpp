@@ -48,8 +48,8 @@ void CommandPane::describe_heading() {
   const Selection& selection = workspace_.selection();
   const Links links{workspace_, heading_};
   heading_.heading(command_name(history, selection.call)).dim(fmt::format("  call {}", number(selection.call)));
-  heading_.line().dim(
-      fmt::format("Frame {}, thread {}", history.frame_of(workspace_.time()), history.call(selection.call).thread));
+  heading_.line().dim(fmt::format("{}, thread {}", frame_name(history.frame_number_of(workspace_.time())),
+                                  history.call(selection.call).thread));
 
   const analysis::BatchRecord* batch = selection.step == kNoIndex ? nullptr : history.batch_of(selection.step);
   if (batch) {

@@ -203,8 +203,9 @@ void CommandsPane::draw_node(const Outline::Row& row, Rect rect) {
     draw_text(rect.cut_right(em(1.2F)), look.mark, look.colour, Face::kPlain, 0.5F);
   }
   const bool is_bold = !scope || scope->kind == Scope::Kind::kLabel;
-  const std::string frame = node.index > workspace_.document.capture()->frames() ? "After the last frame"
-                                                                                 : fmt::format("Frame {}", node.index);
+  const uint64_t number = scope ? 0 : history.frame_numbers[node.index - 1];
+  const std::string frame =
+      number > workspace_.document.capture()->last_frame() ? "After the last frame" : frame_name(number);
   draw_text(rect, scope ? scope_name(history, *scope) : frame, colours::kText, is_bold ? Face::kBold : Face::kPlain);
 }
 
@@ -238,8 +239,8 @@ void CommandsPane::draw_command(CallIndex call, StepIndex step, int depth, Rect 
   draw_text(rect, summary, faded(colours::kDim, 0.85F));
   if (whole.is_hovered() && width_of(summary) > rect.width()) {
     tooltip(fmt::format("{}, frame {}, thread {}\n{}", call_words(history, call),
-                        history.frame_of(step == kNoIndex ? call : history.time_of(step)), history.call(call).thread,
-                        summary));
+                        history.frame_number_of(step == kNoIndex ? call : history.time_of(step)),
+                        history.call(call).thread, summary));
   }
 }
 

@@ -85,7 +85,8 @@ void FindingTab::add_repeats() {
 
   page_.entry("frames", kValueColumn);
   for (const Mark& mark : std::span(repeats).first(std::min(repeats.size(), kMostShown))) {
-    page_.link(std::to_string(workspace_.index.frame_at(mark.step)), [this, mark] { workspace_.select_mark(mark); });
+    page_.link(std::to_string(workspace_.history.frame_numbers[workspace_.index.frame_at(mark.step) - 1]),
+               [this, mark] { workspace_.select_mark(mark); });
     page_.add("  ");
   }
   if (repeats.size() > kMostShown) page_.dim("…");

@@ -56,8 +56,12 @@ VkImageAspectFlags lowest_bit(VkImageAspectFlags aspects) {
 
 const LayoutsTab::Band& LayoutsTab::band_of(const ObjectRecord& image, const Subresource& subresource) {
   Band& band = bands_[{image.id, subresource}];
-  if (band.changes.empty())
-    band.changes.push_back({workspace_.index.first_step_from(image.created), image.initial_layout});
+  if (band.changes.empty()) {
+    const size_t index = size_t{subresource.mip} * image.whole.layerCount + subresource.layer;
+    const auto first = workspace_.history.subresources_at(image, subresource.aspect, kNoIndex);
+    band.changes.push_back({workspace_.index.first_step_from(image.created),
+                            index < first.size() ? first[index].layout : image.initial_layout});
+  }
 
   for (const ObjectRecord::Change& change :
        std::span(image.changes).subspan(std::exchange(band.done, image.changes.size()))) {
@@ -156,9 +160,7 @@ void LayoutsTab::describe(const ObjectRecord& image) {
   const History& history = workspace_.history;
   const Links links{workspace_, page_};
   const StepIndex moment = workspace_.moment();
-  states_ = moment != kNoIndex ? history.subresources_at(image, chosen_.aspect, moment)
-                               : std::vector<analysis::SubresourceState>(
-                                     size_t{image.whole.levelCount} * image.whole.layerCount, {image.initial_layout});
+  states_ = history.subresources_at(image, chosen_.aspect, moment);
 
   page_.heading(short_name(history, image.id)).line().dim(image_words(image));
   if (!std::has_single_bit(image.whole.aspectMask)) {

@@ -177,8 +177,8 @@ void TimelinePane::draw_frames(const Rect& ruler) {
        frame = frame / stride * stride + stride) {
     const Rect span = axis_.bar(index.frame_begin(frame), index.frame_begin(frame / stride * stride + stride), ruler);
     fill({span.left, ruler.top, span.left + 1, area_.bottom}, colours::kRule);
-    draw_text(span.between(std::max(span.left, ruler.left) + em(0.3F), span.right), fmt::format("Frame {}", frame),
-              colours::kDim);
+    draw_text(span.between(std::max(span.left, ruler.left) + em(0.3F), span.right),
+              frame_name(workspace_.history.frame_numbers[frame - 1]), colours::kDim);
   }
 }
 

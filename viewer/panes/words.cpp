@@ -43,6 +43,10 @@ std::string call_words(const History& history, CallIndex call) {
   return fmt::format("call {} {}", number(call), command_name(history, call));
 }
 
+std::string frame_name(uint64_t number) {
+  return number == 0 ? "Snapshot" : fmt::format("Frame {}", number);
+}
+
 std::string scope_name(const History& history, const Scope& scope) {
   switch (scope.kind) {
     case Scope::Kind::kBatch: return "Submit to " + short_name(history, history.batches[scope.batch].queue);

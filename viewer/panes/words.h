@@ -14,6 +14,8 @@ const char* command_name(const History& history, CallIndex call);
 // "call 12 vkCmdDraw".
 std::string call_words(const History& history, CallIndex call);
 // Of a label, a pass, a command buffer or a batch.
+// "Frame 12", or "Snapshot".
+std::string frame_name(uint64_t number);
 std::string scope_name(const History& history, const Scope& scope);
 // "Lighting / Objects", or nothing.
 std::string labels_around(const History& history, StepIndex step);

@@ -12,12 +12,17 @@ namespace reprise::replayer::contents {
 inline constexpr const char* kChildArgument = "--serve-contents";
 // Its end of the socket.
 inline constexpr int kChildSocket = 3;
+// Where the question says that it has them: a shortcut, and an empty file for a new one.
+inline constexpr int kOldShortcut = 4;
+inline constexpr int kNewShortcut = 5;
 
 // The one thing that the job sends.
 struct Question {
   Moment moment;
   Subject subject;
   bool validate;
+  bool has_old_shortcut;
+  bool has_new_shortcut;
 };
 
 // What the child sends. Each of the last three ends the conversation.
@@ -25,6 +30,7 @@ enum class Topic : uint64_t {
   kProgress,  // a float
   kDevice,    // a text
   kNote,      // a text
+  kShortcut,  // nothing: the new one is whole
   kShape,
   kBytes,
   kBadRequest,  // a text: no driver would do better
@@ -34,6 +40,7 @@ enum class Topic : uint64_t {
 struct Shape {
   VkFormat format;
   VkExtent2D extent;
+  uint64_t first_frame;
 };
 
 struct Message {

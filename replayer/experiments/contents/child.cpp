@@ -15,9 +15,12 @@
 #include "format/error.h"
 #include "format/text/escape.h"
 #include "replayer/experiments/contents/channel.h"
+#include "replayer/experiments/shortcuts.h"
 
 namespace reprise::replayer::contents {
 namespace {
+
+using Shortcut = Shortcuts::Shortcut;
 
 [[noreturn]] void cannot_start(int error) {
   throw Error("cannot start a process for the replay: {}", system_message(error));
@@ -26,7 +29,7 @@ namespace {
 // This program again. It is killed with this object.
 class Child {
  public:
-  Child(const std::string& capture, const std::string& driver);
+  Child(const std::string& capture, const std::string& driver, const Shortcut* old, const Shortcut* fresh);
   Child(const Child&) = delete;
   ~Child() { end(); }
 
@@ -42,7 +45,8 @@ class Child {
   pid_t process_ = 0;
 };
 
-Child::Child(const std::string& capture, const std::string& driver) : output_(memfd_create("replay", MFD_CLOEXEC)) {
+Child::Child(const std::string& capture, const std::string& driver, const Shortcut* old, const Shortcut* fresh)
+    : output_(memfd_create("replay", MFD_CLOEXEC)) {
   int ends[2];
   if (!output_ || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) cannot_start(errno);
   socket_ = Descriptor(ends[0]);
@@ -53,6 +57,8 @@ Child::Child(const std::string& capture, const std::string& driver) : output_(me
   posix_spawn_file_actions_adddup2(&actions, output_.get(), STDOUT_FILENO);
   posix_spawn_file_actions_adddup2(&actions, output_.get(), STDERR_FILENO);
   posix_spawn_file_actions_adddup2(&actions, other_end.get(), kChildSocket);
+  if (old) posix_spawn_file_actions_adddup2(&actions, old->file.get(), kOldShortcut);
+  if (fresh) posix_spawn_file_actions_adddup2(&actions, fresh->file.get(), kNewShortcut);
 
   // The job's thread blocks every signal.
   sigset_t none;
@@ -103,6 +109,7 @@ void take_shape(const Message& message, Contents& contents) {
   const auto shape = format::load<Shape>(message.body.data());
   contents.format = shape.format;
   contents.extent = shape.extent;
+  contents.first_frame = shape.first_frame;
 }
 
 Attempt failed(std::string why, bool may_be_the_drivers_fault = false) {
@@ -112,8 +119,13 @@ Attempt failed(std::string why, bool may_be_the_drivers_fault = false) {
 }  // namespace
 
 Attempt attempt(const ContentsRequest& request, const std::string& driver, const Watch& watch) {
-  Child child(request.capture.string(), driver);
-  send_all(child.socket(), bytes_of(Question{request.moment, request.subject, request.validate}));
+  const Shortcut* old = watch.shortcuts ? watch.shortcuts->find(driver, request.moment.frame) : nullptr;
+  std::optional<Shortcut> fresh;
+  if (watch.shortcuts) fresh = Shortcut::empty(driver, request.moment.frame);
+
+  Child child(request.capture.string(), driver, old, fresh ? &*fresh : nullptr);
+  send_all(child.socket(),
+           bytes_of(Question{request.moment, request.subject, request.validate, old != nullptr, fresh.has_value()}));
   watch.on_progress(0);
 
   const auto patience = static_cast<int>(std::clamp<int64_t>(request.patience.count(), 0, INT_MAX));
@@ -138,6 +150,9 @@ Attempt attempt(const ContentsRequest& request, const std::string& driver, const
         break;
       case Topic::kDevice: contents.device = message->text(); break;
       case Topic::kNote: contents.notes.push_back(message->text()); break;
+      case Topic::kShortcut:
+        if (fresh) watch.shortcuts->add(*std::exchange(fresh, std::nullopt));
+        break;
       case Topic::kShape: take_shape(*message, contents); break;
       case Topic::kBytes: contents.bytes = std::move(message->body); return {std::move(contents)};
       case Topic::kBadRequest: return failed(message->text());

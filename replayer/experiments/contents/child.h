@@ -10,6 +10,7 @@ inline constexpr const char* kCancelled = "the replay was cancelled";
 struct Watch {
   int cancelled;  // a descriptor that becomes readable
   std::function<void(float)> on_progress;
+  Shortcuts* shortcuts;  // may be null
 };
 
 struct Attempt {

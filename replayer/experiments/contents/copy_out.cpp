@@ -4,7 +4,9 @@
 
 #include "format/api/catalog.h"
 #include "replayer/experiments/contents/bad_request.h"
-#include "replayer/experiments/contents/first_sample.h"
+#include "replayer/live.h"
+#include "state/snapshot/samples.h"
+#include "state/texels.h"
 
 namespace reprise::replayer::contents {
 namespace {
@@ -23,14 +25,15 @@ const state::Image& image_of(const Source& source) {
 }
 
 const FormatInfo& format_of(const Source& source) {
-  const FormatInfo* info = format::find_format(image_of(source).format);
+  const FormatInfo* info =
+      format::find_format(LiveDevice::of(source.resource).depth_formats.stand_in(image_of(source).format));
   if (!info) throw BadRequest("images of format {} cannot be read", format::name_of(image_of(source).format));
   return *info;
 }
 
 Method method_for(const Source& source) {
   const FormatInfo& info = format_of(source);
-  if (source.image.samples != VK_SAMPLE_COUNT_1_BIT)
+  if (image_of(source).samples != VK_SAMPLE_COUNT_1_BIT)
     return info.has('D') || info.has('S') ? Method::kFirstSample : Method::kResolve;
   return info.block_extent.width > 1 ? Method::kDecode : Method::kCopy;
 }
@@ -47,27 +50,13 @@ VkFormat decoded_format(const FormatInfo& info) {
   return info.has('G') ? VK_FORMAT_R32G32_SFLOAT : VK_FORMAT_R32_SFLOAT;
 }
 
-// As "Copying Data Between Buffers and Images" lays each aspect out.
-VkFormat copied_format(const FormatInfo& info, VkImageAspectFlagBits aspect) {
-  switch (aspect) {
-    case VK_IMAGE_ASPECT_STENCIL_BIT: return VK_FORMAT_S8_UINT;
-    case VK_IMAGE_ASPECT_DEPTH_BIT:
-      if (info.components[0].bits == 24) return VK_FORMAT_X8_D24_UNORM_PACK32;
-      return info.components[0].bits == 16 ? VK_FORMAT_D16_UNORM : VK_FORMAT_D32_SFLOAT;
-    case VK_IMAGE_ASPECT_PLANE_0_BIT: return info.planes[0];
-    case VK_IMAGE_ASPECT_PLANE_1_BIT: return info.planes[1];
-    case VK_IMAGE_ASPECT_PLANE_2_BIT: return info.planes[2];
-    default: return info.format;
-  }
-}
-
 class ImageCopy {
  public:
   ImageCopy(const Source& source, const state::Queue& queue);
   Contents run();
 
  private:
-  bool is_3d() const { return source_.image.type == VK_IMAGE_TYPE_3D; }
+  bool is_3d() const { return image_of(source_).dimensions == VK_IMAGE_TYPE_3D; }
   uint32_t at_mip(uint32_t size) const { return std::max(size >> subject_.mip, 1U); }
   VkExtent2D extent() const;
   VkExtent3D extent_3d() const { return {extent().width, extent().height, 1}; }
@@ -89,7 +78,7 @@ class ImageCopy {
   const Subject& subject_;
   const FormatInfo& info_;
   VkImage handle_;
-  Scratch scratch_;
+  state::Scratch scratch_;
   Contents contents_;
 };
 
@@ -98,24 +87,19 @@ ImageCopy::ImageCopy(const Source& source, const state::Queue& queue)
       subject_(source.subject),
       info_(format_of(source)),
       handle_(source.resource.handle_as<VkImage>()),
-      scratch_(queue) {}
+      scratch_(LiveDevice::of(queue).access(), queue) {}
 
 VkExtent2D ImageCopy::extent() const {
-  VkExtent2D extent{at_mip(image_of(source_).extent.width), at_mip(image_of(source_).extent.height)};
-  if (subject_.aspect != VK_IMAGE_ASPECT_PLANE_1_BIT && subject_.aspect != VK_IMAGE_ASPECT_PLANE_2_BIT) return extent;
-
-  const std::string name = format::name_of(info_.format);
-  if (name.find("_444_") == std::string::npos) extent.width /= 2;
-  if (name.find("_420_") != std::string::npos) extent.height /= 2;
-  return extent;
+  const VkExtent3D whole = state::extent_of(image_of(source_), subject_.aspect, subject_.mip);
+  return {whole.width, whole.height};
 }
 
 void ImageCopy::check_subresource() const {
   const std::vector<VkImageAspectFlagBits> aspects = info_.aspects();
   if (std::ranges::find(aspects, subject_.aspect) == aspects.end())
     throw BadRequest("{} has no such aspect: its format is {}", source_.name, format::name_of(info_.format));
-  if (subject_.mip >= std::min(source_.image.mips, 32U))
-    throw BadRequest("{} has no mip {}; its last is {}", source_.name, subject_.mip, source_.image.mips - 1);
+  if (subject_.mip >= std::min(image_of(source_).mips, 32U))
+    throw BadRequest("{} has no mip {}; its last is {}", source_.name, subject_.mip, image_of(source_).mips - 1);
 
   const uint32_t count = is_3d() ? at_mip(image_of(source_).extent.depth) : image_of(source_).layers;
   if (subject_.layer >= count) {
@@ -137,7 +121,8 @@ void ImageCopy::transition() {
   VkImageAspectFlags aspects = subject_.aspect;
   if (info_.has('D') && info_.has('S') && !source_.has_separate_layouts)
     aspects = VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT;
-  if (info_.planes[0] != VK_FORMAT_UNDEFINED && !source_.image.is_disjoint) aspects = VK_IMAGE_ASPECT_COLOR_BIT;
+  if (info_.planes[0] != VK_FORMAT_UNDEFINED && !(image_of(source_).flags & VK_IMAGE_CREATE_DISJOINT_BIT))
+    aspects = VK_IMAGE_ASPECT_COLOR_BIT;
 
   if (subject_.layout == VK_IMAGE_LAYOUT_UNDEFINED)
     contents_.notes.emplace_back("the layout is UNDEFINED here, so the program cannot rely on these contents");
@@ -146,11 +131,13 @@ void ImageCopy::transition() {
 }
 
 void ImageCopy::copy(VkImage image, const VkImageSubresourceLayers& from, VkOffset3D corner) {
-  VkBuffer output = scratch_.make_output(format::find_format(contents_.format)->size_of(extent_3d()));
+  const state::Scratch::Staging output =
+      scratch_.make_staging(format::find_format(contents_.format)->size_of(extent_3d()));
   const VkBufferImageCopy region{.imageSubresource = from, .imageOffset = corner, .imageExtent = extent_3d()};
   scratch_.barrier();
-  scratch_.table().vkCmdCopyImageToBuffer(scratch_.commands(), image, kLayout, output, 1, &region);
-  contents_.bytes = scratch_.run();
+  scratch_.table().vkCmdCopyImageToBuffer(scratch_.commands(), image, kLayout, output.buffer, 1, &region);
+  scratch_.run();
+  contents_.bytes.assign(output.bytes.begin(), output.bytes.end());
 }
 
 void ImageCopy::decode() {
@@ -172,22 +159,20 @@ void ImageCopy::resolve() {
   const VkImageResolve region{layers(), {}, kOnlyLayer, {}, extent_3d()};
   scratch_.table().vkCmdResolveImage(scratch_.commands(), handle_, kLayout, resolved, kLayout, 1, &region);
   copy(resolved, kOnlyLayer, {});
-  contents_.notes.push_back(fmt::format("resolved from {} samples", static_cast<int>(source_.image.samples)));
+  contents_.notes.push_back(fmt::format("resolved from {} samples", static_cast<int>(image_of(source_).samples)));
 }
 
 void ImageCopy::read_first_samples() {
   require_feature(VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT, "sample");
-  const VkImageViewCreateInfo view{
-      .sType = VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
-      .image = handle_,
-      .viewType = VK_IMAGE_VIEW_TYPE_2D,
-      .format = info_.format,
-      .subresourceRange = range(subject_.aspect),
-  };
+  const VkSampleCountFlagBits samples = image_of(source_).samples;
   const size_t count = size_t{extent().width} * extent().height;
-  copy_first_samples(scratch_, view, extent(), scratch_.make_output(count * sizeof(uint32_t)));
-  contents_.bytes = scratch_.run();
-  contents_.notes.push_back(fmt::format("sample 0 of {}", static_cast<int>(source_.image.samples)));
+  const state::Scratch::Staging output =
+      scratch_.make_staging(count * state::SampleMover::texel_size(info_.format, samples));
+  state::SampleMover(scratch_, output.buffer)
+      .read({handle_, info_.format, samples, {subject_.aspect, 0, subject_.layer}, {{}, extent()}}, 0);
+  scratch_.run();
+  contents_.bytes.assign(output.bytes.begin(), output.bytes.begin() + count * sizeof(uint32_t));
+  contents_.notes.push_back(fmt::format("sample 0 of {}", static_cast<int>(image_of(source_).samples)));
 
   if (subject_.aspect == VK_IMAGE_ASPECT_DEPTH_BIT) {
     contents_.format = VK_FORMAT_D32_SFLOAT;
@@ -199,7 +184,7 @@ void ImageCopy::read_first_samples() {
 
 Contents ImageCopy::run() {
   check_subresource();
-  contents_.format = copied_format(info_, subject_.aspect);
+  contents_.format = state::copied_format(info_.format, subject_.aspect)->format;
   contents_.extent = extent();
   transition();
 
@@ -219,11 +204,12 @@ Contents copy_buffer(const Source& source, const state::Queue& queue) {
     throw BadRequest("{} has no byte {}; its size is {}", source.name, subject.offset, buffer.size);
   if (subject.size == 0) return {};
 
-  Scratch scratch(queue);
+  state::Scratch scratch(LiveDevice::of(queue).access(), queue);
   const VkBufferCopy region{subject.offset, 0, std::min(subject.size, buffer.size - subject.offset)};
-  scratch.table().vkCmdCopyBuffer(scratch.commands(), buffer.handle_as<VkBuffer>(), scratch.make_output(region.size), 1,
-                                  &region);
-  return {.bytes = scratch.run()};
+  const state::Scratch::Staging output = scratch.make_staging(region.size);
+  scratch.table().vkCmdCopyBuffer(scratch.commands(), buffer.handle_as<VkBuffer>(), output.buffer, 1, &region);
+  scratch.run();
+  return {.bytes = {output.bytes.begin(), output.bytes.end()}};
 }
 
 }  // namespace
@@ -232,7 +218,7 @@ VkQueueFlags queue_flags_for(const Source& source) {
   if (source.resource.type == state::Buffer::kType) return 0;
   switch (method_for(source)) {
     case Method::kCopy: return 0;
-    case Method::kFirstSample: return VK_QUEUE_COMPUTE_BIT;
+    case Method::kFirstSample: return VK_QUEUE_GRAPHICS_BIT | VK_QUEUE_COMPUTE_BIT;
     default: return VK_QUEUE_GRAPHICS_BIT;
   }
 }

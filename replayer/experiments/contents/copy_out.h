@@ -7,19 +7,10 @@
 
 namespace reprise::replayer::contents {
 
-// What the model does not keep. The defaults are those of a swapchain's images.
-struct ImageFacts {
-  VkImageType type = VK_IMAGE_TYPE_2D;
-  uint32_t mips = 1;
-  VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT;
-  bool is_disjoint = false;
-};
-
 struct Source {
   const state::Resource& resource;
   std::string name;  // fit to print
   Subject subject;
-  ImageFacts image;
   bool has_separate_layouts;  // for depth and stencil, on its device
 };
 

@@ -55,7 +55,7 @@ class Fetch::Replay {
   Replay(const Fetch& fetch, Gate::Limits limits)
       : moment_(fetch.question_.moment),
         subject_(fetch.question_.subject),
-        options_{.validate = fetch.question_.validate},
+        options_{.validate = fetch.question_.validate, .shortcut = fetch.shortcut_},
         player_(fetch.capture_, options_, fetch.observer_),
         gate_(calls_, std::move(limits)) {}
 
@@ -91,15 +91,13 @@ class Fetch::Replay {
   Recordings recordings_{moment_};
   Attachments attachments_{subject_};
 
-  ImageFacts image_;
-  bool needs_binding_ = true;
   std::map<ObjectId, DeviceFacts> devices_;
   Cut cut_;
   std::optional<state::Milestone> cut_batch_;  // once it is submitted
 };
 
 void Fetch::Replay::play_to_moment() {
-  ReadAhead reader(player_.capture());
+  ReadAhead reader(player_.capture(), options_.shortcut);
   while (const format::Batch* batch = reader.next()) {
     for (const format::Record& record : batch->records) {
       if (step(record)) return;
@@ -115,7 +113,7 @@ void Fetch::Replay::play_to_moment() {
 // Returns whether the replay has come far enough.
 bool Fetch::Replay::step(const format::Record& record) {
   calls_.stand_at(record);
-  make_readable(subject_, record);
+  make_readable(record);
   if (!cut_batch_) {
     if (is_execution() && destroys_what_recording_needs(record.id())) return false;
     note(record);
@@ -133,13 +131,6 @@ void Fetch::Replay::note(const format::Record& record) {
     attachments_.note(record);
   }
 
-  const auto is_subject = [&](const auto* output) { return output && id_of(*output) == subject_.object; };
-  if (const auto* call = record.get_if<args::vkCreateImage>(); call && is_subject(call->pImage)) {
-    const VkImageCreateInfo& info = *call->pCreateInfo;
-    const auto* alias = find_in_chain<VkImageSwapchainCreateInfoKHR>(info.pNext);
-    image_ = {info.imageType, info.mipLevels, info.samples, (info.flags & VK_IMAGE_CREATE_DISJOINT_BIT) != 0};
-    needs_binding_ = !(info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT) && !(alias && alias->swapchain);
-  }
   if (const auto* call = record.get_if<args::vkCreateDevice>(); call && call->pDevice) {
     DeviceFacts& device = devices_[id_of(*call->pDevice)];
     device.has_separate_layouts = has_separate_layouts(*call->pCreateInfo);
@@ -206,7 +197,10 @@ const state::Resource& Fetch::Replay::find_subject() {
     throw BadRequest("{} has no contents; choose an image or a buffer", name);
 
   const auto& resource = static_cast<const state::Resource&>(*object);
-  if (resource.bindings.empty() && needs_binding_ && object->parent->type != VK_OBJECT_TYPE_SWAPCHAIN_KHR)
+  const auto* image = player_.model().find<state::Image>(subject_.object);
+  const bool needs_binding = !image || !(image->is_retrieved || image->is_for_swapchain ||
+                                         (image->flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT));
+  if (resource.bindings.empty() && needs_binding)
     throw BadRequest("{} has no memory bound to it at call {}", name, number(moment_.call));
   return resource;
 }
@@ -235,7 +229,7 @@ const state::Queue& Fetch::Replay::choose_queue(const state::Device& device, VkQ
 
 std::optional<Contents> Fetch::Replay::copy_subject() {
   const state::Resource& resource = find_subject();
-  Source source{resource, describe(player_.model(), resource.id, resource.type), subject_, image_,
+  Source source{resource, describe(player_.model(), resource.id, resource.type), subject_,
                 devices_[resource.device->id].has_separate_layouts};
   source.subject.layout = cut_.layout.value_or(subject_.layout);
 
@@ -244,6 +238,7 @@ std::optional<Contents> Fetch::Replay::copy_subject() {
   LiveDevice::of(resource).own_work->wait_for_all();
 
   Contents contents = copy_out(source, queue);
+  contents.first_frame = options_.shortcut ? options_.shortcut->first_frame() : 0;
   contents.device = player_.summary().device;
   if (cut_.resolves_early)
     contents.notes.emplace_back("the pass resolves into this image as it ends; this is what it would resolve now");
@@ -263,7 +258,8 @@ Fetch::Fetch(const format::Capture& capture, const Question& question, Observer&
 
 Fetch::~Fetch() = default;
 
-Contents Fetch::run() {
+Contents Fetch::run(const format::Capture* shortcut) {
+  shortcut_ = shortcut;
   for (const CallIndex call : {question_.moment.call, std::max(question_.moment.call, question_.moment.submit)}) {
     if (call == CallIndex::kNone || number(call) > capture_.calls())
       throw BadRequest("'{}' has no call {}; its last is {}", capture_.name(), number(call), capture_.calls());

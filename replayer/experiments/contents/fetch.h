@@ -14,7 +14,7 @@ class Fetch {
   ~Fetch();
 
   // Throws BadRequest, or Error.
-  Contents run();
+  Contents run(const format::Capture* shortcut);
 
  private:
   class Replay;
@@ -22,6 +22,7 @@ class Fetch {
   const format::Capture& capture_;
   const Question& question_;
   Observer& observer_;
+  const format::Capture* shortcut_ = nullptr;
   std::unique_ptr<Replay> replay_;
 };
 

@@ -1,45 +1,17 @@
 #include "replayer/experiments/contents/readable.h"
 
 #include "format/api/chain.h"
+#include "state/snapshot/copyable.h"
 
 namespace reprise::replayer::contents {
 namespace {
 
 namespace args = format::args;
 using format::editable;
-using format::find_in_chain;
 
 // Every image gets the same treatment, since aliases and imageless framebuffers must agree with it on the usage.
-void widen(const Subject& subject, const VkImageUsageFlags& decoded) {
-  VkImageUsageFlags& usage = *editable(&decoded);
-  usage = (usage & ~VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT) | VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
-
-  // Only a shader can read multisampled depth or stencil.
-  const bool wants_depth_or_stencil = subject.aspect & (VK_IMAGE_ASPECT_DEPTH_BIT | VK_IMAGE_ASPECT_STENCIL_BIT);
-  if (wants_depth_or_stencil && (usage & VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT))
-    usage |= VK_IMAGE_USAGE_SAMPLED_BIT;
-}
-
-void create_buffer(const Subject& subject, args::vkCreateBuffer& call) {
-  if (call.pBuffer && id_of(*call.pBuffer) == subject.object)
-    editable(call.pCreateInfo)->usage |= VK_BUFFER_USAGE_TRANSFER_SRC_BIT;
-}
-
-void create_image(const Subject& subject, args::vkCreateImage& call) {
-  widen(subject, call.pCreateInfo->usage);
-  if (const auto* stencil = find_in_chain<VkImageStencilUsageCreateInfo>(call.pCreateInfo->pNext))
-    widen(subject, stencil->stencilUsage);
-}
-
-void create_view(const Subject& subject, args::vkCreateImageView& call) {
-  if (const auto* own = find_in_chain<VkImageViewUsageCreateInfo>(call.pCreateInfo->pNext)) widen(subject, own->usage);
-}
-
-void create_framebuffer(const Subject& subject, args::vkCreateFramebuffer& call) {
-  const auto* imageless = find_in_chain<VkFramebufferAttachmentsCreateInfo>(call.pCreateInfo->pNext);
-  if (!imageless) return;
-  for (const auto& image : elements(imageless->pAttachmentImageInfos, imageless->attachmentImageInfoCount))
-    widen(subject, image.usage);
+VkImageUsageFlags lasting_image(VkImageUsageFlags usage) {
+  return state::copyable_image(usage & ~VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
 }
 
 void keep(const VkAttachmentStoreOp& decoded) {
@@ -47,14 +19,14 @@ void keep(const VkAttachmentStoreOp& decoded) {
 }
 
 template <class Args>
-void create_render_pass(const Subject&, Args& call) {
+void create_render_pass(Args& call) {
   for (const auto& attachment : elements(call.pCreateInfo->pAttachments, call.pCreateInfo->attachmentCount)) {
     keep(attachment.storeOp);
     keep(attachment.stencilStoreOp);
   }
 }
 
-void begin_rendering(const Subject&, args::vkCmdBeginRendering& call) {
+void begin_rendering(args::vkCmdBeginRendering& call) {
   const VkRenderingInfo& info = *call.pRenderingInfo;
   for (const auto attachments : {elements(info.pColorAttachments, info.colorAttachmentCount),
                                  elements(info.pDepthAttachment, 1), elements(info.pStencilAttachment, 1)}) {
@@ -62,15 +34,14 @@ void begin_rendering(const Subject&, args::vkCmdBeginRendering& call) {
   }
 }
 
-constexpr auto kEdits =
-    format::Handlers<const Subject>::of<create_buffer, create_image, create_view, create_framebuffer,
-                                        create_render_pass<args::vkCreateRenderPass>,
-                                        create_render_pass<args::vkCreateRenderPass2>, begin_rendering>();
-
 }  // namespace
 
-void make_readable(const Subject& subject, const format::Record& record) {
-  kEdits(subject, record);
+void make_readable(const format::Record& record) {
+  state::change_usages(record, state::copyable_buffer, lasting_image);
+
+  if (auto* call = record.get_if<args::vkCreateRenderPass>()) create_render_pass(*call);
+  if (auto* call = record.get_if<args::vkCreateRenderPass2>()) create_render_pass(*call);
+  if (auto* call = record.get_if<args::vkCmdBeginRendering>()) begin_rendering(*call);
 }
 
 }  // namespace reprise::replayer::contents

@@ -10,6 +10,7 @@
 #include "replayer/driver.h"
 #include "replayer/experiments/contents/channel.h"
 #include "replayer/experiments/contents/fetch.h"
+#include "replayer/experiments/shortcuts.h"
 
 namespace reprise::replayer {
 namespace contents {
@@ -59,7 +60,7 @@ class Reporter final : public Observer {
 
     send_text(kChildSocket, Topic::kDevice, contents.device);
     for (const std::string& note : contents.notes) send_text(kChildSocket, Topic::kNote, note);
-    send_message(kChildSocket, Topic::kShape, bytes_of(Shape{contents.format, contents.extent}));
+    send_message(kChildSocket, Topic::kShape, bytes_of(Shape{contents.format, contents.extent, contents.first_frame}));
     end_with(Topic::kBytes, contents.bytes);
   }
 
@@ -79,14 +80,28 @@ format::Capture open_capture(const char* path) {
   }
 }
 
+// The shortcut to replay with, or null.
+std::unique_ptr<format::Capture> best_shortcut(const format::Capture& capture, const Question& question,
+                                               Observer& observer) {
+  std::unique_ptr<format::Capture> old = question.has_old_shortcut ? open_shortcut(Descriptor(kOldShortcut)) : nullptr;
+  if (!question.has_new_shortcut || !is_worth_a_shortcut(capture, old.get(), question.moment.frame)) return old;
+
+  const Descriptor file(kNewShortcut);
+  make_shortcut(capture, old.get(), question.moment.frame, file, observer);
+  send_message(kChildSocket, Topic::kShortcut, {});
+  return open_shortcut(file);
+}
+
 [[noreturn]] void serve(const char* path, const char* driver, const Question& question) {
   Reporter reporter(question.moment);
   // These outlive the handlers below, so that a failure is reported before anything is torn down.
   const format::Capture capture = open_capture(path);
+  std::unique_ptr<format::Capture> shortcut;
   Fetch fetch(capture, question, reporter);
   try {
     select_driver(driver);
-    reporter.deliver(fetch.run());
+    shortcut = best_shortcut(capture, question, reporter);
+    reporter.deliver(fetch.run(shortcut.get()));
   } catch (const BadRequest& error) {
     fail(Topic::kBadRequest, error.what());
   } catch (const std::bad_alloc&) {

@@ -1,4 +1,4 @@
-#include "replayer/experiments/prove/outputs.h"
+#include "replayer/experiments/outputs.h"
 
 #include "analysis/report/edits.h"
 #include "format/file/layout.h"
@@ -9,7 +9,7 @@ OutputStream::OutputStream(const format::Capture& capture, const Options& option
                            std::function<void(CallIndex)> on_progress)
     : options_(options),
       on_progress_(std::move(on_progress)),
-      stream_(capture, format::Purpose::kCall),
+      stream_(capture, options.shortcut),
       player_(capture, options_, *this) {}
 
 void OutputStream::on_frame(const Frame& frame) {
@@ -18,7 +18,9 @@ void OutputStream::on_frame(const Frame& frame) {
                       .picture_format = frame.format,
                       .extent = frame.extent,
                       .hash = format::checksum_of(frame.texels),
-                      .bytes = {frame.texels.begin(), frame.texels.end()}});
+                      .bytes = {frame.texels.begin(), frame.texels.end()},
+                      .call = frame.call,
+                      .object = frame.image});
 }
 
 void OutputStream::on_readback(const Readback& readback) {
@@ -26,7 +28,14 @@ void OutputStream::on_readback(const Readback& readback) {
                       .readback = readback.number,
                       .resource = readback.resource,
                       .hash = format::checksum_of(readback.bytes),
-                      .bytes = {readback.bytes.begin(), readback.bytes.end()}});
+                      .bytes = {readback.bytes.begin(), readback.bytes.end()},
+                      .call = readback.call,
+                      .object = readback.owner,
+                      .offset = readback.offset});
+}
+
+void OutputStream::on_warning(const std::string& text) {
+  warnings_.push_back(text);
 }
 
 std::optional<Output> OutputStream::next() {

@@ -1,0 +1,123 @@
+#include "replayer/experiments/snapshot.h"
+
+#include "replayer/experiments/trim/needs.h"
+#include "replayer/fit/placement.h"
+#include "replayer/read_ahead.h"
+#include "state/effects.h"
+
+namespace reprise::replayer {
+namespace {
+
+using format::RecordId;
+using state::Range;
+
+// A replay's memory starts as zeros, so blocks of them are left out.
+void add_baseline(format::Sink& sink, ObjectId memory, const std::byte* bytes, Range range) {
+  constexpr uint64_t kLargestWrite = 1 << 20;
+  static constexpr std::byte kZeros[4096]{};
+  const auto block_at = [&](uint64_t offset) { return Range::of(offset, sizeof(kZeros)) & range; };
+  const auto is_zero = [&](Range block) { return std::memcmp(bytes + block.begin, kZeros, block.size()) == 0; };
+
+  for (Range run = block_at(range.begin); !run.empty(); run = block_at(run.end)) {
+    if (is_zero(run)) continue;
+    while (run.size() < kLargestWrite && run.end < range.end && !is_zero(block_at(run.end)))
+      run.end = block_at(run.end).end;
+
+    const format::Run whole{0, static_cast<uint32_t>(run.size())};
+    sink.add_own(
+        format::MemoryWrite{memory, run.begin, format::Origin::kBaseline, 0, 1, &whole, whole.size, bytes + run.begin});
+  }
+}
+
+}  // namespace
+
+Snapshot::Snapshot(const format::Capture& capture, const format::Capture* from, uint64_t frame, Observer& observer)
+    : frame_(frame), options_{.shortcut = from, .takes_snapshot = true}, player_(capture, options_, observer) {
+  ReadAhead reader(capture, from);
+  while (const format::Batch* batch = reader.next()) {
+    for (const format::Record& record : batch->records) {
+      if (record.frame >= frame) return;
+      play(record);
+      if (record.type->times_offset != 0) observer.on_progress(record.call);
+    }
+    observer.on_progress(last_call_);
+  }
+}
+
+// The player edits what it plays, so it comes last.
+void Snapshot::play(const format::Record& record) {
+  last_call_ = record.call;
+  if (record.id() != RecordId::MemoryWrite && record.id() != RecordId::ResourceData) {
+    const format::Bytes encoded = encoder_.encode(*record.type, record.args);
+    try {
+      journal_.add(*record.type, encoded, record.thread, record.call);
+    } catch (const format::Malformed& fault) {
+      throw Error("'{}' is damaged at call {} ({}); get a new copy", player_.capture().name(), number(record.call),
+                  fault.what());
+    }
+
+    auto* buffer = state::has_effects(record.id())
+                       ? player_.model().find<state::CommandBuffer>(format::load<VkCommandBuffer>(record.args))
+                       : nullptr;
+    if (buffer) buffer->effects.add(*record.type, encoded);
+  }
+  player_.play({&record, 1});
+}
+
+format::Header Snapshot::header() {
+  format::Header header = player_.capture().header();
+  header.first_frame = frame_;
+  header.readbacks_before = player_.readbacks();
+  if (!player_.summary().is_on_recording_driver) header.snapshot_device = player_.summary().device.c_str();
+  return header;
+}
+
+void Snapshot::write(state::Excerpt& excerpt, const Needs* needs) {
+  sink_ = &excerpt;
+  needs_ = needs;
+  if (needs) used_ = journal_.with_all_they_use(needs->used);
+  const state::Journal::Choice choice =
+      needs ? state::Journal::Choice{&used_, &needs->named} : state::Journal::Choice{.has_numbers = true};
+
+  journal_.write_objects(excerpt, choice);
+  for (const state::Device* device : player_.model().devices()) {
+    const LiveDevice& live = LiveDevice::of(*device);
+    format::check(live.table.vkDeviceWaitIdle(live.device), "wait for the work before the snapshot");
+    state::Saver(live.access(), *device, excerpt).save_all(*this);
+  }
+  journal_.write_waiting_work(excerpt, choice);
+  excerpt.end_snapshot(number(last_call_));
+}
+
+bool Snapshot::wants(const state::Object& object) const {
+  return !needs_ || used_.contains(object.id);
+}
+
+bool Snapshot::wants_texels(const state::Image& image) const {
+  return !needs_ || !needs_->overwritten.contains(image.id);
+}
+
+state::RangeSet Snapshot::save_host_view(state::Memory& memory) {
+  LiveMemory& live = *memory.companion_as<LiveMemory>();
+  if (!live.bytes()) return Range{0, memory.size};
+
+  state::RangeSet linear;
+  state::RangeSet opaque;
+  for (const state::Resource* resource : memory.resources) {
+    for (const state::Binding& binding : resource->bindings) {
+      if (binding.memory != &memory) continue;
+      if (!resource->is_linear) opaque.add(binding.range);
+      if (resource->is_linear && wants(*resource)) linear.add(binding.range);
+    }
+  }
+
+  state::RangeSet others = needs_ ? state::RangeSet() : Range{0, memory.size};
+  if (needs_ && needs_->bytes.contains(memory.id)) others = needs_->bytes.at(memory.id) & Range{0, memory.size};
+  const state::RangeSet ranges = linear | (others - opaque);
+
+  live.fetch(ranges);
+  for (const Range range : ranges) add_baseline(*sink_, memory.id, live.bytes(), range);
+  return {};
+}
+
+}  // namespace reprise::replayer

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "format/file/record_stream.h"
+
+namespace reprise::replayer {
+
+// The records that a replay plays, fit to pass to a driver: all of a capture's, or those of a shortcut and then the
+// capture's from the shortcut's frame on. A shortcut is a snapshot whose calls keep the numbers that they have there.
+class Route {
+ public:
+  Route(const format::Capture& capture, const format::Capture* shortcut);
+
+  // As RecordStream::read.
+  bool read(format::Batch& batch);
+
+ private:
+  void restore_numbers(format::Batch& batch);
+
+  std::optional<format::RecordStream> shortcut_;
+  format::RecordStream rest_;
+  uint64_t first_frame_ = 0;
+  CallIndex call_{};
+};
+
+}  // namespace reprise::replayer

@@ -1,0 +1,115 @@
+#include "state/snapshot/restorer.h"
+
+#include <algorithm>
+
+#include "state/texels.h"
+
+namespace reprise::state {
+namespace {
+
+format::Bytes bytes_of(const format::ResourceData& data) {
+  return elements(static_cast<const std::byte*>(data.data), data.data_size);
+}
+
+[[noreturn]] void does_not_fit(const Object& object) {
+  throw Error("the snapshot's contents do not fit object {}; the capture is damaged", number(object.id));
+}
+
+bool is_within(uint64_t first, uint64_t count, uint64_t whole) {
+  return count != 0 && first <= whole && count <= whole - first;
+}
+
+bool fits(const Courier::Band& band, size_t size) {
+  const auto& [aspect, mip, layer] = band.subresource;
+  const VkExtent3D whole = extent_of(band.image, aspect, mip);
+  return std::ranges::count(format::find_format(band.image.format)->aspects(), aspect) != 0 && mip < band.image.mips &&
+         layer < band.image.layers && is_within(band.corner.x, band.extent.width, whole.width) &&
+         is_within(band.corner.y, band.extent.height, whole.height) &&
+         is_within(band.corner.z, band.extent.depth, whole.depth) && size == Courier::size_of(band, band.image.format);
+}
+
+bool fits(const Resource& resource, const format::PartState& part) {
+  if (resource.type == Buffer::kType)
+    return is_within(part.offset, part.size, static_cast<const Buffer&>(resource).size);
+
+  const auto& image = static_cast<const Image&>(resource);
+  const VkImageSubresourceRange& range = part.subresources;
+  return range.aspectMask != 0 && (range.aspectMask & ~barrier_aspects(image.format)) == 0 &&
+         is_within(range.baseMipLevel, range.levelCount, image.mips) &&
+         is_within(range.baseArrayLayer, range.layerCount, image.layers);
+}
+
+}  // namespace
+
+void Restorer::restore(const Buffer& buffer, const format::ResourceData& data) {
+  const format::Bytes bytes = bytes_of(data);
+  if (!is_within(data.offset, bytes.size(), buffer.size)) does_not_fit(buffer);
+
+  const Courier::Room room = courier_.reserve(bytes.size());
+  std::ranges::copy(bytes, room.bytes.begin());
+
+  // Another buffer may have the same memory.
+  Scratch& scratch = courier_.scratch();
+  if (data.offset == 0) scratch.barrier();
+  const VkBufferCopy region{room.offset, data.offset, bytes.size()};
+  scratch.table().vkCmdCopyBuffer(scratch.commands(), courier_.staging(), buffer.handle_as<VkBuffer>(), 1, &region);
+}
+
+void Restorer::restore(const Image& image, const format::ResourceData& data) {
+  const Courier::Band band{image, data.subresource, data.corner, data.extent};
+  format::Bytes bytes = bytes_of(data);
+  if (!courier_.can_move(image) || !fits(band, bytes.size())) does_not_fit(image);
+
+  const VkFormat stand_in = courier_.scratch().access().format(image.format);
+  std::vector<std::byte> converted;
+  if (stand_in != image.format && image.samples == VK_SAMPLE_COUNT_1_BIT) {
+    const VkImageAspectFlags aspect = data.subresource.aspectMask;
+    bytes = converted =
+        convert_depth(bytes, copied_format(image.format, aspect)->format, copied_format(stand_in, aspect)->format);
+  }
+
+  if (filled_.insert(image.id).second) {
+    courier_.scratch().transition(image.handle_as<VkImage>(),
+                                  {barrier_aspects(image.format), 0, image.mips, 0, image.layers},
+                                  VK_IMAGE_LAYOUT_UNDEFINED, VK_IMAGE_LAYOUT_GENERAL);
+  }
+  const Courier::Room room = courier_.reserve(bytes.size());
+  std::ranges::copy(bytes, room.bytes.begin());
+  courier_.write(band, room);
+}
+
+void Restorer::restore(const Resource& resource, const format::ResourceState& state) {
+  const Courier::Parts parts = elements(state.parts, state.part_count);
+  if (!std::ranges::all_of(parts, [&](const format::PartState& part) { return fits(resource, part); }))
+    does_not_fit(resource);
+
+  const bool is_filled = filled_.erase(resource.id) != 0;
+  courier_.give_back(resource, parts, is_filled ? VK_IMAGE_LAYOUT_GENERAL : VK_IMAGE_LAYOUT_UNDEFINED);
+}
+
+void Restorer::restore(const QueryPool& pool, const format::QueryState& state) {
+  const std::span<const uint8_t> available = elements(state.available, state.query_count);
+  if (available.size() != pool.count) does_not_fit(pool);
+
+  const format::DispatchTable& table = courier_.scratch().table();
+  VkCommandBuffer commands = courier_.scratch().commands();
+  auto* handle = pool.handle_as<VkQueryPool>();
+  table.vkCmdResetQueryPool(commands, handle, 0, pool.count);
+
+  for (uint32_t query = 0; query < pool.count; ++query) {
+    if (!available[query]) continue;
+    if (pool.query_type == VK_QUERY_TYPE_TIMESTAMP) {
+      table.vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, handle, query);
+    } else {
+      table.vkCmdBeginQuery(commands, handle, query, 0);
+      table.vkCmdEndQuery(commands, handle, query);
+    }
+  }
+}
+
+void Restorer::set(const Event& event) {
+  Scratch& scratch = courier_.scratch();
+  scratch.table().vkCmdSetEvent(scratch.commands(), event.handle_as<VkEvent>(), VK_PIPELINE_STAGE_ALL_COMMANDS_BIT);
+}
+
+}  // namespace reprise::state

@@ -1,0 +1,195 @@
+#include "state/snapshot/saver.h"
+
+#include <algorithm>
+
+#include "state/effects.h"
+#include "state/swapchain.h"
+#include "state/texels.h"
+
+namespace reprise::state {
+namespace {
+
+constexpr uint64_t kBandBytes = 1 << 20;
+
+// Oldest first, with the images of swapchains.
+std::vector<Object*> objects_of(const Device& device) {
+  std::vector<Object*> objects;
+  for (Object* object = device.first_child; object; object = object->next_sibling) {
+    objects.push_back(object);
+    for (Object* image = object->as<Swapchain>() ? object->first_child : nullptr; image; image = image->next_sibling)
+      objects.push_back(image);
+  }
+  std::ranges::reverse(objects);
+  return objects;
+}
+
+bool is_seen_by_host(const Resource& resource) {
+  return resource.is_linear && !resource.bindings.empty() &&
+         (resource.bindings.front().memory->properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT);
+}
+
+bool is_in_memory(const Image& image) {
+  return !image.bindings.empty() || image.is_retrieved;
+}
+
+}  // namespace
+
+Courier& Saver::courier() {
+  return courier_ ? *courier_ : courier_.emplace(access_, device_);
+}
+
+// A restore keeps this order. An image's first transition may discard what is in its memory, so images go first.
+void Saver::save_all(Source& source) {
+  std::vector<Object*> objects = objects_of(device_);
+  std::erase_if(objects, [&](const Object* object) { return !source.wants(*object); });
+
+  for (Object* object : objects) {
+    if (const auto* image = object->as<Image>()) save_image(*image, source.wants_texels(*image));
+  }
+  if (courier_) courier_->run();
+
+  std::map<const Memory*, RangeSet> unseen;
+  for (Object* object : objects) {
+    if (auto* memory = object->as<Memory>()) unseen[memory] = source.save_host_view(*memory);
+  }
+
+  // With no queue, no work has ever run.
+  for (Object* object : objects) {
+    const auto* buffer = object->as<Buffer>();
+    if (!buffer || buffer->bindings.size() != 1 || device_.queues.empty()) continue;
+
+    const Binding& binding = buffer->bindings.front();
+    RangeSet ranges;
+    for (const Range range : unseen[binding.memory] & Range::of(binding.range.begin, buffer->size))
+      ranges.add(Range::of(range.begin - binding.range.begin, range.size()));
+    save_buffer(*buffer, ranges);
+  }
+  if (courier_) courier_->run();
+
+  for (Object* object : objects) {
+    if (const auto* event = object->as<Event>(); event && event->is_set)
+      sink_.add_own(format::SignalState{event->id, event->is_set_by_host ? kSetByHost : kSignaled});
+    if (const auto* pool = object->as<QueryPool>(); pool && !device_.queues.empty()) save_queries(*pool);
+  }
+}
+
+void Saver::save_acquired(const Image& image, VkSemaphore acquired) {
+  if (acquired) courier().scratch().await(acquired);
+  save_image(image, true);
+  courier().run();
+}
+
+void Saver::save_image(const Image& image, bool with_texels) {
+  std::vector<format::PartState> parts = parts_of(image);
+  const bool has_memory =
+      is_in_memory(image) || image.is_for_swapchain || (image.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT);
+  if (parts.empty() || !has_memory) return;
+
+  with_texels &=
+      is_in_memory(image) && !is_seen_by_host(image) && !(image.usage & VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
+  const bool is_shared = parts.front().layout == VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR;
+  if (with_texels && (is_shared || !courier().can_move(image))) {
+    const std::string what = fmt::format("the earlier contents of image {}, which cannot be copied", number(image.id));
+    sink_.add_own(format::Loss{what.c_str()});
+    with_texels = false;
+  }
+  if (!with_texels) return save_parts(image, std::move(parts));
+
+  courier().borrow(image, parts);
+  for (const format::PartState& part : parts) {
+    const VkImageSubresourceRange& range = part.subresources;
+    for (const VkImageAspectFlags aspect : format::find_format(image.format)->aspects()) {
+      if (!(range.aspectMask & (aspect | VK_IMAGE_ASPECT_COLOR_BIT))) continue;
+      for (uint32_t i = 0; i < range.levelCount * range.layerCount; ++i) {
+        save_subresource(
+            image, {aspect, range.baseMipLevel + i / range.layerCount, range.baseArrayLayer + i % range.layerCount});
+      }
+    }
+  }
+  courier().give_back(image, parts, VK_IMAGE_LAYOUT_GENERAL);
+  save_parts(image, std::move(parts));
+}
+
+// In bands of whole rows of blocks, or of whole slices where those are small.
+void Saver::save_subresource(const Image& image, const VkImageSubresource& subresource) {
+  const VkExtent3D whole = extent_of(image, subresource.aspectMask, subresource.mipLevel);
+  const auto how_many_of = [&](uint32_t rows) {
+    const uint64_t size = Courier::size_of({image, subresource, {}, {whole.width, rows, 1}}, image.format);
+    return static_cast<uint32_t>(std::max<uint64_t>(kBandBytes / std::max<uint64_t>(size, 1), 1));
+  };
+  const uint32_t block_rows = format::find_format(image.format)->block_extent.height;
+  const uint32_t rows = block_rows * how_many_of(block_rows);
+  const uint32_t slices = how_many_of(whole.height);
+
+  for (uint32_t z = 0; z < whole.depth; z += slices) {
+    for (uint32_t y = 0; y < whole.height; y += rows) {
+      save_band({image,
+                 subresource,
+                 {0, static_cast<int32_t>(y), static_cast<int32_t>(z)},
+                 {whole.width, std::min(rows, whole.height - y), std::min(slices, whole.depth - z)}});
+    }
+  }
+}
+
+void Saver::save_band(const Courier::Band& band) {
+  const VkFormat stand_in = access_.format(band.image.format);
+  const Courier::Room room = courier().reserve(Courier::size_of(band, stand_in));
+  courier().read(band, room);
+
+  courier().then([this, band, room, stand_in] {
+    const VkImageAspectFlags aspect = band.subresource.aspectMask;
+    format::Bytes bytes = room.bytes;
+    std::vector<std::byte> converted;
+    if (stand_in != band.image.format && band.image.samples == VK_SAMPLE_COUNT_1_BIT) {
+      bytes = converted = convert_depth(bytes, copied_format(stand_in, aspect)->format,
+                                        copied_format(band.image.format, aspect)->format);
+    }
+    sink_.add_own(format::ResourceData{band.image.id, 0, band.subresource, band.corner, band.extent,
+                                       static_cast<uint32_t>(bytes.size()), bytes.data()});
+  });
+}
+
+void Saver::save_buffer(const Buffer& buffer, const RangeSet& ranges) {
+  std::vector<format::PartState> parts = parts_of(buffer);
+  if (ranges.empty()) return save_parts(buffer, std::move(parts));
+
+  courier().borrow(buffer, parts);
+  for (Range rest : ranges) {
+    for (; !rest.empty(); rest.begin += kBandBytes) {
+      const Courier::Room room = courier().reserve(std::min(rest.size(), kBandBytes));
+      const VkBufferCopy region{rest.begin, room.offset, room.bytes.size()};
+      access_.table->vkCmdCopyBuffer(courier().scratch().commands(), buffer.handle_as<VkBuffer>(), courier().staging(),
+                                     1, &region);
+
+      courier().then([this, id = buffer.id, offset = rest.begin, room] {
+        sink_.add_own(format::ResourceData{.resource = id,
+                                           .offset = offset,
+                                           .data_size = static_cast<uint32_t>(room.bytes.size()),
+                                           .data = room.bytes.data()});
+      });
+    }
+  }
+  courier().give_back(buffer, parts, VK_IMAGE_LAYOUT_GENERAL);
+  save_parts(buffer, std::move(parts));
+}
+
+void Saver::save_parts(const Resource& resource, std::vector<format::PartState> parts) {
+  if (parts.empty()) return;
+
+  courier().then([this, id = resource.id, parts = std::move(parts)] {
+    sink_.add_own(format::ResourceState{id, static_cast<uint32_t>(parts.size()), parts.data()});
+  });
+}
+
+void Saver::save_queries(const QueryPool& pool) {
+  std::vector<uint8_t> available(pool.count);
+  uint64_t result[32];  // more than every pipeline statistic
+  for (uint32_t query = 0; query < pool.count; ++query) {
+    available[query] =
+        access_.table->vkGetQueryPoolResults(access_.device, pool.handle_as<VkQueryPool>(), query, 1, sizeof(result),
+                                             result, sizeof(result), VK_QUERY_RESULT_64_BIT) == VK_SUCCESS;
+  }
+  sink_.add_own(format::QueryState{pool.id, pool.count, available.data()});
+}
+
+}  // namespace reprise::state
