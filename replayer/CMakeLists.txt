@@ -5,6 +5,7 @@ add_library(reprise-replayer STATIC
   fit/depth_formats.cpp
   fit/device_support.cpp
   fit/placement.cpp
+  fit/pushed_sets.cpp
   fit/queue_map.cpp
   fit/row_map.cpp
   handlers/device.cpp

@@ -34,6 +34,7 @@ struct LiveDevice : state::Companion {
   VkPhysicalDeviceMemoryProperties memory{};
   bool is_recording_driver = false;
   bool can_dedicate = false;                    // it has VK_KHR_dedicated_allocation in some form
+  bool can_push = false;                        // it has VK_KHR_push_descriptor
   bool replays_addresses = false;               // the recorded opaque capture addresses can be asked for
   VkBufferUsageFlags unknown_buffer_usage = 0;  // of extensions that the device lacks
 

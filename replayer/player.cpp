@@ -32,6 +32,11 @@ bool is_left_out(VkObjectType type) {
   }
 }
 
+// These commands have handlers.
+bool pushes_descriptors(RecordId command) {
+  return command == RecordId::vkCmdPushDescriptorSetKHR || command == RecordId::vkCmdPushDescriptorSetWithTemplateKHR;
+}
+
 // Whether a record that has no handler changes nothing on a device.
 bool has_no_effect(const RecordType& type) {
   if (type.level != format::Level::kDevice || type.has(RecordType::kQuery)) return true;
@@ -103,7 +108,7 @@ void Player::play(std::span<const format::Record> records) {
       record_ = &record;
       current_call_.store(record.call, std::memory_order_relaxed);
       if (steering_) steering_->before(record);
-      if (record.type->has(RecordType::kRecording) && record.id() != RecordId::vkCmdPushDescriptorSetWithTemplateKHR) {
+      if (record.type->has(RecordType::kRecording) && !pushes_descriptors(record.id())) {
         play_command();
       } else {
         play_other();
@@ -204,7 +209,8 @@ bool Player::resolve() {
     }
 
     // Work that goes missing would be a wrong replay. An object that is never made stops it where it is used.
-    if (record_->handles.front().type == VK_OBJECT_TYPE_QUEUE) dead_object(slot.id, slot.type);
+    if (record_->handles.front().type == VK_OBJECT_TYPE_QUEUE || pushes_descriptors(record_->id()))
+      dead_object(slot.id, slot.type);
     warn(fmt::format("left out a call of {}, which names an object that does not exist", record_->type->name()));
     return false;
   }

@@ -1,6 +1,7 @@
 #include "state/descriptors.h"
 
 #include "format/api/chain.h"
+#include "format/api/ignored_members.h"
 #include "state/updates.h"
 
 namespace reprise::state {
@@ -82,6 +83,36 @@ void update_sets(Model& model, args::vkUpdateDescriptorSets& call) {
 
 void update_with_template(Model& model, args::vkUpdateDescriptorSetWithTemplate& call) {
   write_sets(model, elements(call.pDescriptorWrites, call.descriptorWriteCount));
+}
+
+// The write of some descriptors of one type.
+VkWriteDescriptorSet write_of(std::span<const Descriptor> run, format::Arena& arena) {
+  VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                             .descriptorCount = static_cast<uint32_t>(run.size()),
+                             .descriptorType = run.front().type};
+  const auto gather = [&](auto convert) {
+    const auto array = arena.make<decltype(convert(run.front()))>(run.size());
+    std::ranges::transform(run, array.begin(), convert);
+    return array.data();
+  };
+
+  switch (format::descriptor_class(write.descriptorType)) {
+    case format::DescriptorClass::kImage:
+      write.pImageInfo = gather([](const Descriptor& each) {
+        return VkDescriptorImageInfo{as_handle<VkSampler>(each.sampler), as_handle<VkImageView>(each.object),
+                                     each.layout};
+      });
+      break;
+    case format::DescriptorClass::kBuffer:
+      write.pBufferInfo = gather([](const Descriptor& each) {
+        const uint64_t size = each.range.end == UINT64_MAX ? VK_WHOLE_SIZE : each.range.size();
+        return VkDescriptorBufferInfo{as_handle<VkBuffer>(each.object), each.range.begin, size};
+      });
+      break;
+    default:
+      write.pTexelBufferView = gather([](const Descriptor& each) { return as_handle<VkBufferView>(each.object); });
+  }
+  return write;
 }
 
 }  // namespace
@@ -181,6 +212,37 @@ void DescriptorArray::copy(const DescriptorArray& source, const VkCopyDescriptor
   for (size_t i = 0; i < targets.size(); ++i) {
     targets[i] = from.begin + i < source.descriptors_.size() ? source.descriptors_[from.begin + i] : Descriptor{};
   }
+}
+
+std::vector<VkWriteDescriptorSet> DescriptorArray::as_writes(
+    VkDescriptorSet set, format::Arena& arena, const std::function<bool(const Descriptor&)>& is_wanted) const {
+  std::vector<VkWriteDescriptorSet> writes;
+  if (!layout_) return writes;
+
+  const auto is_good = [&](const Descriptor& each) {
+    return each.type != VK_DESCRIPTOR_TYPE_MAX_ENUM && is_wanted(each);
+  };
+  for (const SetLayout::Binding& binding : layout_->bindings) {
+    const std::span<const Descriptor> all = of(binding);
+    for (auto first = all.begin(); (first = std::find_if(first, all.end(), is_good)) != all.end();) {
+      const auto end = std::find_if(first, all.end(),
+                                    [&](const Descriptor& each) { return !is_good(each) || each.type != first->type; });
+      VkWriteDescriptorSet& write = writes.emplace_back(write_of({first, end}, arena));
+      write.dstSet = set;
+      write.dstBinding = binding.number;
+      write.dstArrayElement = first - all.begin();
+      first = end;
+    }
+  }
+
+  for (const auto& [binding, bytes] : inline_blocks_) {
+    auto& block = arena.make<VkWriteDescriptorSetInlineUniformBlock>(1).front();
+    block = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, nullptr, static_cast<uint32_t>(bytes.size()),
+             bytes.data()};
+    writes.push_back({VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, &block, set, binding, 0, block.dataSize,
+                      VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK});
+  }
+  return writes;
 }
 
 constinit const Updates kDescriptorUpdates = Updates::of<create_set_layout, create_pipeline_layout, create_template,

@@ -1,8 +1,10 @@
 // Descriptor sets, and the layouts and templates that describe them.
 #pragma once
 
+#include <functional>
 #include <map>
 
+#include "format/codec/arena.h"
 #include "format/codec/wire_buffer.h"
 #include "state/object.h"
 #include "state/range_set.h"
@@ -29,6 +31,12 @@ struct SetLayout {
   uint32_t dynamic_offset_count = 0;
 };
 
+// A handle that holds an id, as those of a decoded call do.
+template <class Handle>
+Handle as_handle(ObjectId id) {
+  return reinterpret_cast<Handle>(number(id));
+}
+
 struct Descriptor {
   VkDescriptorType type = VK_DESCRIPTOR_TYPE_MAX_ENUM;  // as last written, since a binding may be mutable
   ObjectId object{};                                    // a buffer, a buffer view or an image view
@@ -53,8 +61,9 @@ class DescriptorArray {
   std::span<const Descriptor> of(const SetLayout::Binding& binding) const;
 
   std::span<const Descriptor> all() const { return descriptors_; }
-  // The bytes of its inline uniform blocks, by binding, as far as they were written.
-  const std::map<uint32_t, std::vector<std::byte>>& inline_blocks() const { return inline_blocks_; }
+  // What would give `set` the same contents, less the descriptors that are not wanted. They point into both.
+  std::vector<VkWriteDescriptorSet> as_writes(VkDescriptorSet set, format::Arena& arena,
+                                              const std::function<bool(const Descriptor&)>& is_wanted) const;
 
   void write(const VkWriteDescriptorSet& decoded);
   void copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded);
@@ -68,7 +77,7 @@ class DescriptorArray {
 
   std::shared_ptr<const SetLayout> layout_;
   std::vector<Descriptor> descriptors_;
-  std::map<uint32_t, std::vector<std::byte>> inline_blocks_;
+  std::map<uint32_t, std::vector<std::byte>> inline_blocks_;  // by binding, as far as they were written
 };
 
 struct DescriptorSetLayout : Object {

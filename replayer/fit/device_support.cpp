@@ -126,6 +126,9 @@ void DeviceSupport::require_provider(const format::Requirement& requirement) {
     return;
   }
 
+  // See pushed_sets.h.
+  if (std::ranges::count(providers, VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME) != 0) return;
+
   const std::string_view own_name = format::or_empty(requirement.name);
   if (own_name.starts_with("VK_BUFFER_USAGE_") && !providers.empty()) unknown_buffer_usage_ |= requirement.number;
   if (is_only_permission(own_name)) return;

@@ -14,6 +14,7 @@ namespace args = format::args;
 void load_functions(LiveDevice& live, const LiveInstance& instance, const VkDeviceCreateInfo& info) {
   const format::Enabled enabled = instance.enabled.with(info, live.properties.apiVersion);
   live.can_dedicate = enabled.has("VK_VERSION_1_1") || enabled.has(VK_KHR_DEDICATED_ALLOCATION_EXTENSION_NAME);
+  live.can_push = enabled.has(VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME);
   live.table.load(enabled, [&](const format::RecordType& type, const char* name) -> PFN_vkVoidFunction {
     const bool is_left_off = is_dispensable(type) && !enabled.has(type.names.front().provider);
     return type.level == format::Level::kDevice && !is_left_off ? vkGetDeviceProcAddr(live.device, name) : nullptr;

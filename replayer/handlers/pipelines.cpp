@@ -2,7 +2,9 @@
 #include <algorithm>
 
 #include "format/api/chain.h"
+#include "replayer/fit/pushed_sets.h"
 #include "replayer/player.h"
+#include "state/command_buffer.h"
 
 namespace reprise::replayer {
 namespace {
@@ -47,16 +49,73 @@ void update_with_template(Player& player, args::vkUpdateDescriptorSetWithTemplat
                                                nullptr);
 }
 
-void push_with_template(Player& player, args::vkCmdPushDescriptorSetWithTemplateKHR& call) {
-  if (!player.resolve() || !call.pDescriptorWrites || call.descriptorWriteCount == 0) return;
-  player.device().table.vkCmdPushDescriptorSetKHR(call.commandBuffer, call.pipelineBindPoint, call.layout, call.set,
+void create_set_layout(Player& player, args::vkCreateDescriptorSetLayout& call) {
+  constexpr VkDescriptorSetLayoutCreateFlags kForPushes = VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR;
+  const LiveDevice& device = player.device();
+  if (device.can_push || !(call.pCreateInfo->flags & kForPushes)) return player.run();
+
+  format::editable(call.pCreateInfo)->flags &= ~kForPushes;
+  player.apply();
+  auto& made = player.model().created<state::DescriptorSetLayout>(call.pSetLayout);
+  if (!player.resolve()) return;
+  player.invoke();
+  made.companion =
+      std::make_unique<PushLayoutHolder>(std::make_shared<PushLayout>(device, *call.pCreateInfo, made.layout));
+}
+
+void create_pipeline_layout(Player& player, args::vkCreatePipelineLayout& call) {
+  player.apply();
+  auto& made = player.model().created<state::PipelineLayout>(call.pPipelineLayout);
+  for (VkDescriptorSetLayout decoded : elements(call.pCreateInfo->pSetLayouts, call.pCreateInfo->setLayoutCount)) {
+    const auto* set = player.model().find<state::DescriptorSetLayout>(decoded);
+    if (set && set->companion)
+      made.companion = std::make_unique<PushLayoutHolder>(set->companion_as<PushLayoutHolder>()->layout);
+  }
+  if (player.resolve()) player.invoke();
+}
+
+// No template is ever used, but calls name it.
+void create_template(Player& player, args::vkCreateDescriptorUpdateTemplate& call) {
+  VkDescriptorUpdateTemplateCreateInfo& info = *format::editable(call.pCreateInfo);
+  const auto* layout = player.model().find<state::PipelineLayout>(info.pipelineLayout);
+  if (info.templateType != VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET && layout && layout->companion) {
+    info.templateType = VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET;
+    info.descriptorSetLayout = layout->companion_as<PushLayoutHolder>()->layout->handle;
+  }
+  player.run();
+}
+
+void begin_recording(Player& player, args::vkBeginCommandBuffer& call) {
+  const auto* buffer = player.model().find<state::CommandBuffer>(call.commandBuffer);
+  player.run();
+  if (buffer && buffer->companion) buffer->companion_as<PushedSets>()->reset();
+}
+
+template <class Args>
+void push_descriptors(Player& player, Args& call) {
+  const LiveDevice& device = player.device();
+  auto& buffer = player.get<state::CommandBuffer>(call.commandBuffer);
+  const auto* holder = player.get<state::PipelineLayout>(call.layout).template companion_as<PushLayoutHolder>();
+  const auto writes = elements(call.pDescriptorWrites, call.descriptorWriteCount);
+  if (!player.resolve() || writes.empty()) return;
+
+  if (device.can_push) {
+    return device.table.vkCmdPushDescriptorSetKHR(call.commandBuffer, call.pipelineBindPoint, call.layout, call.set,
                                                   call.descriptorWriteCount, call.pDescriptorWrites);
+  }
+  if (!holder) throw Error("its layout has no set to push to; run the program with the validation layers");
+  if (!buffer.companion) buffer.companion = std::make_unique<PushedSets>(device);
+  buffer.template companion_as<PushedSets>()->push(
+      {call.commandBuffer, call.pipelineBindPoint, call.layout, call.set, writes}, holder->layout);
 }
 
 }  // namespace
 
 constinit const Handlers kPipelineHandlers =
     Handlers::of<create_cache, create_module, create_pipelines<args::vkCreateGraphicsPipelines>,
-                 create_pipelines<args::vkCreateComputePipelines>, update_with_template, push_with_template>();
+                 create_pipelines<args::vkCreateComputePipelines>, update_with_template, create_set_layout,
+                 create_pipeline_layout, create_template, begin_recording,
+                 push_descriptors<args::vkCmdPushDescriptorSetKHR>,
+                 push_descriptors<args::vkCmdPushDescriptorSetWithTemplateKHR>>();
 
 }  // namespace reprise::replayer

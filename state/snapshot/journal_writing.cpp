@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "format/api/chain.h"
-#include "format/api/ignored_members.h"
 #include "state/queues.h"
 #include "state/snapshot/journal.h"
 #include "state/submit_info.h"
@@ -16,11 +14,6 @@ using format::HandleSlot;
 using format::Member;
 using format::RecordType;
 
-template <class Handle>
-Handle as_handle(ObjectId id) {
-  return reinterpret_cast<Handle>(number(id));
-}
-
 const RecordType* destroyer_of(VkObjectType type) {
   const auto destroys = [&](const Member& member) {
     return member.has(Member::kDestroyed) && member.object_type == type;
@@ -29,36 +22,6 @@ const RecordType* destroyer_of(VkObjectType type) {
     return each.structure && each.has(RecordType::kDestroys) && std::ranges::any_of(each.structure->members, destroys);
   });
   return found == format::kRecordTypes.end() ? nullptr : &*found;
-}
-
-// The write of some descriptors of one type.
-VkWriteDescriptorSet write_of(std::span<const Descriptor> run, format::Arena& arena) {
-  VkWriteDescriptorSet write{.sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-                             .descriptorCount = static_cast<uint32_t>(run.size()),
-                             .descriptorType = run.front().type};
-  const auto gather = [&](auto convert) {
-    const auto array = arena.make<decltype(convert(run.front()))>(run.size());
-    std::ranges::transform(run, array.begin(), convert);
-    return array.data();
-  };
-
-  switch (format::descriptor_class(write.descriptorType)) {
-    case format::DescriptorClass::kImage:
-      write.pImageInfo = gather([](const Descriptor& each) {
-        return VkDescriptorImageInfo{as_handle<VkSampler>(each.sampler), as_handle<VkImageView>(each.object),
-                                     each.layout};
-      });
-      break;
-    case format::DescriptorClass::kBuffer:
-      write.pBufferInfo = gather([](const Descriptor& each) {
-        const uint64_t size = each.range.end == UINT64_MAX ? VK_WHOLE_SIZE : each.range.size();
-        return VkDescriptorBufferInfo{as_handle<VkBuffer>(each.object), each.range.begin, size};
-      });
-      break;
-    default:
-      write.pTexelBufferView = gather([](const Descriptor& each) { return as_handle<VkBufferView>(each.object); });
-  }
-  return write;
 }
 
 // Calls `visit(call)` with the submit of any form that the record is, less the batches that can run already.
@@ -204,37 +167,13 @@ void Journal::Writing::write_end(ObjectId id) {
 
 // One that names an object which has gone is left unwritten: no shader may use it.
 void Journal::Writing::write_descriptors(const DescriptorSet& set) {
-  if (!set.descriptors.layout()) return;
-
   const auto exists = [&](ObjectId id) { return id == ObjectId::kNone || model_.find(id); };
-  const auto is_good = [&](const Descriptor& each) {
-    return each.type != VK_DESCRIPTOR_TYPE_MAX_ENUM && exists(each.object) && exists(each.sampler);
-  };
-
   format::Arena arena;
-  std::vector<VkWriteDescriptorSet> writes;
-  for (const SetLayout::Binding& binding : set.descriptors.layout()->bindings) {
-    const std::span<const Descriptor> all = set.descriptors.of(binding);
-    for (auto first = all.begin(); (first = std::find_if(first, all.end(), is_good)) != all.end();) {
-      const auto end = std::find_if(first, all.end(),
-                                    [&](const Descriptor& each) { return !is_good(each) || each.type != first->type; });
-      VkWriteDescriptorSet& write = writes.emplace_back(write_of({first, end}, arena));
-      write.dstBinding = binding.number;
-      write.dstArrayElement = first - all.begin();
-      first = end;
-    }
-  }
-
-  for (const auto& [binding, bytes] : set.descriptors.inline_blocks()) {
-    auto& block = arena.make<VkWriteDescriptorSetInlineUniformBlock>(1).front();
-    block = {VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET_INLINE_UNIFORM_BLOCK, nullptr, static_cast<uint32_t>(bytes.size()),
-             bytes.data()};
-    writes.push_back({VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET, &block, VK_NULL_HANDLE, binding, 0, block.dataSize,
-                      VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK});
-  }
+  const std::vector<VkWriteDescriptorSet> writes =
+      set.descriptors.as_writes(as_handle<VkDescriptorSet>(set.id), arena,
+                                [&](const Descriptor& each) { return exists(each.object) && exists(each.sampler); });
   if (writes.empty()) return;
 
-  for (VkWriteDescriptorSet& write : writes) write.dstSet = as_handle<VkDescriptorSet>(set.id);
   const args::vkUpdateDescriptorSets call{as_handle<VkDevice>(set.device->id), static_cast<uint32_t>(writes.size()),
                                           writes.data()};
   write(format::record_type(call.kId), encoder_.encode(call));

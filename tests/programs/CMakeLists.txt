@@ -31,6 +31,8 @@ reprise_add_shaders(reprise-kit TARGET_ENV vulkan1.1
   SOURCES kit/shaders/paint.frag kit/shaders/paint.vert kit/shaders/scale.comp)
 
 add_executable(reprise-scenario
+  scenarios/carried_images.cpp
+  scenarios/carried_state.cpp
   scenarios/descriptors.cpp
   scenarios/device_writes.cpp
   scenarios/devices.cpp

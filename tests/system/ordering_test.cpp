@@ -145,12 +145,11 @@ TEST_P(Devices, ReplayDropsWhatWasEnabledAndNotUsed) {
 }
 
 TEST_P(Devices, ReplayNamesWhatIsUsedAndMissing) {
-  record("push_descriptors", {"--tracker", GetParam()});
-  EXPECT_TRUE(lists(capture.info().at("extensions").at("used"), "VK_KHR_push_descriptor"));
+  record("ignored_states_of_libraries", {"--tracker", GetParam()});
+  EXPECT_TRUE(lists(capture.info().at("extensions").at("used"), "VK_EXT_graphics_pipeline_library"));
 
-  // The capture has a readback before its first push, so an empty output shows that nothing ran.
-  const Outcome replay = capture.replay({"--hashes"}, with_quirks("no-push-descriptors"));
-  EXPECT_TRUE(refused(replay, "VK_KHR_push_descriptor", "lack|missing|not|no "));
+  const Outcome replay = capture.replay({"--hashes"}, with_quirks("no-pipeline-libraries"));
+  EXPECT_TRUE(refused(replay, "VK_EXT_graphics_pipeline_library", "vkCreateDevice.*lacks"));
 }
 
 }  // namespace

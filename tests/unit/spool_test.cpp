@@ -13,7 +13,7 @@ namespace {
 
 using testing::ElementsAre;
 
-class Spool : public testing::Test, public Merger::Sink {
+class Spool : public testing::Test, public Sink {
  protected:
   void add(const RecordType& type, Bytes encoded, uint32_t, bool) override {
     Arena arena;

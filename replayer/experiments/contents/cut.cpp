@@ -111,12 +111,12 @@ VkCommandBuffer Cutter::record_again(ObjectId original, Commands commands) {
 
   const VkCommandBufferAllocateInfo info{
       .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
-      .commandPool = decoded_handle<VkCommandPool>(like->parent->id),
+      .commandPool = state::as_handle<VkCommandPool>(like->parent->id),
       .level = like->is_secondary ? VK_COMMAND_BUFFER_LEVEL_SECONDARY : VK_COMMAND_BUFFER_LEVEL_PRIMARY,
       .commandBufferCount = 1,
   };
-  auto buffer = decoded_handle<VkCommandBuffer>(calls_.new_id());
-  calls_.play(args::vkAllocateCommandBuffers{decoded_handle<VkDevice>(like->device->id), &info, &buffer});
+  auto buffer = state::as_handle<VkCommandBuffer>(calls_.new_id());
+  calls_.play(args::vkAllocateCommandBuffers{state::as_handle<VkDevice>(like->device->id), &info, &buffer});
 
   format::Arena arena;
   for (const KeptCommand& command : commands) {

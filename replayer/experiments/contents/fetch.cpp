@@ -208,8 +208,8 @@ const state::Resource& Fetch::Replay::find_subject() {
 // Contents are defined only for the queue family that owns them, and the one that ran the cut most likely does.
 const state::Queue& Fetch::Replay::choose_queue(const state::Device& device, VkQueueFlags needed) {
   if (const std::optional<uint32_t> family = devices_[device.id].first_family; family && device.queues.empty()) {
-    auto queue = decoded_handle<VkQueue>(calls_.new_id());
-    calls_.play(args::vkGetDeviceQueue{decoded_handle<VkDevice>(device.id), *family, 0, &queue});
+    auto queue = state::as_handle<VkQueue>(calls_.new_id());
+    calls_.play(args::vkGetDeviceQueue{state::as_handle<VkDevice>(device.id), *family, 0, &queue});
   }
 
   const auto flags_of = [&](const state::Queue* queue) {

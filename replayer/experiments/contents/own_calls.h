@@ -4,13 +4,9 @@
 #include "format/codec/decoder.h"
 #include "format/codec/encoder.h"
 #include "replayer/player.h"
+#include "state/descriptors.h"
 
 namespace reprise::replayer::contents {
-
-template <class Handle>
-Handle decoded_handle(ObjectId id) {
-  return reinterpret_cast<Handle>(number(id));
-}
 
 class OwnCalls {
  public:

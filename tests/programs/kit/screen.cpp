@@ -53,14 +53,17 @@ void Screen::show_frames(int count) {
 
 Screen::Drawn Screen::draw_frame() {
   const uint32_t index = acquire();
-  const Target& target = targets_[index];
+  Target& target = targets_[index];
+  const bool loads = std::exchange(target.has_frame, true) && keeps_frames_;
 
   ++frame_;
   write(vertices_.bytes, 0, bytes_of(triangle(frame_color(frame_), 0.04F * static_cast<float>(frame_ % 6))));
 
   const Commands commands(gpu_);
-  commands.transition(target.image, VK_IMAGE_LAYOUT_UNDEFINED);
-  begin_rendering(commands, cleared_attachment(target.view), extent_);
+  commands.transition(target.image, loads ? VK_IMAGE_LAYOUT_PRESENT_SRC_KHR : VK_IMAGE_LAYOUT_UNDEFINED);
+  VkRenderingAttachmentInfo attachment = cleared_attachment(target.view);
+  if (loads) attachment.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+  begin_rendering(commands, attachment, extent_);
   set_viewport(commands, extent_);
   bind_for_drawing(commands, pipeline_, vertices_);
   vkCmdDraw(commands, 3, 1, 0, 0);

@@ -31,6 +31,9 @@ class Screen {
   };
   Drawn draw_frame();
 
+  // From now on an image that has been shown is drawn over, and not cleared.
+  void keep_earlier_frames() { keeps_frames_ = true; }
+
   void resize(VkExtent2D extent);
 
   VkSwapchainKHR swapchain() const { return swapchain_; }
@@ -42,6 +45,7 @@ class Screen {
     VkImage image;
     Owned<VkImageView> view;
     Owned<VkSemaphore> ready;
+    bool has_frame = false;
   };
 
   void replace_swapchain();
@@ -58,6 +62,7 @@ class Screen {
   Owned<VkPipeline> pipeline_;
   Buffer vertices_;
   int frame_ = 0;
+  bool keeps_frames_ = false;
 };
 
 }  // namespace reprise::kit

@@ -15,6 +15,7 @@ constexpr VkExtensionProperties kMadeUpExtensions[] = {
 };
 
 bool is_withheld(std::string_view extension) {
+  if (extension == VK_EXT_GRAPHICS_PIPELINE_LIBRARY_EXTENSION_NAME) return enabled(kNoPipelineLibraries);
   return enabled(kNoPushDescriptors) && extension == VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME;
 }
 

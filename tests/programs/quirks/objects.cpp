@@ -1,6 +1,8 @@
 // Quirks of handles, and the calls in which a trap can be set.
+#include <cstdlib>
 #include <cstring>
 #include <mutex>
+#include <string>
 #include <utility>
 
 #include "tests/programs/quirks/chain.h"
@@ -93,6 +95,17 @@ void dispatch(VkCommandBuffer commands, uint32_t x, uint32_t y, uint32_t z) {
   if (!enabled(kLostDispatches)) REPRISE_NEXT(vkCmdDispatch, commands, x, y, z);
 }
 
+void draw_indexed(VkCommandBuffer commands, uint32_t indices, uint32_t instances, uint32_t first_index,
+                  int32_t vertex_offset, uint32_t first_instance) {
+  const char* manifest = std::getenv("VK_DRIVER_FILES");
+  const char* lost = std::getenv("REPRISE_TEST_LOST_DRAW");
+  const bool is_lost = enabled(kLostDraw) && manifest != nullptr &&
+                       std::string_view(manifest).ends_with("/faulty.json") && lost != nullptr &&
+                       std::to_string(indices) == lost;
+  REPRISE_NEXT(vkCmdDrawIndexed, commands, indices, is_lost ? 0 : instances, first_index, vertex_offset,
+               first_instance);
+}
+
 void fill_buffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t data) {
   REPRISE_NEXT(vkCmdFillBuffer, commands, buffer, offset, size, enabled(kFaultyFill) ? data ^ 1U : data);
 }
@@ -109,17 +122,12 @@ void push_constants(VkCommandBuffer commands, VkPipelineLayout layout, VkShaderS
 
 std::vector<Hook> object_hooks() {
   return {
-      REPRISE_HOOK(vkCreateSampler, create_sampler),
-      REPRISE_HOOK(vkDestroySampler, destroy_sampler),
-      REPRISE_HOOK(vkCreateEvent, create_event),
-      REPRISE_HOOK(vkDestroyEvent, destroy_event),
-      REPRISE_HOOK(vkQueueSubmit, queue_submit),
-      REPRISE_HOOK(vkSignalSemaphore, signal_semaphore),
-      REPRISE_HOOK(vkWaitSemaphores, wait_semaphores),
-      REPRISE_HOOK(vkCreateComputePipelines, create_compute_pipelines),
-      REPRISE_HOOK(vkCmdDispatch, dispatch),
-      REPRISE_HOOK(vkCmdFillBuffer, fill_buffer),
-      REPRISE_HOOK(vkCmdPushConstants, push_constants),
+      REPRISE_HOOK(vkCreateSampler, create_sampler),   REPRISE_HOOK(vkDestroySampler, destroy_sampler),
+      REPRISE_HOOK(vkCreateEvent, create_event),       REPRISE_HOOK(vkDestroyEvent, destroy_event),
+      REPRISE_HOOK(vkQueueSubmit, queue_submit),       REPRISE_HOOK(vkSignalSemaphore, signal_semaphore),
+      REPRISE_HOOK(vkWaitSemaphores, wait_semaphores), REPRISE_HOOK(vkCreateComputePipelines, create_compute_pipelines),
+      REPRISE_HOOK(vkCmdDispatch, dispatch),           REPRISE_HOOK(vkCmdDrawIndexed, draw_indexed),
+      REPRISE_HOOK(vkCmdFillBuffer, fill_buffer),      REPRISE_HOOK(vkCmdPushConstants, push_constants),
   };
 }
 

@@ -29,6 +29,7 @@ inline constexpr std::string_view kTransferFamily = "transfer-family";
 // The device lists an extension that no registry knows, and some that cannot be replayed.
 inline constexpr std::string_view kExtraExtensions = "extra-extensions";
 inline constexpr std::string_view kNoPushDescriptors = "no-push-descriptors";
+inline constexpr std::string_view kNoPipelineLibraries = "no-pipeline-libraries";
 inline constexpr std::string_view kNoGeometryShaders = "no-geometry-shaders";
 // The device denies samplerAnisotropy.
 inline constexpr std::string_view kNoAnisotropy = "no-anisotropy";
@@ -40,6 +41,8 @@ inline constexpr std::string_view kFaultyFill = "faulty-fill";
 inline constexpr std::string_view kFaultyPushConstants = "faulty-push-constants";
 // vkCmdDispatch does nothing.
 inline constexpr std::string_view kLostDispatches = "lost-dispatches";
+// A vkCmdDrawIndexed of REPRISE_TEST_LOST_DRAW indices draws nothing, where the driver's manifest is named faulty.json.
+inline constexpr std::string_view kLostDraw = "lost-draw";
 
 // Call before creating an instance.
 REPRISE_QUIRKS_EXPORT void enable(std::string_view quirk);

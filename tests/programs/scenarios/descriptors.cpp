@@ -183,7 +183,9 @@ REPRISE_SCENARIO(push_descriptors) {
   gather.require_gathers(VK_NULL_HANDLE, [&](VkCommandBuffer commands) {
     const std::vector<VkWriteDescriptorSet> writes = gather.writes(kGarbage);
     const auto push = REPRISE_FIND(gpu, vkCmdPushDescriptorSetKHR);
-    push(commands, VK_PIPELINE_BIND_POINT_COMPUTE, gather.kernel().layout(), 0, writes.size(), writes.data());
+    // The second keeps what the first wrote.
+    push(commands, VK_PIPELINE_BIND_POINT_COMPUTE, gather.kernel().layout(), 0, 1, writes.data());
+    push(commands, VK_PIPELINE_BIND_POINT_COMPUTE, gather.kernel().layout(), 0, writes.size() - 1, &writes[1]);
   });
 }
 
