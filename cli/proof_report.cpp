@@ -142,6 +142,8 @@ Json ProofReport::write_evidence(const Finding& finding, const Proof& proof) con
                 {"usual", outcome("usual", usual, "all runs in order", "--schedule in-order")},
                 {"other", outcome("other", proof.other, words_for_other(proof), provocation)}};
 
+  if (proof.first_frame != 0) entry["replayed_from"] = proof.first_frame;
+
   uint64_t count = 0;
   if (usual.is_frame()) {
     count = usual.picture().count_pixels_unlike(proof.other.picture());

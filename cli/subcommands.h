@@ -98,7 +98,7 @@ struct TrimOptions {
 struct DiffOptions {
   std::string file;
   std::vector<std::string> drivers;
-  double tolerance = 24;
+  double tolerance = 20;
   std::string out;
   bool json = false;
 };

@@ -1,6 +1,14 @@
 #include "replayer/route.h"
 
+#include <algorithm>
+
 namespace reprise::replayer {
+
+bool uses(const format::Capture& capture, format::RecordId command) {
+  return std::ranges::any_of(capture.requirements(), [&](const format::Requirement& requirement) {
+    return requirement.kind == format::RequirementKind::kRecord && requirement.number == static_cast<int64_t>(command);
+  });
+}
 
 Route::Route(const format::Capture& capture, const format::Capture* shortcut) : rest_(capture, format::Purpose::kCall) {
   if (!shortcut) return;

@@ -4,6 +4,9 @@
 
 namespace reprise::replayer {
 
+// Whether the program ever made such a call.
+bool uses(const format::Capture& capture, format::RecordId command);
+
 // The records that a replay plays, fit to pass to a driver: all of a capture's, or those of a shortcut and then the
 // capture's from the shortcut's frame on. A shortcut is a snapshot whose calls keep the numbers that they have there.
 class Route {

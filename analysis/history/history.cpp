@@ -13,7 +13,7 @@ std::string Touched::words() const {
 
 bool Touched::operator==(const Touched& other) const {
   return region == other.region && use == other.use && role == other.role && certainty == other.certainty &&
-         set == other.set && binding == other.binding;
+         set == other.set && binding == other.binding && discards == other.discards;
 }
 
 uint64_t History::frame_of(CallIndex index) const {

@@ -69,6 +69,7 @@ struct Touched {
   Certainty certainty{};
   uint32_t set = 0;
   uint32_t binding = 0;
+  bool discards = false;  // a DONT_CARE load or a transition from UNDEFINED, of whole subresources
 };
 
 // A barrier, one structure of it, a subpass dependency or a semaphore wait.

@@ -215,6 +215,11 @@ void HistoryBuilder::on_touch(const Access& access, const Region& region) {
     open_->work = {access.point.lane, access.point.tick, open_->work.stages | access.point.stages};
 }
 
+void HistoryBuilder::on_discard(const Command&, const Region& region, const Box& box, bool is_at_end) {
+  if (!is_at_end && box == Box() && !touches_.empty() && touches_.back().region == region)
+    touches_.back().discards = true;
+}
+
 void HistoryBuilder::on_dependency(const Execution& execution, const Dependency& dependency) {
   if (!open_) return;
   // The work that ends a subpass comes before its dependencies have changed the order.

@@ -26,6 +26,7 @@ class HistoryBuilder final : public Observer {
 
   void on_use(const state::Object& object) override;
   void on_touch(const Access& access, const Region& region) override;
+  void on_discard(const Command& command, const Region& region, const Box& box, bool is_at_end) override;
   void on_dependency(const Execution& execution, const Dependency& dependency) override;
   void on_change(const Region& region, const RangeState& state) override;
 

@@ -72,7 +72,8 @@ template <class Traits>
 REPRISE_FOLDED inline void Encoder::add_array(const Member& member, const Scope& owner, const std::byte* first,
                                               uint64_t length, size_t field) {
   const auto* siblings = static_cast<const std::byte*>(owner.object);
-  const size_t stride = member.is_strided() ? load<uint32_t>(siblings + member.sibling_offset) : member.size;
+  const size_t stride =
+      member.is_strided() && program_ ? load<uint32_t>(siblings + member.sibling_offset) : member.size;
 
   if (Traits::template kMayBe<Kind::kStruct> && member.holds_tables()) {
     out_.begin_vector(field, length, kOffsetSize);

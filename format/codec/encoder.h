@@ -47,7 +47,7 @@ class Program : public Facts {
 // Any other starts with its vtable, has its table at `table_start`, and is followed by all that it points to.
 class Encoder {
  public:
-  // For records whose handles hold ids already, and whose pointers are all valid.
+  // For records whose handles hold ids already, whose pointers are all valid, and whose strided arrays are packed.
   Encoder() = default;
   // For the calls of a running program.
   Encoder(Program& program, Usage& usage) : program_(&program), usage_(&usage) {}

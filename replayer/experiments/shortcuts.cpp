@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "replayer/experiments/snapshot.h"
+#include "replayer/route.h"
 
 namespace reprise::replayer {
 namespace {
@@ -18,13 +19,6 @@ constexpr uint64_t kMostBytes = uint64_t{1} << 30;
 
 // Above the descriptors that a child process is given it as.
 constexpr int kLowestDescriptor = 10;
-
-// A snapshot has neither sparse bindings nor the results of queries.
-bool is_lost_in_a_snapshot(const format::Requirement& requirement) {
-  const auto id = static_cast<format::RecordId>(requirement.number);
-  return requirement.kind == format::RequirementKind::kRecord &&
-         (id == format::RecordId::vkQueueBindSparse || id == format::RecordId::vkCmdCopyQueryPoolResults);
-}
 
 }  // namespace
 
@@ -58,8 +52,10 @@ void Shortcuts::add(Shortcut shortcut) {
 }
 
 bool is_worth_a_shortcut(const format::Capture& capture, const format::Capture* from, uint64_t frame) {
-  return frame >= (from ? *from : capture).first_frame() + kLeastFrames &&
-         std::ranges::none_of(capture.requirements(), is_lost_in_a_snapshot);
+  // A snapshot has neither sparse bindings nor the results of queries.
+  const bool loses_state =
+      uses(capture, format::RecordId::vkQueueBindSparse) || uses(capture, format::RecordId::vkCmdCopyQueryPoolResults);
+  return !loses_state && frame >= (from ? *from : capture).first_frame() + kLeastFrames;
 }
 
 void make_shortcut(const format::Capture& capture, const format::Capture* from, uint64_t frame, const Descriptor& file,

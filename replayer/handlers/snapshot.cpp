@@ -1,7 +1,10 @@
 // The records of a snapshot that are not calls.
 
+#include <algorithm>
+
 #include "replayer/live.h"
 #include "replayer/player.h"
+#include "replayer/route.h"
 
 namespace reprise::replayer {
 namespace {
@@ -36,6 +39,13 @@ void restore_parts(Player& player, format::ResourceState& parts) {
 void restore_queries(Player& player, format::QueryState& queries) {
   const auto& pool = player.get<state::QueryPool>(queries.pool);
   restorer_of(player, pool).restore(pool, queries);
+
+  const auto available = elements(queries.available, queries.query_count);
+  const bool has_results =
+      pool.query_type != VK_QUERY_TYPE_TIMESTAMP && std::ranges::any_of(available, std::identity());
+  if (has_results && uses(player.capture(), format::RecordId::vkCmdCopyQueryPoolResults))
+    player.warn(
+        "queries that ended before the first frame count nothing here, and the program copies results of queries");
 }
 
 void restore_fence(const state::Fence& fence, uint64_t value) {

@@ -5,6 +5,7 @@
 #include "analysis/findings/finding.h"
 #include "analysis/history/analysis.h"
 #include "analysis/history/history.h"
+#include "format/api/catalog.h"
 #include "format/file/record_stream.h"
 #include "replayer/experiments/diff/tolerance.h"
 #include "replayer/experiments/moments.h"
@@ -22,7 +23,21 @@ using analysis::Touched;
 constexpr size_t kMostInputs = 32;
 
 bool writes(const Touched& touch) {
-  return is_write(touch.use) && touch.role != analysis::Role::kTransition;
+  return is_write(touch.use) && (touch.role != analysis::Role::kTransition || touch.discards);
+}
+
+// Texels that neither driver has changed since they were undefined are no evidence.
+void forgive_garbage(std::array<Contents, 2>& contents, const std::array<Contents, 2>& garbage) {
+  auto& [first, second] = contents;
+  if (first.format != second.format) return;
+
+  const size_t size = format::find_format(first.format)->block_size;
+  for (size_t at = 0; at < first.bytes.size(); at += size) {
+    const auto is_unchanged = [&](size_t side) {
+      return std::memcmp(&contents[side].bytes[at], &garbage[side].bytes[at], size) == 0;
+    };
+    if (is_unchanged(0) && is_unchanged(1)) std::memcpy(&second.bytes[at], &first.bytes[at], size);
+  }
 }
 
 bool covers(const Region& region, const Subject& subject) {
@@ -63,17 +78,20 @@ class Tracer {
   Culprit run();
 
  private:
-  // A subject, and the steps that have written it so far.
+  // A subject, and the steps that have written it since it was last discarded.
   struct Trail {
     Subject subject;
     std::vector<StepIndex> writers;
+    std::optional<StepIndex> discard;  // unless a clear has followed it
   };
 
   bool is_upload(StepIndex step) const;
   Trail trail_of(const Subject& subject, StepIndex before) const;
   std::vector<Trail> inputs_of(StepIndex step, const Subject& written) const;
-  // What the two drivers have after the step, if it differs.
-  std::optional<Culprit> compare(const Subject& subject, StepIndex step);
+  std::array<Contents, 2> fetch(const Subject& subject, StepIndex step, Moment& moment);
+  // What the two drivers have after the step, if it differs. `garbage` may be null.
+  std::optional<Culprit> compare(const Subject& subject, StepIndex step,
+                                 const std::array<Contents, 2>* garbage = nullptr);
   size_t find_turn(const Trail& trail, Culprit& culprit);
   void describe(Culprit& culprit, const Subject& subject, StepIndex step) const;
 
@@ -118,11 +136,17 @@ Tracer::Trail Tracer::trail_of(const Subject& subject, StepIndex before) const {
   const auto written = writers_.find(subject.object);
   if (written == writers_.end()) return trail;
 
-  std::ranges::copy_if(written->second, std::back_inserter(trail.writers), [&](StepIndex step) {
-    return step < before && std::ranges::any_of(history_.touches_of(step), [&](const Touched& touch) {
-             return writes(touch) && covers(touch.region, subject);
-           });
-  });
+  for (const StepIndex step : written->second) {
+    for (const Touched& touch : history_.touches_of(step)) {
+      if (step >= before || !writes(touch) || !covers(touch.region, subject)) continue;
+      if (touch.discards) {
+        trail = {subject, {}, step};
+      } else if (trail.writers.empty() || trail.writers.back() != step) {
+        if (trail.writers.empty() && touch.role == analysis::Role::kLoad) trail.discard.reset();
+        trail.writers.push_back(step);
+      }
+    }
+  }
   return trail;
 }
 
@@ -147,7 +171,7 @@ std::vector<Tracer::Trail> Tracer::inputs_of(StepIndex step, const Subject& writ
   return inputs;
 }
 
-std::optional<Culprit> Tracer::compare(const Subject& subject, StepIndex step) {
+std::array<Contents, 2> Tracer::fetch(const Subject& subject, StepIndex step, Moment& moment) {
   request_.on_progress("tracing", history_.time_of(step));
   ContentsRequest asked{.capture = request_.capture, .subject = subject};
   aim_at_step(asked, history_, step, true);
@@ -158,11 +182,18 @@ std::optional<Culprit> Tracer::compare(const Subject& subject, StepIndex step) {
     jobs[side].emplace(asked, &shortcuts_[side]);
   }
 
-  Culprit found{.moment = asked.moment, .contents = {jobs[0]->take(), jobs[1]->take()}};
-  for (const Contents& contents : found.contents) {
-    if (!contents)
-      throw Error("the results of call {} cannot be fetched: {}", number(asked.moment.call), contents.failure);
+  moment = asked.moment;
+  std::array<Contents, 2> both{jobs[0]->take(), jobs[1]->take()};
+  for (const Contents& contents : both) {
+    if (!contents) throw Error("the results of call {} cannot be fetched: {}", number(moment.call), contents.failure);
   }
+  return both;
+}
+
+std::optional<Culprit> Tracer::compare(const Subject& subject, StepIndex step, const std::array<Contents, 2>* garbage) {
+  Culprit found;
+  found.contents = fetch(subject, step, found.moment);
+  if (garbage) forgive_garbage(found.contents, *garbage);
 
   // No display shows a frame's alpha.
   found.distance =
@@ -173,11 +204,15 @@ std::optional<Culprit> Tracer::compare(const Subject& subject, StepIndex step) {
 // Of the writers, the last of which differs: one that does, and whose predecessor does not. It goes back in doubling
 // strides, since that is usually in the same frame, and then bisects.
 size_t Tracer::find_turn(const Trail& trail, Culprit& culprit) {
+  Moment ignored;
+  std::optional<std::array<Contents, 2>> garbage;
+  if (trail.discard && trail.writers.size() > 1) garbage = fetch(trail.subject, *trail.discard, ignored);
+
   size_t agreeing = 0;  // how many writers in a row end with agreement
   size_t differing = trail.writers.size() - 1;
   for (size_t stride = 1; agreeing < differing; stride *= 2) {
     const size_t probe = agreeing == 0 ? differing - std::min(stride, differing) : (agreeing + differing) / 2;
-    if (std::optional<Culprit> found = compare(trail.subject, trail.writers[probe])) {
+    if (std::optional<Culprit> found = compare(trail.subject, trail.writers[probe], garbage ? &*garbage : nullptr)) {
       culprit = std::move(*found);
       differing = probe;
     } else {
