@@ -60,6 +60,7 @@ set(sources
   objects/query_pool.cpp
   objects/render_pass.cpp
   objects/sampler.cpp
+  queues/execution.cpp
   queues/queue.cpp
   queues/scheduling.cpp
   queues/submit.cpp

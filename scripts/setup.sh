@@ -14,7 +14,7 @@ run_packages=(mesa-vulkan-drivers xvfb xauth fonts-dejavu-core)
 # What it takes to configure and build with REPRISE_TESTS on.
 test_build_packages=(libgtest-dev libgmock-dev libx11-dev libwayland-dev)
 bench_packages=(gfxreconstruct vulkan-validationlayers vulkan-tools supertuxkart glmark2-x11 libgl1-mesa-dri libglx-mesa0 libgl1)
-test_packages=(zstd xdotool xclip vkd3d-demos ffmpeg openarena weston gdb)
+test_packages=(zstd xdotool xclip vkd3d-demos ffmpeg openarena weston gdb chromium-common)
 lint_packages=(clang-format clang-tidy flake8 mypy)
 
 say() {

@@ -18,21 +18,7 @@ void watch_texels(VkDevice, Image* image, Buffer* buffer) {
 
 void add_report(CommandBuffer& commands, CallIndex call) {
   commands.add([call](Execution& execution) {
-    execution.renderer.flush();
-
-    Runtime& own = execution.crew.runtime;
-    execution.crew.workers.for_each_runtime([&](Runtime& other) {
-      own.log.take_from(other.log);
-      own.first_pixel = std::min(own.first_pixel, other.first_pixel);
-      other.forget_noted();
-    });
-
-    Footprint footprint{own.log.take_imprints(), std::exchange(execution.has_drawn, false)};
-    if (own.first_pixel != UINT32_MAX)
-      footprint.written_pixel = {static_cast<int32_t>(own.first_pixel & 0xffff),
-                                 static_cast<int32_t>(own.first_pixel >> 16)};
-    own.forget_noted();
-    execution.device.take_footprint({execution.submit, call}, footprint);
+    execution.device.take_footprint({execution.submit, call}, execution.take_footprint());
   });
 }
 

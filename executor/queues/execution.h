@@ -1,6 +1,7 @@
 #pragma once
 
 #include "executor/raster/renderer.h"
+#include "format/api/footprint.h"
 #include "format/api/ids.h"
 
 namespace reprise::executor {
@@ -9,6 +10,9 @@ struct Device;
 
 // What a queue's commands run on, and what they leave for the commands after them.
 struct Execution {
+  // What the shaders have touched since it was last taken.
+  Footprint take_footprint();
+
   Device& device;
   const Crew& crew;
   Renderer renderer{crew};

@@ -98,6 +98,8 @@ void Queue::close_scopes() {
   beat();
   execution_.renderer.set_target({});
   beat();
+  // The replayer's own draws, such as those that restore a snapshot's samples, have no report.
+  if (execution_.is_watched) execution_.take_footprint();
   execution_.passed_samples = nullptr;
   execution_.is_condition_false = false;
   addresses_ = nullptr;

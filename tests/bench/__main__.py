@@ -8,9 +8,10 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from .plan import Plan
 from .processes import BenchError, output_of
 from .report import Result, describe_machine, format_table
-from .rows import ROWS, WORKLOADS, Plan
+from .rows import ROWS, WORKLOADS
 from .tools import Tools
 
 
@@ -30,7 +31,7 @@ def parse_arguments() -> argparse.Namespace:
         nargs="+",
         choices=WORKLOADS,
         default=WORKLOADS,
-        help="the programs of the rows size, executor and exact (default: all)",
+        help="the programs of the rows size, partial, executor and exact (default: all)",
     )
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import resource
 import shlex
 import signal
 import subprocess
@@ -88,6 +89,18 @@ def wall_seconds(command: Command) -> float:
     with _running(command):
         pass
     return time.perf_counter() - start
+
+
+def processor_seconds(command: Command) -> float:
+    """Of the process and all of its descendants, in the program and in the kernel."""
+
+    def of_children() -> float:
+        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return usage.ru_utime + usage.ru_stime
+
+    before = of_children()
+    wall_seconds(command)
+    return of_children() - before
 
 
 def seconds_until(command: Command, condition: Callable[[], bool]) -> float:

@@ -1,16 +1,13 @@
 """The measurements. Within each, the contenders take turns, so that a drift of the machine falls on all alike."""
 
 import json
-import statistics
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 
+from .partial import partial
+from .plan import COMMANDS_PER_FRAME, MEMORY_TARGET, Plan
 from .processes import Command, output_of, peak_bytes, seconds_until, wall_seconds
 from .report import KILOBYTES, MEGABYTES, MILLISECONDS, NANOSECONDS, SECONDS, Result
 from .tools import Tools
-
-COMMANDS_PER_FRAME = 10_000
 
 # Lengths in frames. The moving window goes round its mapping four times.
 COMMAND_FRAMES = 500
@@ -23,32 +20,6 @@ COPIES = 10_000
 SIZE_TARGETS = {"kart": 0.8, "glmark": 0.8, "cube": 0.2}
 EXECUTOR_WORKLOADS = ["cube", "kart", "d3d12", "video"]
 WORKLOADS = list(dict.fromkeys([*EXECUTOR_WORKLOADS, *SIZE_TARGETS]))
-
-# "The same" memory, with room for what the allocator and the scheduler vary from run to run.
-MEMORY_TARGET = 1.1
-
-
-@dataclass(frozen=True)
-class Plan:
-    tools: Tools
-    runs: int
-    # Multiplies the length of every load.
-    scale: float
-    workloads: Sequence[str]
-
-    def frames(self, at_full_scale: int) -> int:
-        return max(1, round(at_full_scale * self.scale))
-
-    def repeat(self, title: str, run_once: Callable[[], Sequence[float]]) -> list[Sequence[float]]:
-        samples = []
-        for run in range(1, self.runs + 1):
-            print(f"{title}: run {run} of {self.runs}", file=sys.stderr, flush=True)
-            samples.append(run_once())
-        return samples
-
-    def medians(self, title: str, run_once: Callable[[], Sequence[float]]) -> list[float]:
-        """The median of each figure that a run returns."""
-        return [statistics.median(figure) for figure in zip(*self.repeat(title, run_once))]
 
 
 def _time_recorders(tools: Tools, program: Command, frames: int, calls: int) -> list[float]:
@@ -269,6 +240,7 @@ ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "size": size,
     "replay": replay,
     "memory": memory,
+    "partial": partial,
     "executor": executor,
     "check": check,
     "exact": exact,

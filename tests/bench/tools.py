@@ -44,8 +44,8 @@ class Tools:
     def reprise(self, *arguments: str | Path) -> Command:
         return Command([self.build / "bin" / "reprise", *arguments])
 
-    def recorded(self, program: Command) -> Command:
-        return replace(program, words=self.reprise("record", "-o", self.capture, "--", *program.words).words)
+    def recorded(self, program: Command, *options: str) -> Command:
+        return replace(program, words=self.reprise("record", "-o", self.capture, *options, "--", *program.words).words)
 
     def recorded_by_peer(self, program: Command, compression: str = "LZ4") -> Command:
         """LZ4 is the peer's default, and faster than its zstd."""
@@ -107,8 +107,8 @@ class Tools:
 
     def discard_captures(self) -> None:
         """Keeps the freeing of an old file out of the next recording's time, and its dirty pages off the disk."""
-        self.capture.unlink(missing_ok=True)
-        self.peer_capture.unlink(missing_ok=True)
+        for path in self.scratch.glob("capture*"):
+            path.unlink()
 
     def require_capture(self, frames: int = 1, calls: int = 1) -> None:
         """A recording that fails lets the program go on, and would pass for a very fast one."""

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "format/error.h"
+#include "replayer/experiments/shortcuts.h"
 #include "replayer/experiments/texels.h"
 #include "tests/contents/recorded.h"
 
@@ -153,6 +154,20 @@ TEST_P(Fetching, SwapchainImage) {
   EXPECT_EQ(centre(fetch(r.before(third_draw, image))), 0xFF102030);
   EXPECT_EQ(centre(fetch(r.after(third_draw, image))), 0xFF3CC380);
   EXPECT_EQ(centre(fetch(r.after(r.call(vkQueuePresentKHR, 2), image))), 0xFF3CC380);
+}
+
+TEST_P(Fetching, AJumpGivesWhatAReplayFromTheStartDoes) {
+  const Recorded r({REPRISE_DEMO_PROGRAM, "--offscreen", "--frames", "8", "--size", "96x64"});
+  Shortcuts shortcuts;
+  for (const size_t pass : {39, 47}) {
+    ContentsRequest request = r.after(r.step(vkCmdEndRenderPass, pass), {r.object("picture")});
+    request.driver = GetParam();
+    const Contents jumped = ContentsJob(request, &shortcuts).take();
+
+    ASSERT_EQ(jumped.failure, "");
+    EXPECT_GT(jumped.first_frame, 8);
+    EXPECT_TRUE(jumped.bytes == fetch(request).bytes);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Contents, Fetching, testing::Values("executor", "system"),

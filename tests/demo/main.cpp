@@ -31,12 +31,13 @@ void save_png(const std::string& path, VkExtent2D size, std::span<const std::byt
 }
 
 // Draws at least one frame, and returns how many.
-uint32_t draw_frames(Renderer& renderer, Window* window, std::optional<uint32_t> limit) {
+uint32_t draw_frames(Renderer& renderer, Window* window, const Options& options) {
   uint32_t frames = 0;
   do {
+    if (options.bug && frames + 1 == options.first_frame_of_bug) plant(options.bug->bug);
     renderer.draw_frame();
     ++frames;
-  } while (frames != limit && (window == nullptr || !window->close_requested()));
+  } while (frames != options.frames && (window == nullptr || !window->close_requested()));
 
   renderer.finish();
   return frames;
@@ -57,7 +58,7 @@ void run(const Options& options) {
   const Instance instance(window.get());
   const Device device(instance);
   if (options.bug) {
-    plant(options.bug->bug);
+    if (options.first_frame_of_bug == 1) plant(options.bug->bug);
     warn_if_harmless(*options.bug, device);
   }
 
@@ -70,7 +71,7 @@ void run(const Options& options) {
   Renderer renderer(device, options.size, outputs, fault);
 
   const auto start = std::chrono::steady_clock::now();
-  const uint32_t frames = draw_frames(renderer, window.get(), options.frames);
+  const uint32_t frames = draw_frames(renderer, window.get(), options);
   const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - start;
 
   if (!options.weakened_barrier.empty() && !fault.was_applied()) {

@@ -16,6 +16,7 @@ Draws a temple at dusk, the way a game engine would. Every run draws the same pi
   --offscreen            use no window and no swapchain; read every picture back and print a digest of them all
   --png FILE             save the last picture
   --bug NAME             plant one of the bugs below
+  --bug-from N           plant it only from frame N on
   --weaken-barrier NAME  plant a bug: the barrier NAME, such as shadow-map-written, waits for nothing
 
 Bugs:
@@ -41,9 +42,9 @@ std::optional<uint32_t> parse_positive(std::string_view text) {
   return value;
 }
 
-uint32_t parse_frames(const std::string& text) {
+uint32_t parse_frames(const std::string& option, const std::string& text) {
   const std::optional<uint32_t> frames = parse_positive(text);
-  if (!frames) throw std::runtime_error("--frames takes a number from 1 up, not \"" + text + "\"");
+  if (!frames) throw std::runtime_error(option + " takes a number from 1 up, not \"" + text + "\"");
   return *frames;
 }
 
@@ -81,13 +82,15 @@ Options parse_options(int argc, char** argv) {
     } else if (option == "--offscreen") {
       options.offscreen = true;
     } else if (option == "--frames") {
-      options.frames = parse_frames(value());
+      options.frames = parse_frames(option, value());
     } else if (option == "--size") {
       options.size = parse_size(value());
     } else if (option == "--png") {
       options.png = value();
     } else if (option == "--bug") {
       options.bug = find_bug(value());
+    } else if (option == "--bug-from") {
+      options.first_frame_of_bug = parse_frames(option, value());
     } else if (option == "--weaken-barrier") {
       options.weakened_barrier = value();
     } else {

@@ -18,6 +18,7 @@ struct Options {
   VkExtent2D size{800, 450};
   std::string png;
   std::optional<BugDescription> bug;
+  uint32_t first_frame_of_bug = 1;
   std::string weakened_barrier;
 };
 

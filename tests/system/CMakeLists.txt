@@ -10,6 +10,7 @@ add_executable(reprise-system-tests
   arguments_test.cpp
   bad_input_test.cpp
   command_line_test.cpp
+  diff_test.cpp
   drivers.cpp
   executor_test.cpp
   fixture.cpp
@@ -17,10 +18,13 @@ add_executable(reprise-system-tests
   memory_test.cpp
   ordering_test.cpp
   other_device_test.cpp
+  partial_test.cpp
   picture.cpp
   presentation_test.cpp
   processes_test.cpp
+  ranges.cpp
   scenarios_test.cpp
+  trigger_test.cpp
   workloads_test.cpp)
 target_link_libraries(reprise-system-tests PRIVATE reprise-format reprise-test-support GTest::gtest_main PNG::PNG)
 add_dependencies(reprise-system-tests
@@ -31,6 +35,7 @@ target_compile_definitions(reprise-system-tests PRIVATE
   REPRISE_FAMILIES_FOLDER="${PROJECT_BINARY_DIR}/tests/demo/checks/layer"
   REPRISE_FROZEN_FOLDER="${PROJECT_SOURCE_DIR}/tests/frozen"
   REPRISE_FULL_DISK_LIBRARY="$<TARGET_FILE:reprise-full-disk>"
+  REPRISE_LAVAPIPE_MANIFEST="${REPRISE_LAVAPIPE_MANIFEST}"
   REPRISE_REPLAY_DUMP="$<TARGET_FILE:reprise-replay-dump>"
   REPRISE_VERSION="${PROJECT_VERSION}"
   $<TARGET_PROPERTY:reprise-quirks,INTERFACE_COMPILE_DEFINITIONS>)

@@ -28,10 +28,10 @@ std::string dump_replay(const Capture& capture, const std::string& driver, const
 
 }  // namespace
 
-AssertionResult drivers_agree(const Capture& capture) {
+AssertionResult drivers_agree(const Capture& capture, const std::string& other) {
   const ScratchFolder theirs;
   const ScratchFolder ours;
-  if (dump_replay(capture, "system", theirs) == dump_replay(capture, "executor", ours)) {
+  if (dump_replay(capture, "system", theirs) == dump_replay(capture, other, ours)) {
     return AssertionFailure() << "both replays were on one device";
   }
 

@@ -5,8 +5,10 @@
 
 namespace reprise::system_tests {
 
-// The executor gives each readback, and frames from all through the capture, to 35 dB PSNR of lavapipe's.
-AssertionResult drivers_agree(const Capture& capture);
+inline constexpr const char* kSwiftShader = "/usr/lib/chromium/vk_swiftshader_icd.json";
+
+// The other driver gives each readback, and frames from all through the capture, to 35 dB PSNR of lavapipe's.
+AssertionResult drivers_agree(const Capture& capture, const std::string& other = "executor");
 
 // The `--hashes` of a replay on the executor are the expected ones with 1, 2 and 5 threads and with each instruction
 // set that this CPU has.

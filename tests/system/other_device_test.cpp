@@ -1,7 +1,7 @@
-// Replay on a device that is not like the one that recorded. It is lavapipe underneath, so the bits must be the same.
+// Replay on a device that is not like the one that recorded. With one driver underneath, the bits must be the same.
 #include <filesystem>
 
-#include "tests/system/fixture.h"
+#include "tests/system/drivers.h"
 
 namespace reprise::system_tests {
 namespace {
@@ -42,6 +42,54 @@ TEST_F(OtherDevice, ThreeQueueFamiliesOfTheDemoReplayOnOne) {
   ASSERT_EQ(capture.info().at("devices").at(0).at("queue_families").size(), 3);
 
   EXPECT_TRUE(exited(capture.replay({"--verify", "--validate"}), 0));
+}
+
+Environment pose(const char* vendor) {
+  return {{"REPRISE_TEST_POSE", vendor}};
+}
+
+const Arguments kDemo = {REPRISE_DEMO_PROGRAM, "--frames", "4", "--size", "160x90"};
+
+TEST_F(OtherDevice, TheDemoReplaysBetweenEveryPairOfPoses) {
+  const char* const vendors[] = {"", "nvidia", "amd", "intel"};
+  for (const char* recorded : vendors) {
+    ASSERT_TRUE(exited(capture.record(kDemo, {"--checksums", "--driver", "executor", "--frames", "1-2,3-4"},
+                                      x_display() + pose(recorded)),
+                       0));
+    for (const char* replayed : vendors) {
+      for (const Capture& part : {capture, Capture(scratch / "x-2.rpr")})
+        EXPECT_TRUE(exited(part.replay_on_executor({"--verify"}, pose(replayed)), 0)) << recorded << " to " << replayed;
+    }
+    std::filesystem::remove(scratch / "x-2.rpr");
+  }
+}
+
+TEST_F(OtherDevice, AMissingDepthFormatIsSubstituted) {
+  for (const char* frames : {"1-", "2-"}) {
+    record("carried_depth_and_stencil", {"--driver", "executor", "--frames", frames});
+    const Outcome replay = capture.replay_on_executor({"--verify", "--validate"}, pose("amd"));
+    EXPECT_TRUE(exited(replay, 0));
+    EXPECT_TRUE(says_once(replay, "lacks VK_FORMAT_D24_UNORM_S8_UINT, so VK_FORMAT_D32_SFLOAT_S8_UINT stands in"));
+  }
+}
+
+TEST_F(OtherDevice, PushedDescriptorsNeedNoExtension) {
+  for (const char* name : {"push_descriptors", "push_descriptor_template"}) {
+    record(name);
+    EXPECT_TRUE(
+        exited(run({reprise({"replay", capture.path(), "--verify", "--validate", "--driver", kSwiftShader})}), 0));
+  }
+}
+
+TEST_F(OtherDevice, TheDemoPassesToAndFromSwiftShader) {
+  for (const char* recorded : {kSwiftShader, "executor"}) {
+    ASSERT_TRUE(exited(capture.record(kDemo, {"--driver", recorded}, x_display()), 0));
+    for (const char* other : {"system", "executor"}) {
+      EXPECT_TRUE(exited(run({reprise({"diff", capture.path(), "--driver", kSwiftShader, "--driver", other, "--out",
+                                       scratch / "out"})}),
+                         0));
+    }
+  }
 }
 
 }  // namespace

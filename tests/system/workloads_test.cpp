@@ -5,6 +5,7 @@
 
 #include "tests/system/drivers.h"
 #include "tests/system/picture.h"
+#include "tests/system/ranges.h"
 
 namespace reprise::system_tests {
 namespace {
@@ -79,6 +80,22 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
   EXPECT_TRUE(exited(verification, 0));
   EXPECT_TRUE(contains(verification.out, GetParam() == "video" ? "readback 10 " : "frame 10 "));
   EXPECT_EQ(errors_of_check(capture), kTrueErrors.at(GetParam()));
+
+  // Trimming replays up to its range, so that is kept early.
+  const Range range = Range::random(std::min<uint64_t>(info.at("frames").get<uint64_t>() - 1, 80), 5);
+  const Capture part = trimmed(capture, range.text(), scratch / "part.rpr", "system");
+  EXPECT_TRUE(hashes_within(part, range, "system", verification.out));
+  EXPECT_TRUE(finds_the_same(part, range, capture));
+}
+
+TEST_P(Workloads, RecordInTheMiddleOfARun) {
+  const Range range = Range::random(GetParam() == "kart" ? 16 : 30, 5);
+  const Environment settings{{"WORKLOAD_LIGHT", "1"}, {"WORKLOAD_RACE_SECONDS", "2"}, {"WORKLOAD_ARENA_SECONDS", "8"}};
+  ASSERT_TRUE(ended_as_usual(record_workload(settings, {"--frames", range.text()})));
+
+  EXPECT_EQ(capture.info().at("first_frame"), range.first);
+  EXPECT_EQ(capture.info().at("frames"), 5);
+  EXPECT_TRUE(verifies(capture));
 }
 
 // The validation layer stands above the capture layer, so it judges the program's own calls in the very run that is
@@ -101,6 +118,7 @@ TEST_P(Workloads, ReplayAddsNoValidationErrorAndTheExecutorAgrees) {
     EXPECT_TRUE(refused(run({reprise({"check", capture.path(), "--exact"})}), "Reprise executor", "lacks what"));
   } else {
     EXPECT_TRUE(drivers_agree(capture));
+    EXPECT_TRUE(drivers_agree(capture, kSwiftShader));
   }
 
   // The race between the two passes of FFmpeg's blur.

@@ -131,6 +131,24 @@ class NeedsFinder final : public analysis::Observer {
   ObjectId just_covered_{};
 };
 
+// The last call that an Excerpt takes: the one that ends the frame, or after a submit, the wait for its last readback.
+CallIndex last_call_of(const format::Capture& capture, uint64_t frame) {
+  format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
+  stream.seek(frame);
+
+  CallIndex last{UINT64_MAX};
+  for (format::Batch batch; stream.read(batch);) {
+    for (const format::Record& record : batch.records) {
+      if (record.frame > frame && record.id() == RecordId::Readback) last = record.call;
+      if (!record.ends_frame || record.frame < frame) continue;
+      if (record.frame > frame) return last;
+      last = record.call;
+      if (record.id() == RecordId::vkQueuePresentKHR) return last;
+    }
+  }
+  return last;
+}
+
 }  // namespace
 
 Needs Needs::of(const format::Capture& capture, format::FrameRange frames,
@@ -138,15 +156,14 @@ Needs Needs::of(const format::Capture& capture, format::FrameRange frames,
   NeedsFinder finder(frames.first);
   analysis::Analyzer analyzer({}, &finder);
 
-  // As far as an Excerpt may take records.
+  const CallIndex last = last_call_of(capture, frames.last);
   bool is_over = false;
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
   for (format::Batch batch; !is_over && stream.read(batch);) {
     for (const format::Record& record : batch.records) {
-      is_over |= record.ends_frame && record.frame > frames.last;
+      is_over = record.call > last;
       if (is_over) break;
       analyzer.add(record);
-      is_over = record.ends_frame && record.frame == frames.last && record.id() == RecordId::vkQueuePresentKHR;
     }
     on_progress(batch.records.back().call);
   }
