@@ -48,10 +48,11 @@ void hold(Image* image, VkImageSubresourceRange range, const Holding& holding) {
   if (has_two && (range.aspectMask & kStencil)) fill(subresource_count(*image));
 }
 
+// VK_WHOLE_SIZE stays as it was written, since a release has to match its acquire.
 void hold(Buffer* buffer, Range range, const Holding& holding) {
-  if (!buffer) return;
+  if (!buffer || range.begin >= buffer->size) return;
 
-  range = range & Range{0, buffer->size};
+  if (range.end != VK_WHOLE_SIZE) range.end = std::min(range.end, buffer->size);
   std::erase_if(buffer->holdings, [&](const auto& earlier) { return !(earlier.first & range).empty(); });
   if (!range.empty()) buffer->holdings.emplace_back(range, holding);
 }
@@ -159,7 +160,8 @@ void restore_parts(Model& model, format::ResourceState& state) {
 }
 
 format::PartState part_of(Range bytes, const VkImageSubresourceRange& range, const Holding& holding) {
-  return {bytes.begin, bytes.size(), range, holding.layout, holding.family, holding.released_to, holding.released_from};
+  const uint64_t size = bytes.end == VK_WHOLE_SIZE ? VK_WHOLE_SIZE : bytes.size();
+  return {bytes.begin, size, range, holding.layout, holding.family, holding.released_to, holding.released_from};
 }
 
 void add_parts(std::vector<format::PartState>& parts, const Image& image, VkImageAspectFlags aspects,
