@@ -81,8 +81,8 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
   EXPECT_TRUE(contains(verification.out, GetParam() == "video" ? "readback 10 " : "frame 10 "));
   EXPECT_EQ(errors_of_check(capture), kTrueErrors.at(GetParam()));
 
-  // Trimming replays up to its range, so that is kept early.
-  const Range range = Range::random(std::min<uint64_t>(info.at("frames").get<uint64_t>() - 1, 80), 5);
+  // Trimming replays up to its range, so that is kept early. Any nine frames of video have a readback.
+  const Range range = Range::random(std::min<uint64_t>(info.at("frames").get<uint64_t>() - 1, 80), 9);
   const Capture part = trimmed(capture, range.text(), scratch / "part.rpr", "system");
   EXPECT_TRUE(hashes_within(part, range, "system", verification.out));
   EXPECT_TRUE(finds_the_same(part, range, capture));

@@ -35,7 +35,6 @@ void RandomValues::fill_member(const Member& member, std::byte* owner) {
   if (!member.is_in_place() && !member.has(Member::kRequired) && below(6) == 0) return;
 
   uint64_t count = member.length ? member.length(owner) : std::max<uint64_t>(member.count, 1);
-  size_t stride = member.size;
   switch (member.shape) {
     case Shape::kString: return store(place, make_string(20));
     case Shape::kFixedString:
@@ -49,17 +48,13 @@ void RandomValues::fill_member(const Member& member, std::byte* owner) {
     case Shape::kChain: return store(place, make_chain());
     case Shape::kPointer:
     case Shape::kArray:
-      if (member.is_strided()) {
-        stride += 4 * below(3);
-        store(owner + member.sibling_offset, static_cast<uint32_t>(stride));
-      }
-      store(place, arena_.allocate(count * stride));
+      store(place, arena_.allocate(count * member.size));
       place = load<std::byte*>(place);
       break;
     case Shape::kFixedArray:
     case Shape::kValue: break;
   }
-  for (; count != 0; --count, place += stride) fill_element(member, place);
+  for (; count != 0; --count, place += member.size) fill_element(member, place);
 }
 
 void RandomValues::fill_element(const Member& member, std::byte* element) {

@@ -22,8 +22,6 @@ constexpr uint64_t kSeeds = 12;
 // Describes C structures the way flatc describes their FlatBuffers, without any of the code under test.
 class Describer {
  public:
-  explicit Describer(bool follows_strides) : follows_strides_(follows_strides) {}
-
   Json structure(const Struct& type, const void* object, bool has_chain = true) const {
     const auto* bytes = static_cast<const std::byte*>(object);
     const bool is_union = type.members.size() > 1 && type.members[1].offset == 0;
@@ -46,9 +44,7 @@ class Describer {
       case Shape::kValue:
       case Shape::kPointer: return element(own, source);
       case Shape::kFixedArray:
-      case Shape::kArray:
-        return array(own, source, length,
-                     own.is_strided() && follows_strides_ ? load<uint32_t>(owner + own.sibling_offset) : own.size);
+      case Shape::kArray: return array(own, source, length, own.size);
       case Shape::kString:
       case Shape::kFixedString: return reinterpret_cast<const char*>(source);
       case Shape::kStringArray:
@@ -85,12 +81,9 @@ class Describer {
     if (own.kind == Kind::kSigned || own.kind == Kind::kEnum) return static_cast<int64_t>(bits << unused) >> unused;
     return bits;
   }
-
-  bool follows_strides_;
 };
 
-const Describer kOriginal(true);
-const Describer kDecoded(false);
+const Describer kDescriber;
 
 std::vector<const RecordType*> known_records() {
   std::vector<const RecordType*> types;
@@ -103,7 +96,7 @@ std::vector<const RecordType*> known_records() {
 void expect_round_trip(const Struct& type, const void* original, Bytes encoded) {
   Arena arena;
   const void* decoded = Decoder(arena, Purpose::kInspect).decode(type, WireView(encoded), type.table_start);
-  EXPECT_EQ(kDecoded.structure(type, decoded), kOriginal.structure(type, original)) << type.name;
+  EXPECT_EQ(kDescriber.structure(type, decoded), kDescriber.structure(type, original)) << type.name;
 
   std::string line;
   append_json(line, type, decoded);
@@ -159,7 +152,7 @@ TEST(RoundTrip, TheFlatBuffersLibraryReadsTheSameValues) {
       builder.add(*type, Encoder().encode(*type, args), 1);
       std::string field = std::string(type->name()) + "_records";
       field[0] = static_cast<char>(std::tolower(field[0]));
-      expected[field].push_back(kOriginal.structure(*type->structure, args));
+      expected[field].push_back(kDescriber.structure(*type->structure, args));
     }
     WireBuffer chunk;
     builder.finish(chunk);
@@ -214,7 +207,11 @@ TEST(Decoder, PacksAStridedArrayAndCorrectsItsStrideForACall) {
   const args::vkCmdDrawMultiEXT call{
       .drawCount = 2, .pVertexInfo = reinterpret_cast<const VkMultiDrawInfoEXT*>(words), .stride = 12};
 
-  Encoder encoder;
+  struct Anonymous final : Program {
+    ObjectId look_up(VkObjectType, uint64_t, HandleUse) override { return {}; }
+  } program;
+  Usage usage;
+  Encoder encoder(program, usage);
   Arena arena;
   const auto* decoded = Decoder(arena, Purpose::kCall)
                             .decode(record_type(call.kId), encoder.encode(call))
