@@ -21,6 +21,7 @@ set(sources
   commands/barriers.cpp
   commands/bindings.cpp
   commands/blits.cpp
+  commands/capturing.cpp
   commands/clears.cpp
   commands/command_buffer.cpp
   commands/copies.cpp
@@ -60,6 +61,7 @@ set(sources
   objects/query_pool.cpp
   objects/render_pass.cpp
   objects/sampler.cpp
+  objects/state_parts.cpp
   queues/execution.cpp
   queues/queue.cpp
   queues/scheduling.cpp
@@ -77,13 +79,22 @@ set(sources
   raster/fragment_inputs.cpp
   raster/fragment_routine.cpp
   raster/fragment_tests.cpp
+  raster/geometry_stage.cpp
   raster/interpolation.cpp
+  raster/lines.cpp
   raster/pixels.cpp
+  raster/primitive_sink.cpp
+  raster/program.cpp
   raster/renderer.cpp
   raster/setup.cpp
+  raster/stage_routines.cpp
+  raster/tessellation_stage.cpp
+  raster/tessellator.cpp
   raster/tile.cpp
+  raster/transform_feedback.cpp
   raster/variants.cpp
   raster/vertex_routine.cpp
+  raster/vertex_writer.cpp
   settings.cpp
   shader/access_log.cpp
   shader/compute_routine.cpp
@@ -93,6 +104,7 @@ set(sources
   shader/prepare.cpp
   shader/runtime.cpp
   shader/shader.cpp
+  shader/subgroups.cpp
   shader/translate/arithmetic.cpp
   shader/translate/composite.cpp
   shader/translate/control_flow.cpp

@@ -22,7 +22,10 @@ size_t bytes_of(const format::Member& member) {
 }  // namespace
 
 const std::byte* Answers::find(const format::Member& member) const {
+  static constexpr VkBool32 kTrue = VK_TRUE;
   if (!member.is_in_place()) return nullptr;
+  if (member.kind == format::Kind::kBool && std::ranges::count(truths_, member.name) != 0)
+    return reinterpret_cast<const std::byte*>(&kTrue);
 
   for (const void* structure : structures_) {
     const format::Member* same =

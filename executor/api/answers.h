@@ -1,6 +1,8 @@
 #pragma once
 
 #include <initializer_list>
+#include <span>
+#include <string_view>
 #include <vector>
 
 #include "format/api/tables.h"
@@ -11,8 +13,9 @@ namespace reprise::executor {
 // smaller structures repeat their members, under the same names.
 class Answers {
  public:
-  // Each has its sType, and lasts for good.
-  Answers(std::initializer_list<const void*> structures) : structures_(structures) {}
+  // Each structure has its sType. `truths` names further members that are VK_TRUE. All last for good.
+  Answers(std::initializer_list<const void*> structures, std::span<const std::string_view> truths)
+      : structures_(structures), truths_(truths) {}
 
   // Fills in those structures of a chain that belong to a version or an extension of ours.
   void fill(void* chain) const;
@@ -24,6 +27,7 @@ class Answers {
   const std::byte* find(const format::Member& member) const;
 
   std::vector<const void*> structures_;
+  std::span<const std::string_view> truths_;
 };
 
 }  // namespace reprise::executor

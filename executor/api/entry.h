@@ -88,6 +88,15 @@ struct Nothing<Result (*)(Parameters...)> {
 #name, reinterpret_cast < PFN_vkVoidFunction>(&Nothing <PFN_##name>::call) \
   }
 
+// For a call that comes with an extension of ours, and needs a feature that we lack.
+template <class Api>
+struct Unsupported;
+template <class Result, class... Parameters>
+struct Unsupported<Result (*)(Parameters...)> {
+  static Result call(Parameters...) { throw Error("it needs a feature that is not supported; use another driver"); }
+};
+#define REPRISE_UNSUPPORTED(name) REPRISE_ENTRY(name, Unsupported<PFN_##name>::call)
+
 // A query in two calls. `write(from, to)` fills in one element.
 template <class All, class Output, class Write>
 VkResult enumerate(const All& all, uint32_t& count, Output* outputs, Write write) {
@@ -108,9 +117,9 @@ extern const Entries kInstanceEntries, kFeatureEntries, kPropertyEntries, kForma
 extern const Entries kMemoryEntries, kBufferEntries, kImageEntries, kImageViewEntries, kSamplerEntries, kLayoutEntries,
     kDescriptorSetEntries, kDescriptorPoolEntries, kPipelineCacheEntries, kPipelineEntries, kRenderPassEntries,
     kQueryPoolEntries;
-extern const Entries kCommandBufferEntries, kBindingEntries, kDynamicStateEntries, kDrawEntries, kDispatchEntries,
-    kRenderingEntries, kCopyEntries, kBlitEntries, kClearEntries, kBarrierEntries, kQueryEntries, kPoisonEntries,
-    kWatchEntries;
+extern const Entries kCommandBufferEntries, kBindingEntries, kDynamicStateEntries, kDrawEntries, kCapturingEntries,
+    kDispatchEntries, kRenderingEntries, kCopyEntries, kBlitEntries, kClearEntries, kBarrierEntries, kQueryEntries,
+    kPoisonEntries, kWatchEntries;
 extern const Entries kSyncEntries, kSubmitEntries, kSchedulingEntries, kSurfaceEntries, kSwapchainEntries;
 
 }  // namespace reprise::executor

@@ -16,6 +16,8 @@ constexpr VkPhysicalDeviceFeatures kVulkan10 = {
     .fullDrawIndexUint32 = VK_TRUE,
     .imageCubeArray = VK_TRUE,
     .independentBlend = VK_TRUE,
+    .geometryShader = VK_TRUE,
+    .tessellationShader = VK_TRUE,
     .sampleRateShading = VK_TRUE,
     .dualSrcBlend = VK_TRUE,
     .logicOp = VK_TRUE,
@@ -28,11 +30,14 @@ constexpr VkPhysicalDeviceFeatures kVulkan10 = {
     .wideLines = VK_TRUE,
     .largePoints = VK_TRUE,
     .alphaToOne = VK_TRUE,
+    .multiViewport = VK_TRUE,
     .samplerAnisotropy = VK_TRUE,
     .textureCompressionBC = VK_TRUE,
     .occlusionQueryPrecise = VK_TRUE,
+    .pipelineStatisticsQuery = VK_TRUE,
     .vertexPipelineStoresAndAtomics = VK_TRUE,
     .fragmentStoresAndAtomics = VK_TRUE,
+    .shaderTessellationAndGeometryPointSize = VK_TRUE,
     .shaderImageGatherExtended = VK_TRUE,
     .shaderStorageImageExtendedFormats = VK_TRUE,
     .shaderStorageImageMultisample = VK_TRUE,
@@ -58,6 +63,8 @@ constexpr VkPhysicalDeviceVulkan11Features kVulkan11 = {
     .uniformAndStorageBuffer16BitAccess = VK_TRUE,
     .storagePushConstant16 = VK_TRUE,
     .multiview = VK_TRUE,
+    .multiviewGeometryShader = VK_TRUE,
+    .multiviewTessellationShader = VK_TRUE,
     .shaderDrawParameters = VK_TRUE,
 };
 
@@ -93,6 +100,7 @@ constexpr VkPhysicalDeviceVulkan12Features kVulkan12 = {
     .descriptorBindingPartiallyBound = VK_TRUE,
     .descriptorBindingVariableDescriptorCount = VK_TRUE,
     .runtimeDescriptorArray = VK_TRUE,
+    .samplerFilterMinmax = VK_TRUE,
     .scalarBlockLayout = VK_TRUE,
     .imagelessFramebuffer = VK_TRUE,
     .uniformBufferStandardLayout = VK_TRUE,
@@ -104,6 +112,7 @@ constexpr VkPhysicalDeviceVulkan12Features kVulkan12 = {
     .vulkanMemoryModel = VK_TRUE,
     .vulkanMemoryModelDeviceScope = VK_TRUE,
     .vulkanMemoryModelAvailabilityVisibilityChains = VK_TRUE,
+    .shaderOutputViewportIndex = VK_TRUE,
     .shaderOutputLayer = VK_TRUE,
     .subgroupBroadcastDynamicId = VK_TRUE,
 };
@@ -126,40 +135,73 @@ constexpr VkPhysicalDeviceVulkan13Features kVulkan13 = {
     .maintenance4 = VK_TRUE,
 };
 
-constexpr VkPhysicalDeviceConditionalRenderingFeaturesEXT kConditions = {
-    .sType = kStructureType<VkPhysicalDeviceConditionalRenderingFeaturesEXT>,
-    .conditionalRendering = VK_TRUE,
-    .inheritedConditionalRendering = VK_TRUE,
-};
-constexpr VkPhysicalDeviceDepthClipEnableFeaturesEXT kDepthClip = {
-    .sType = kStructureType<VkPhysicalDeviceDepthClipEnableFeaturesEXT>,
-    .depthClipEnable = VK_TRUE,
-};
-constexpr VkPhysicalDeviceIndexTypeUint8FeaturesEXT kByteIndices = {
-    .sType = kStructureType<VkPhysicalDeviceIndexTypeUint8FeaturesEXT>,
-    .indexTypeUint8 = VK_TRUE,
-};
-constexpr VkPhysicalDeviceVertexAttributeDivisorFeaturesEXT kDivisors = {
-    .sType = kStructureType<VkPhysicalDeviceVertexAttributeDivisorFeaturesEXT>,
-    .vertexAttributeInstanceRateDivisor = VK_TRUE,
-    .vertexAttributeInstanceRateZeroDivisor = VK_TRUE,
-};
-constexpr VkPhysicalDeviceExtendedDynamicStateFeaturesEXT kDynamicState = {
-    .sType = kStructureType<VkPhysicalDeviceExtendedDynamicStateFeaturesEXT>,
-    .extendedDynamicState = VK_TRUE,
-};
-constexpr VkPhysicalDeviceExtendedDynamicState2FeaturesEXT kDynamicState2 = {
-    .sType = kStructureType<VkPhysicalDeviceExtendedDynamicState2FeaturesEXT>,
-    .extendedDynamicState2 = VK_TRUE,
-    .extendedDynamicState2LogicOp = VK_TRUE,
-};
-constexpr VkPhysicalDeviceTexelBufferAlignmentFeaturesEXT kTexelAlignment = {
-    .sType = kStructureType<VkPhysicalDeviceTexelBufferAlignmentFeaturesEXT>,
-    .texelBufferAlignment = VK_TRUE,
+// Of extensions, whose structures are many and small.
+constexpr std::string_view kOthers[] = {
+    "attachmentFeedbackLoopLayout",
+    "borderColorSwizzle",
+    "borderColorSwizzleFromImage",
+    "bresenhamLines",
+    "colorWriteEnable",
+    "conditionalRendering",
+    "customBorderColorWithoutFormat",
+    "customBorderColors",
+    "depthClipControl",
+    "depthClipEnable",
+    "extendedDynamicState",
+    "extendedDynamicState2",
+    "extendedDynamicState2LogicOp",
+    "extendedDynamicState2PatchControlPoints",
+    "extendedDynamicState3AlphaToCoverageEnable",
+    "extendedDynamicState3AlphaToOneEnable",
+    "extendedDynamicState3ColorBlendEnable",
+    "extendedDynamicState3ColorBlendEquation",
+    "extendedDynamicState3ColorWriteMask",
+    "extendedDynamicState3DepthClampEnable",
+    "extendedDynamicState3DepthClipEnable",
+    "extendedDynamicState3DepthClipNegativeOneToOne",
+    "extendedDynamicState3LineRasterizationMode",
+    "extendedDynamicState3LineStippleEnable",
+    "extendedDynamicState3LogicOpEnable",
+    "extendedDynamicState3PolygonMode",
+    "extendedDynamicState3ProvokingVertexMode",
+    "extendedDynamicState3RasterizationSamples",
+    "extendedDynamicState3RasterizationStream",
+    "extendedDynamicState3SampleMask",
+    "extendedDynamicState3TessellationDomainOrigin",
+    "formatA4B4G4R4",
+    "formatA4R4G4B4",
+    "geometryStreams",
+    "graphicsPipelineLibrary",
+    "image2DViewOf3D",
+    "indexTypeUint8",
+    "inheritedConditionalRendering",
+    "multiDraw",
+    "nonSeamlessCubeMap",
+    "nullDescriptor",
+    "pipelineRobustness",
+    "primitiveTopologyListRestart",
+    "primitiveTopologyPatchListRestart",
+    "primitivesGeneratedQuery",
+    "primitivesGeneratedQueryWithNonZeroStreams",
+    "primitivesGeneratedQueryWithRasterizerDiscard",
+    "provokingVertexLast",
+    "rectangularLines",
+    "robustBufferAccess2",
+    "robustImageAccess2",
+    "sampler2DViewOf3D",
+    "smoothLines",
+    "stippledBresenhamLines",
+    "stippledRectangularLines",
+    "stippledSmoothLines",
+    "texelBufferAlignment",
+    "transformFeedback",
+    "transformFeedbackPreservesProvokingVertex",
+    "vertexAttributeInstanceRateDivisor",
+    "vertexAttributeInstanceRateZeroDivisor",
+    "vertexInputDynamicState",
 };
 
-const Answers kFeatures = {&kVulkan11,    &kVulkan12, &kVulkan13,     &kConditions,    &kDepthClip,
-                           &kByteIndices, &kDivisors, &kDynamicState, &kDynamicState2, &kTexelAlignment};
+const Answers kFeatures({&kVulkan11, &kVulkan12, &kVulkan13}, kOthers);
 
 bool has_all(const VkPhysicalDeviceFeatures& wanted) {
   using Each = std::array<VkBool32, sizeof(wanted) / sizeof(VkBool32)>;

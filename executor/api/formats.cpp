@@ -16,6 +16,8 @@ namespace {
 
 constexpr VkFormatFeatureFlags2 kReadable = VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_BIT | VK_FORMAT_FEATURE_2_BLIT_SRC_BIT |
                                             VK_FORMAT_FEATURE_2_TRANSFER_SRC_BIT | VK_FORMAT_FEATURE_2_TRANSFER_DST_BIT;
+constexpr VkFormatFeatureFlags2 kFilterable =
+    VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_MINMAX_BIT;
 constexpr VkFormatFeatureFlags2 kWithoutFormat =
     VK_FORMAT_FEATURE_2_STORAGE_READ_WITHOUT_FORMAT_BIT | VK_FORMAT_FEATURE_2_STORAGE_WRITE_WITHOUT_FORMAT_BIT;
 
@@ -41,7 +43,7 @@ VkFormatFeatureFlags2 color_features(VkFormat format) {
   if (!layout || !fits_images(*layout)) return 0;
 
   VkFormatFeatureFlags2 features = kReadable;
-  if (!layout->is_integer()) features |= VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+  if (!layout->is_integer()) features |= kFilterable;
   if (layout->has_shared_exponent) return features;
 
   features |= VK_FORMAT_FEATURE_2_COLOR_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT;
@@ -147,11 +149,10 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
   }
   const bool has_24_bits = format == VK_FORMAT_X8_D24_UNORM_PACK32 || format == VK_FORMAT_D24_UNORM_S8_UINT;
   if (has_24_bits && !Pose::current().has_24_bit_depth) return 0;
-  if (is_block_compressed(format)) return kReadable | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT;
+  if (is_block_compressed(format)) return kReadable | kFilterable;
   if (aspects == VK_IMAGE_ASPECT_COLOR_BIT) return color_features(format);
 
-  constexpr VkFormatFeatureFlags2 kOfDepth =
-      VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_FILTER_LINEAR_BIT | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
+  constexpr VkFormatFeatureFlags2 kOfDepth = kFilterable | VK_FORMAT_FEATURE_2_SAMPLED_IMAGE_DEPTH_COMPARISON_BIT;
   return kReadable | VK_FORMAT_FEATURE_2_DEPTH_STENCIL_ATTACHMENT_BIT | VK_FORMAT_FEATURE_2_BLIT_DST_BIT |
          ((aspects & VK_IMAGE_ASPECT_DEPTH_BIT) ? kOfDepth : 0);
 }

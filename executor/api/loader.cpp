@@ -47,6 +47,7 @@ std::unordered_map<std::string_view, Command> list_commands() {
                                kBindingEntries,
                                kDynamicStateEntries,
                                kDrawEntries,
+                               kCapturingEntries,
                                kDispatchEntries,
                                kRenderingEntries,
                                kCopyEntries,

@@ -20,7 +20,7 @@ using format::kStructureType;
 constexpr VkPhysicalDeviceSubgroupProperties kSubgroups = {
     .sType = kStructureType<VkPhysicalDeviceSubgroupProperties>,
     .subgroupSize = kLanes,
-    .supportedStages = VK_SHADER_STAGE_VERTEX_BIT | VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT,
+    .supportedStages = VK_SHADER_STAGE_ALL_GRAPHICS | VK_SHADER_STAGE_COMPUTE_BIT,
     .supportedOperations = (VK_SUBGROUP_FEATURE_QUAD_BIT << 1) - 1,
     .quadOperationsInAllStages = VK_TRUE,
 };
@@ -77,6 +77,8 @@ constexpr VkPhysicalDeviceVulkan12Properties kVulkan12Properties = {
     .supportedStencilResolveModes = VK_RESOLVE_MODE_SAMPLE_ZERO_BIT,
     .independentResolveNone = VK_TRUE,
     .independentResolve = VK_TRUE,
+    .filterMinmaxSingleComponentFormats = VK_TRUE,
+    .filterMinmaxImageComponentMapping = VK_TRUE,
     .maxTimelineSemaphoreValueDifference = UINT64_MAX,
     .framebufferIntegerColorSampleCounts = kSampleCounts,
 };
@@ -113,9 +115,56 @@ constexpr VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT kDivisorProperties
     .sType = kStructureType<VkPhysicalDeviceVertexAttributeDivisorPropertiesEXT>,
     .maxVertexAttribDivisor = UINT32_MAX,
 };
+constexpr VkPhysicalDeviceTransformFeedbackPropertiesEXT kFeedbackProperties = {
+    .sType = kStructureType<VkPhysicalDeviceTransformFeedbackPropertiesEXT>,
+    .maxTransformFeedbackStreams = kMaxStreams,
+    .maxTransformFeedbackBuffers = kMaxStreams,
+    .maxTransformFeedbackBufferSize = kMaxResourceBytes,
+    .maxTransformFeedbackStreamDataSize = 16 * kMaxLocations,
+    .maxTransformFeedbackBufferDataSize = 16 * kMaxLocations,
+    .maxTransformFeedbackBufferDataStride = kMaxCapturedBytes,
+    .transformFeedbackQueries = VK_TRUE,
+    .transformFeedbackStreamsLinesTriangles = VK_TRUE,
+    .transformFeedbackRasterizationStreamSelect = VK_TRUE,
+    .transformFeedbackDraw = VK_TRUE,
+};
+constexpr VkPhysicalDeviceLineRasterizationPropertiesEXT kLineProperties = {
+    .sType = kStructureType<VkPhysicalDeviceLineRasterizationPropertiesEXT>,
+    .lineSubPixelPrecisionBits = kSubpixelBits,
+};
+constexpr VkPhysicalDeviceCustomBorderColorPropertiesEXT kBorderProperties = {
+    .sType = kStructureType<VkPhysicalDeviceCustomBorderColorPropertiesEXT>,
+    .maxCustomBorderColorSamplers = kLimits.maxSamplerAllocationCount,
+};
+constexpr VkPhysicalDeviceMultiDrawPropertiesEXT kMultiDrawProperties = {
+    .sType = kStructureType<VkPhysicalDeviceMultiDrawPropertiesEXT>,
+    .maxMultiDrawCount = 1 << 16,
+};
+constexpr VkPhysicalDeviceRobustness2PropertiesEXT kRobustnessProperties = {
+    .sType = kStructureType<VkPhysicalDeviceRobustness2PropertiesEXT>,
+    .robustStorageBufferAccessSizeAlignment = 1,
+    .robustUniformBufferAccessSizeAlignment = 1,
+};
+constexpr VkPhysicalDevicePipelineRobustnessPropertiesEXT kDefaultRobustness = {
+    .sType = kStructureType<VkPhysicalDevicePipelineRobustnessPropertiesEXT>,
+    .defaultRobustnessStorageBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2_EXT,
+    .defaultRobustnessUniformBuffers = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2_EXT,
+    .defaultRobustnessVertexInputs = VK_PIPELINE_ROBUSTNESS_BUFFER_BEHAVIOR_ROBUST_BUFFER_ACCESS_2_EXT,
+    .defaultRobustnessImages = VK_PIPELINE_ROBUSTNESS_IMAGE_BEHAVIOR_ROBUST_IMAGE_ACCESS_2_EXT,
+};
 
-const Answers kProperties = {&kSubgroups,       &kVulkan11Properties, &kVulkan12Properties, &kVulkan13Properties,
-                             &kPushDescriptors, &kHostMemory,         &kDivisorProperties};
+constexpr std::string_view kTrueProperties[] = {
+    "dynamicPrimitiveTopologyUnrestricted",
+    "graphicsPipelineLibraryFastLinking",
+    "graphicsPipelineLibraryIndependentInterpolationDecoration",
+    "provokingVertexModePerPipeline",
+    "transformFeedbackPreservesTriangleFanProvokingVertex",
+};
+
+const Answers kProperties({&kSubgroups, &kVulkan11Properties, &kVulkan12Properties, &kVulkan13Properties,
+                           &kPushDescriptors, &kHostMemory, &kDivisorProperties, &kFeedbackProperties, &kLineProperties,
+                           &kBorderProperties, &kMultiDrawProperties, &kRobustnessProperties, &kDefaultRobustness},
+                          kTrueProperties);
 
 void get_properties(VkPhysicalDevice, VkPhysicalDeviceProperties& properties) {
   properties = device_properties();

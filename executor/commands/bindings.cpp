@@ -17,6 +17,7 @@ void bind_pipeline(CommandBuffer& commands, VkPipelineBindPoint point, VkPipelin
   if (!pipeline.compute.shader != (point == VK_PIPELINE_BIND_POINT_GRAPHICS)) {
     throw invalid("the pipeline is for the other bind point");
   }
+  if (pipeline.is_library) throw invalid("a pipeline library is bound");
   bindings.at(point).pipeline = &pipeline;
   if (point == VK_PIPELINE_BIND_POINT_GRAPHICS) {
     bindings.state.change();

@@ -2,6 +2,7 @@
 
 #include "executor/objects/pipeline.h"
 #include "executor/queues/recording.h"
+#include "executor/raster/transform_feedback.h"
 
 namespace reprise::executor {
 
@@ -45,6 +46,7 @@ struct Bindings {
   Shared<GraphicsState> state;
   Shared<VertexStreams> streams;
   IndexStream indices;
+  TransformFeedback feedback;
 };
 
 }  // namespace reprise::executor

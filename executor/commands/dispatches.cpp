@@ -25,6 +25,9 @@ void Dispatch::run(Execution& execution, const VkDispatchIndirectCommand& size) 
   const uint64_t total = uint64_t{size.x} * size.y * size.z;
   if (total == 0 || execution.is_condition_false) return;
 
+  const auto [width, height, depth] = stage->shader->workgroup_size;
+  execution.tally.add(Tally::kComputeInvocations, total * width * height * depth);
+
   const Crew& crew = execution.crew;
   ComputeRoutine* const routine = find_compute_routine(crew.routines(), *stage);
   const uint64_t share = divide_up(total, kMostTasks);

@@ -1,6 +1,5 @@
 // Draws, and the condition that can leave them out. Arguments in buffers are read when the command runs.
 #include "executor/commands/command_buffer.h"
-#include "executor/commands/dynamic_state.h"
 #include "executor/objects/buffer.h"
 
 namespace reprise::executor {
@@ -13,9 +12,9 @@ Draw bound_draw(CommandBuffer& commands, bool is_indexed) {
   if (is_indexed && bindings.indices.index_bytes == 0) throw invalid("no index buffer is bound");
 
   const Pipeline& pipeline = *bindings.graphics.pipeline;
-  const auto with_pipeline = [&](const GraphicsState& dynamic) { return with_dynamic_state(pipeline, dynamic); };
+  const auto with_pipeline = [&](const GraphicsState& dynamic) { return pipeline.state_with(dynamic); };
   const auto with_strides = [&](VertexStreams streams) {
-    if (pipeline.is_dynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE)) return streams;
+    if (pipeline.has_dynamic_strides) return streams;
     for (uint32_t i = 0; i < kMaxVertexBindings; ++i) streams.bindings[i].stride = pipeline.strides[i];
     return streams;
   };
@@ -68,6 +67,7 @@ void run_draw(Execution& execution, Draw draw, const Arguments& arguments, uint3
   draw.first_instance = arguments.firstInstance;
   draw.draw_index = draw_index;
   draw.passed_samples = execution.passed_samples;
+  draw.tally = execution.listened_tally();
   if (execution.is_watched) note_draw(execution, draw);
   execution.renderer.draw(draw);
 }
@@ -76,9 +76,9 @@ template <class Arguments>
 constexpr bool kIsIndexed = std::is_same_v<Arguments, VkDrawIndexedIndirectCommand>;
 
 template <class Arguments>
-void add_direct(CommandBuffer& commands, const Arguments& arguments) {
+void add_direct(CommandBuffer& commands, const Arguments& arguments, uint32_t draw_index = 0) {
   const Draw draw = bound_draw(commands, kIsIndexed<Arguments>);
-  commands.add([=](Execution& execution) { run_draw(execution, draw, arguments, 0); });
+  commands.add([=](Execution& execution) { run_draw(execution, draw, arguments, draw_index); });
 }
 
 void draw_vertices(CommandBuffer& commands, uint32_t count, uint32_t instances, uint32_t first,
@@ -89,6 +89,43 @@ void draw_vertices(CommandBuffer& commands, uint32_t count, uint32_t instances, 
 void draw_indices(CommandBuffer& commands, uint32_t count, uint32_t instances, uint32_t first, int32_t base_vertex,
                   uint32_t first_instance) {
   add_direct(commands, VkDrawIndexedIndirectCommand{count, instances, first, base_vertex, first_instance});
+}
+
+template <class Info>
+const Info& strided(const Info* first, uint32_t index, uint32_t stride) {
+  if (!first) fail_on_null();
+  return *reinterpret_cast<const Info*>(reinterpret_cast<const std::byte*>(first) + size_t{index} * stride);
+}
+
+void draw_several(CommandBuffer& commands, uint32_t count, const VkMultiDrawInfoEXT* infos, uint32_t instances,
+                  uint32_t first_instance, uint32_t stride) {
+  for (uint32_t i = 0; i < count; ++i) {
+    const VkMultiDrawInfoEXT& info = strided(infos, i, stride);
+    add_direct(commands, VkDrawIndirectCommand{info.vertexCount, instances, info.firstVertex, first_instance}, i);
+  }
+}
+
+void draw_several_indexed(CommandBuffer& commands, uint32_t count, const VkMultiDrawIndexedInfoEXT* infos,
+                          uint32_t instances, uint32_t first_instance, uint32_t stride, const int32_t* base_vertex) {
+  for (uint32_t i = 0; i < count; ++i) {
+    const VkMultiDrawIndexedInfoEXT& info = strided(infos, i, stride);
+    const int32_t base = base_vertex ? *base_vertex : info.vertexOffset;
+    add_direct(commands,
+               VkDrawIndexedIndirectCommand{info.indexCount, instances, info.firstIndex, base, first_instance}, i);
+  }
+}
+
+void draw_captured(CommandBuffer& commands, uint32_t instances, uint32_t first_instance, VkBuffer handle,
+                   VkDeviceSize offset, uint32_t skipped_bytes, uint32_t stride) {
+  if (stride == 0) throw invalid("the stride of the vertices is zero");
+
+  const Draw draw = bound_draw(commands, false);
+  commands.add([=, counter = &commands.keep(handle)](Execution& execution) {
+    const uint32_t bytes = counter->read<uint32_t>(offset);
+    const uint32_t count = bytes == kPoisonWord ? 0 : (bytes - std::min(bytes, skipped_bytes)) / stride;
+    run_draw(execution, draw, VkDrawIndirectCommand{count, instances, 0, first_instance}, 0);
+    if (execution.is_watched) log_entry(execution, Imprint::Source::kArguments).mark(offset, sizeof(bytes));
+  });
 }
 
 // Without a buffer for the count, `most` is the count.
@@ -130,6 +167,9 @@ void end_condition(CommandBuffer& commands) {
 const Entries kDrawEntries = {
     REPRISE_ENTRY(vkCmdDraw, draw_vertices),
     REPRISE_ENTRY(vkCmdDrawIndexed, draw_indices),
+    REPRISE_ENTRY(vkCmdDrawMultiEXT, draw_several),
+    REPRISE_ENTRY(vkCmdDrawMultiIndexedEXT, draw_several_indexed),
+    REPRISE_ENTRY(vkCmdDrawIndirectByteCountEXT, draw_captured),
     REPRISE_ENTRY(vkCmdDrawIndirect, draw_indirect<VkDrawIndirectCommand>),
     REPRISE_ENTRY(vkCmdDrawIndexedIndirect, draw_indirect<VkDrawIndexedIndirectCommand>),
     REPRISE_ENTRY(vkCmdDrawIndirectCount, draw_with_count<VkDrawIndirectCommand>),

@@ -1,45 +1,9 @@
-#include "executor/commands/dynamic_state.h"
+// Commands set the state whatever pipeline is bound. A draw takes the parts that its pipeline leaves dynamic.
 
 #include "executor/commands/command_buffer.h"
 
 namespace reprise::executor {
 namespace {
-
-template <class T, size_t kSize>
-void assign(T (&to)[kSize], const T (&from)[kSize]) {
-  std::copy_n(from, kSize, to);
-}
-
-void take(VkDynamicState which, const GraphicsState& from, GraphicsState& to) {
-  switch (which) {
-    case VK_DYNAMIC_STATE_VIEWPORT:
-    case VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT: to.viewport = from.viewport; break;
-    case VK_DYNAMIC_STATE_SCISSOR:
-    case VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT: to.scissor = from.scissor; break;
-    case VK_DYNAMIC_STATE_LINE_WIDTH: to.line_width = from.line_width; break;
-    case VK_DYNAMIC_STATE_DEPTH_BIAS: to.depth_bias = from.depth_bias; break;
-    case VK_DYNAMIC_STATE_BLEND_CONSTANTS: assign(to.blend_constants, from.blend_constants); break;
-    case VK_DYNAMIC_STATE_DEPTH_BOUNDS: assign(to.depth_bounds, from.depth_bounds); break;
-    case VK_DYNAMIC_STATE_STENCIL_COMPARE_MASK: assign(to.stencil_compare_masks, from.stencil_compare_masks); break;
-    case VK_DYNAMIC_STATE_STENCIL_WRITE_MASK: assign(to.stencil_write_masks, from.stencil_write_masks); break;
-    case VK_DYNAMIC_STATE_STENCIL_REFERENCE: assign(to.stencil_references, from.stencil_references); break;
-    case VK_DYNAMIC_STATE_CULL_MODE: to.cull_mode = from.cull_mode; break;
-    case VK_DYNAMIC_STATE_FRONT_FACE: to.front_face = from.front_face; break;
-    case VK_DYNAMIC_STATE_PRIMITIVE_TOPOLOGY: to.topology = from.topology; break;
-    case VK_DYNAMIC_STATE_DEPTH_TEST_ENABLE: to.tests.tests_depth = from.tests.tests_depth; break;
-    case VK_DYNAMIC_STATE_DEPTH_WRITE_ENABLE: to.tests.writes_depth = from.tests.writes_depth; break;
-    case VK_DYNAMIC_STATE_DEPTH_COMPARE_OP: to.tests.depth_compare = from.tests.depth_compare; break;
-    case VK_DYNAMIC_STATE_DEPTH_BOUNDS_TEST_ENABLE: to.tests.tests_bounds = from.tests.tests_bounds; break;
-    case VK_DYNAMIC_STATE_STENCIL_TEST_ENABLE: to.tests.tests_stencil = from.tests.tests_stencil; break;
-    case VK_DYNAMIC_STATE_STENCIL_OP: assign(to.tests.stencil, from.tests.stencil); break;
-    case VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE: to.discards_primitives = from.discards_primitives; break;
-    case VK_DYNAMIC_STATE_DEPTH_BIAS_ENABLE: to.has_depth_bias = from.has_depth_bias; break;
-    case VK_DYNAMIC_STATE_PRIMITIVE_RESTART_ENABLE: to.restarts_primitives = from.restarts_primitives; break;
-    case VK_DYNAMIC_STATE_LOGIC_OP_EXT: to.output.logic_op = to.output.has_logic_op ? from.output.logic_op : 0; break;
-    case VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE: break;  // it is kept with the vertex buffers
-    default: throw Error("dynamic state {} is not supported; use another driver", static_cast<int>(which));
-  }
-}
 
 template <auto kMember, class Value>
 void set(CommandBuffer& commands, Value value) {
@@ -51,15 +15,43 @@ void set_test(CommandBuffer& commands, Value value) {
   commands.bindings.state.change().tests.*kMember = value;
 }
 
-// No shader can choose a viewport or a scissor other than the first.
 template <auto kMember, class Value>
-void set_from(CommandBuffer& commands, uint32_t first, uint32_t count, const Value& value) {
-  if (first == 0 && count != 0) set<kMember>(commands, value);
+void set_output(CommandBuffer& commands, Value value) {
+  commands.bindings.state.change().output.*kMember = value;
+}
+
+template <class T, size_t kSize>
+std::span<T> part_of(T (&all)[kSize], uint32_t first, uint32_t count, const void* values) {
+  if (uint64_t{first} + count > kSize) throw invalid("{} values from {} are past the limit of {}", count, first, kSize);
+  if (count != 0 && !values) fail_on_null();
+  return {all + first, count};
 }
 
 template <auto kMember, class Value>
-void set_with_count(CommandBuffer& commands, uint32_t count, const Value& value) {
-  set_from<kMember>(commands, 0, count, value);
+void set_from(CommandBuffer& commands, uint32_t first, uint32_t count, const Value* values) {
+  for (Value& value : part_of(commands.bindings.state.change().*kMember, first, count, values)) value = *values++;
+}
+
+template <auto kMember, class Value>
+void set_with_count(CommandBuffer& commands, uint32_t count, const Value* values) {
+  set_from<kMember>(commands, 0, count, values);
+}
+
+void set_in(AttachmentBlend& blend, const VkColorBlendEquationEXT& given) {
+  blend.color = blend_equation(given.srcColorBlendFactor, given.dstColorBlendFactor, given.colorBlendOp);
+  blend.alpha = blend_equation(given.srcAlphaBlendFactor, given.dstAlphaBlendFactor, given.alphaBlendOp);
+}
+
+void set_blend_equations(CommandBuffer& commands, uint32_t first, uint32_t count,
+                         const VkColorBlendEquationEXT* values) {
+  for (AttachmentBlend& blend : part_of(commands.bindings.state.change().output.attachments, first, count, values))
+    set_in(blend, *values++);
+}
+
+template <auto kMember>
+void set_blending(CommandBuffer& commands, uint32_t first, uint32_t count, const uint32_t* values) {
+  for (AttachmentBlend& blend : part_of(commands.bindings.state.change().output.attachments, first, count, values))
+    blend.*kMember = *values++ & 0xf;
 }
 
 template <class T>
@@ -84,40 +76,51 @@ void set_depth_bias(CommandBuffer& commands, float constant, float clamp, float 
 }
 
 void set_depth_bounds(CommandBuffer& commands, float least, float most) {
-  assign(commands.bindings.state.change().depth_bounds, {least, most});
+  std::ranges::copy(std::array{least, most}, commands.bindings.state.change().depth_bounds);
 }
 
 void set_blend_constants(CommandBuffer& commands, const float* constants) {
   std::copy_n(constants, 4, commands.bindings.state.change().blend_constants);
 }
 
-void set_logic_op(CommandBuffer& commands, VkLogicOp operation) {
-  commands.bindings.state.change().output.logic_op = operation;
+void set_stipple(CommandBuffer& commands, uint32_t factor, uint16_t pattern) {
+  commands.bindings.state.change().stipple = {factor, pattern};
 }
 
-void set_patch_size(VkCommandBuffer, uint32_t) {
-  throw Error("tessellation is not supported; use another driver");
+void set_samples(CommandBuffer& commands, VkSampleCountFlagBits samples) {
+  commands.bindings.state.change().samples = sample_count(samples);
+}
+
+void set_sample_mask(CommandBuffer& commands, VkSampleCountFlagBits, const VkSampleMask& mask) {
+  commands.bindings.state.change().sample_mask = static_cast<uint8_t>(mask);
+}
+
+void set_written_attachments(CommandBuffer& commands, uint32_t count, const VkBool32* is_enabled) {
+  commands.bindings.state.change().written_attachments = written_attachments(elements(is_enabled, count));
+}
+
+void set_vertex_input(CommandBuffer& commands, uint32_t binding_count,
+                      const VkVertexInputBindingDescription2EXT* bindings, uint32_t attribute_count,
+                      const VkVertexInputAttributeDescription2EXT* attributes) {
+  VertexInput input;
+  for (const auto& given : elements(bindings, binding_count)) {
+    input.add_binding(given.binding, given.stride, given.inputRate, given.divisor);
+    commands.bindings.streams.change().bindings[given.binding].stride = given.stride;
+  }
+
+  GraphicsState& state = commands.bindings.state.change();
+  std::ranges::fill(state.attributes, VertexAttribute{});
+  for (const auto& given : elements(attributes, attribute_count))
+    input.add_attribute({given.location, given.binding, given.format, given.offset}, state);
 }
 
 }  // namespace
 
-GraphicsState with_dynamic_state(const Pipeline& pipeline, const GraphicsState& dynamic) {
-  GraphicsState state = pipeline.state;
-  for (const VkDynamicState which : pipeline.dynamic_states) take(which, dynamic, state);
-  return state;
-}
-
-StencilOperations stencil_operations(VkStencilOp on_fail, VkStencilOp on_pass, VkStencilOp on_depth_fail,
-                                     VkCompareOp compare) {
-  return {static_cast<uint8_t>(on_fail), static_cast<uint8_t>(on_pass), static_cast<uint8_t>(on_depth_fail),
-          static_cast<uint8_t>(compare)};
-}
-
 const Entries kDynamicStateEntries = {
-    REPRISE_ENTRY(vkCmdSetViewport, set_from<&GraphicsState::viewport, VkViewport>),
-    REPRISE_ENTRY(vkCmdSetViewportWithCount, set_with_count<&GraphicsState::viewport, VkViewport>),
-    REPRISE_ENTRY(vkCmdSetScissor, set_from<&GraphicsState::scissor, VkRect2D>),
-    REPRISE_ENTRY(vkCmdSetScissorWithCount, set_with_count<&GraphicsState::scissor, VkRect2D>),
+    REPRISE_ENTRY(vkCmdSetViewport, set_from<&GraphicsState::viewports, VkViewport>),
+    REPRISE_ENTRY(vkCmdSetViewportWithCount, set_with_count<&GraphicsState::viewports, VkViewport>),
+    REPRISE_ENTRY(vkCmdSetScissor, set_from<&GraphicsState::scissors, VkRect2D>),
+    REPRISE_ENTRY(vkCmdSetScissorWithCount, set_with_count<&GraphicsState::scissors, VkRect2D>),
     REPRISE_ENTRY(vkCmdSetLineWidth, set<&GraphicsState::line_width, float>),
     REPRISE_ENTRY(vkCmdSetCullMode, set<&GraphicsState::cull_mode, VkCullModeFlags>),
     REPRISE_ENTRY(vkCmdSetFrontFace, set<&GraphicsState::front_face, VkFrontFace>),
@@ -137,8 +140,44 @@ const Entries kDynamicStateEntries = {
     REPRISE_ENTRY(vkCmdSetStencilReference, set_stencil_value<&GraphicsState::stencil_references>),
     REPRISE_ENTRY(vkCmdSetStencilOp, set_stencil_operations),
     REPRISE_ENTRY(vkCmdSetBlendConstants, set_blend_constants),
-    REPRISE_ENTRY(vkCmdSetLogicOpEXT, set_logic_op),
-    REPRISE_ENTRY(vkCmdSetPatchControlPointsEXT, set_patch_size),
+    REPRISE_ENTRY(vkCmdSetLogicOpEXT, set_output<&ColorOutput::logic_op, uint8_t>),
+    REPRISE_ENTRY(vkCmdSetLogicOpEnableEXT, set_output<&ColorOutput::has_logic_op, bool>),
+    REPRISE_ENTRY(vkCmdSetAlphaToCoverageEnableEXT, set_output<&ColorOutput::has_alpha_to_coverage, bool>),
+    REPRISE_ENTRY(vkCmdSetAlphaToOneEnableEXT, set_output<&ColorOutput::has_alpha_to_one, bool>),
+    REPRISE_ENTRY(vkCmdSetColorBlendEnableEXT, set_blending<&AttachmentBlend::is_enabled>),
+    REPRISE_ENTRY(vkCmdSetColorBlendEquationEXT, set_blend_equations),
+    REPRISE_ENTRY(vkCmdSetColorWriteMaskEXT, set_blending<&AttachmentBlend::write_mask>),
+    REPRISE_ENTRY(vkCmdSetColorWriteEnableEXT, set_written_attachments),
+    REPRISE_ENTRY(vkCmdSetRasterizationSamplesEXT, set_samples),
+    REPRISE_ENTRY(vkCmdSetSampleMaskEXT, set_sample_mask),
+    REPRISE_ENTRY(vkCmdSetVertexInputEXT, set_vertex_input),
+    REPRISE_ENTRY(vkCmdSetLineStippleEXT, set_stipple),
+    REPRISE_ENTRY(vkCmdSetLineStippleEnableEXT, set<&GraphicsState::has_stipple, bool>),
+    REPRISE_ENTRY(vkCmdSetLineRasterizationModeEXT, set<&GraphicsState::line_mode, VkLineRasterizationModeEXT>),
+    REPRISE_ENTRY(vkCmdSetPatchControlPointsEXT, set<&GraphicsState::patch_size, uint32_t>),
+    REPRISE_ENTRY(vkCmdSetTessellationDomainOriginEXT, set<&GraphicsState::domain_origin, VkTessellationDomainOrigin>),
+    REPRISE_ENTRY(vkCmdSetProvokingVertexModeEXT, set<&GraphicsState::provoking_vertex, VkProvokingVertexModeEXT>),
+    REPRISE_ENTRY(vkCmdSetRasterizationStreamEXT, set<&GraphicsState::rasterized_stream, uint32_t>),
+    REPRISE_ENTRY(vkCmdSetPolygonModeEXT, set<&GraphicsState::polygon_mode, VkPolygonMode>),
+    REPRISE_ENTRY(vkCmdSetDepthClampEnableEXT, set<&GraphicsState::clamps_depth, bool>),
+    REPRISE_ENTRY(vkCmdSetDepthClipEnableEXT, set<&GraphicsState::depth_clip, bool>),
+    REPRISE_ENTRY(vkCmdSetDepthClipNegativeOneToOneEXT, set<&GraphicsState::has_signed_depth, bool>),
+
+    // These are in VK_EXT_extended_dynamic_state3, but set the state of extensions that we lack.
+    REPRISE_UNSUPPORTED(vkCmdSetConservativeRasterizationModeEXT),
+    REPRISE_UNSUPPORTED(vkCmdSetExtraPrimitiveOverestimationSizeEXT),
+    REPRISE_UNSUPPORTED(vkCmdSetSampleLocationsEnableEXT),
+    REPRISE_UNSUPPORTED(vkCmdSetColorBlendAdvancedEXT),
+    REPRISE_UNSUPPORTED(vkCmdSetViewportWScalingEnableNV),
+    REPRISE_UNSUPPORTED(vkCmdSetViewportSwizzleNV),
+    REPRISE_UNSUPPORTED(vkCmdSetCoverageToColorEnableNV),
+    REPRISE_UNSUPPORTED(vkCmdSetCoverageToColorLocationNV),
+    REPRISE_UNSUPPORTED(vkCmdSetCoverageModulationModeNV),
+    REPRISE_UNSUPPORTED(vkCmdSetCoverageModulationTableEnableNV),
+    REPRISE_UNSUPPORTED(vkCmdSetCoverageModulationTableNV),
+    REPRISE_UNSUPPORTED(vkCmdSetShadingRateImageEnableNV),
+    REPRISE_UNSUPPORTED(vkCmdSetRepresentativeFragmentTestEnableNV),
+    REPRISE_UNSUPPORTED(vkCmdSetCoverageReductionModeNV),
 };
 
 }  // namespace reprise::executor

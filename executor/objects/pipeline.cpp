@@ -29,7 +29,7 @@ std::span<const uint32_t> code_of(const VkPipelineShaderStageCreateInfo& info) {
 // Makes the stages of one pipeline.
 class StageMaker {
  public:
-  StageMaker(Device& device, PipelineCache* cache, VkPipelineCreateFlags flags, const PipelineLayout& layout)
+  StageMaker(Device& device, PipelineCache* cache, VkPipelineCreateFlags flags, const PipelineLayout* layout)
       : disk_(device.routines.disk()),
         cache_(cache),
         flags_(flags),
@@ -40,7 +40,7 @@ class StageMaker {
     Stage stage{std::make_shared<Shader>(find_prepared(ShaderSource(code_of(info), info)))};
     for (const auto [set, number] : stage.shader->bindings) {
       const SetLayout::Binding* binding =
-          set < layout_.sets.size() && layout_.sets[set] ? layout_.sets[set]->find(number) : nullptr;
+          layout_ && set < layout_->sets.size() && layout_->sets[set] ? layout_->sets[set]->find(number) : nullptr;
       if (binding)
         stage.places.push_back(
             {set, number, binding->first, binding->is_inline() ? 1 : binding->count, binding->first_dynamic});
@@ -78,7 +78,7 @@ class StageMaker {
   DiskCache& disk_;
   PipelineCache* cache_;
   const VkPipelineCreateFlags flags_;
-  const PipelineLayout& layout_;
+  const PipelineLayout* layout_;  // a library with no shaders needs none
   const bool is_watched_;
   bool was_all_in_cache_ = true;
 };
@@ -89,16 +89,54 @@ void fill_in(const VkComputePipelineCreateInfo& info, StageMaker& stages, Pipeli
   pipeline.compute = stages.make(info.stage);
 }
 
-void fill_in(const VkGraphicsPipelineCreateInfo& info, StageMaker& stages, Pipeline& pipeline) {
-  for (const VkPipelineShaderStageCreateInfo& stage : elements(info.pStages, info.stageCount)) {
-    if (stage.stage != VK_SHADER_STAGE_VERTEX_BIT && stage.stage != VK_SHADER_STAGE_FRAGMENT_BIT) {
-      throw Error("a pipeline has a stage other than vertex and fragment, which is not supported; use another driver");
-    }
-    (stage.stage == VK_SHADER_STAGE_VERTEX_BIT ? pipeline.program.vertex : pipeline.program.fragment) =
-        stages.make(stage);
+struct GraphicsStage {
+  VkShaderStageFlagBits bit;
+  VkGraphicsPipelineLibraryFlagsEXT subset;
+  Stage Program::*member;
+};
+constexpr GraphicsStage kGraphicsStages[] = {
+    {VK_SHADER_STAGE_VERTEX_BIT, kPreRasterizationSubset, &Program::vertex},
+    {VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, kPreRasterizationSubset, &Program::control},
+    {VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, kPreRasterizationSubset, &Program::evaluation},
+    {VK_SHADER_STAGE_GEOMETRY_BIT, kPreRasterizationSubset, &Program::geometry},
+    {VK_SHADER_STAGE_FRAGMENT_BIT, kFragmentShaderSubset, &Program::fragment},
+};
+
+// Code is generated at the first draw, so linking only copies.
+void take_from(const Pipeline& library, Pipeline& pipeline) {
+  pipeline.subsets |= library.subsets;
+  for (const GraphicsStage& stage : kGraphicsStages) {
+    if (library.subsets & stage.subset) pipeline.program.*stage.member = library.program.*stage.member;
   }
-  if (!pipeline.program.vertex.shader) throw invalid("a graphics pipeline has no vertex shader");
-  read_fixed_functions(info, pipeline);
+  for (const StatePart& part : StatePart::all()) {
+    if (library.subsets & part.subset) part.copy(library.state, pipeline.state);
+  }
+  pipeline.state.shades_samples |= library.state.shades_samples;
+  if (library.subsets & kVertexInputSubset) pipeline.strides = library.strides;
+  pipeline.dynamic_parts.insert(pipeline.dynamic_parts.end(), library.dynamic_parts.begin(),
+                                library.dynamic_parts.end());
+}
+
+void fill_in(const VkGraphicsPipelineCreateInfo& info, StageMaker& stages, Pipeline& pipeline) {
+  if (const auto* linked = find_in_chain<VkPipelineLibraryCreateInfoKHR>(info.pNext)) {
+    for (const VkPipeline library : elements(linked->pLibraries, linked->libraryCount))
+      take_from(get(library), pipeline);
+  }
+  pipeline.is_library = (info.flags & VK_PIPELINE_CREATE_LIBRARY_BIT_KHR) != 0;
+  const auto* given = find_in_chain<VkGraphicsPipelineLibraryCreateInfoEXT>(info.pNext);
+  const VkFlags own = given ? given->flags : pipeline.is_library || pipeline.subsets != 0 ? 0 : kEverySubset;
+  pipeline.subsets |= own;
+
+  const bool has_shaders = (own & (kPreRasterizationSubset | kFragmentShaderSubset)) != 0;
+  for (const VkPipelineShaderStageCreateInfo& shader : elements(info.pStages, has_shaders ? info.stageCount : 0)) {
+    const auto* stage = std::ranges::find(kGraphicsStages, shader.stage, &GraphicsStage::bit);
+    if (stage == std::end(kGraphicsStages)) throw Error("mesh and task shaders are not supported; use another driver");
+    if (own & stage->subset) pipeline.program.*stage->member = stages.make(shader);
+  }
+  read_fixed_functions(info, own, pipeline);
+  pipeline.has_dynamic_strides = pipeline.is_dynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE) ||
+                                 pipeline.is_dynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT);
+  if (!pipeline.is_library) pipeline.program.link();
 }
 
 void give_feedback(const void* chain, bool was_in_cache, std::chrono::nanoseconds duration) {
@@ -120,7 +158,7 @@ VkResult create_pipelines(Device& device, PipelineCache* cache, uint32_t count, 
   for (uint32_t i = 0; i < count; ++i) {
     try {
       const auto start = std::chrono::steady_clock::now();
-      StageMaker stages(device, cache, infos[i].flags, get(infos[i].layout));
+      StageMaker stages(device, cache, infos[i].flags, find(infos[i].layout));
       const auto pipeline = std::make_shared<Pipeline>();
       fill_in(infos[i], stages, *pipeline);
       give_feedback(infos[i].pNext, stages.was_all_in_cache(), std::chrono::steady_clock::now() - start);
@@ -135,6 +173,12 @@ VkResult create_pipelines(Device& device, PipelineCache* cache, uint32_t count, 
 }
 
 }  // namespace
+
+GraphicsState Pipeline::state_with(const GraphicsState& dynamic) const {
+  GraphicsState whole = state;
+  for (const StatePart* part : dynamic_parts) part->copy(dynamic, whole);
+  return whole;
+}
 
 const Entries kPipelineEntries = {
     REPRISE_LIFETIME_ENTRIES(ShaderModule),

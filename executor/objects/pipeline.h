@@ -4,6 +4,7 @@
 #include <array>
 
 #include "executor/api/handle.h"
+#include "executor/objects/state_parts.h"
 #include "executor/raster/draw.h"
 
 namespace reprise::executor {
@@ -11,18 +12,24 @@ namespace reprise::executor {
 // Its shaders are checked and simplified when it is made. Machine code is made at first use, when the rest is known.
 struct Pipeline {
   bool is_dynamic(VkDynamicState which) const {
-    return std::find(dynamic_states.begin(), dynamic_states.end(), which) != dynamic_states.end();
+    return std::ranges::any_of(dynamic_parts, [&](const StatePart* part) { return part->name == which; });
   }
+  // Its own state, with the parts that it leaves dynamic taken from `dynamic`.
+  GraphicsState state_with(const GraphicsState& dynamic) const;
 
   Stage compute;
 
+  VkGraphicsPipelineLibraryFlagsEXT subsets = 0;  // that it has
+  bool is_library = false;
   Program program;
   GraphicsState state;
   std::array<uint32_t, kMaxVertexBindings> strides{};
-  std::vector<VkDynamicState> dynamic_states;
+  std::vector<const StatePart*> dynamic_parts;
+  bool has_dynamic_strides = false;
 };
 
-// Fills in all of a graphics pipeline but its shaders.
-void read_fixed_functions(const VkGraphicsPipelineCreateInfo& info, Pipeline& pipeline);
+// Fills in some subsets of a graphics pipeline, all but their shaders. What comes from libraries is there already.
+void read_fixed_functions(const VkGraphicsPipelineCreateInfo& info, VkGraphicsPipelineLibraryFlagsEXT subsets,
+                          Pipeline& pipeline);
 
 }  // namespace reprise::executor

@@ -18,7 +18,7 @@ void reset_queries(VkDevice, QueryPool& pool, uint32_t first, uint32_t count) {
 VkResult get_results(Device& device, QueryPool& pool, uint32_t first, uint32_t count, size_t size, void* data,
                      VkDeviceSize stride, VkQueryResultFlags flags) {
   const std::span<const Query> queries = pool.range(first, count);
-  const QueryResults results{stride, flags};
+  const QueryResults results{pool.values_per_query(), stride, flags};
   if (results.size(count) > size) throw invalid("{} query results do not fit in {} bytes", count, size);
 
   const VkResult result =
@@ -29,9 +29,20 @@ VkResult get_results(Device& device, QueryPool& pool, uint32_t first, uint32_t c
 
 }  // namespace
 
-QueryPool::QueryPool(const VkQueryPoolCreateInfo& info) : queries(info.queryCount) {
-  if (info.queryType != VK_QUERY_TYPE_OCCLUSION && info.queryType != VK_QUERY_TYPE_TIMESTAMP) {
-    throw Error("only occlusion and timestamp queries are supported; use another driver");
+QueryPool::QueryPool(const VkQueryPoolCreateInfo& info) : type(info.queryType), queries(info.queryCount) {
+  switch (type) {
+    case VK_QUERY_TYPE_OCCLUSION:
+    case VK_QUERY_TYPE_TIMESTAMP: break;
+    case VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT:
+      counters = {Tally::kPrimitivesWritten, Tally::kPrimitivesNeeded};
+      break;
+    case VK_QUERY_TYPE_PRIMITIVES_GENERATED_EXT: counters = {Tally::kPrimitivesGenerated}; break;
+    case VK_QUERY_TYPE_PIPELINE_STATISTICS:
+      for (uint32_t counter = 0; counter <= Tally::kComputeInvocations; ++counter) {
+        if (info.pipelineStatistics >> counter & 1) counters.push_back(counter);
+      }
+      break;
+    default: throw Error("queries of type {} are not supported; use another driver", static_cast<int>(type));
   }
 }
 
@@ -50,16 +61,19 @@ VkDeviceSize QueryResults::size(uint32_t count) const {
   const VkDeviceSize last = std::min<VkDeviceSize>(stride, UINT32_MAX) * (count - 1);
   return stride > UINT32_MAX && count > 1
              ? VK_WHOLE_SIZE
-             : last + word_bytes(flags) * (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT ? 2 : 1);
+             : last + word_bytes(flags) * (values + (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT ? 1 : 0));
 }
 
 void QueryResults::write(std::span<const Query> queries, std::byte* data) const {
   const size_t bytes = word_bytes(flags);
   for (size_t i = 0; i < queries.size(); ++i) {
     const uint64_t is_available = queries[i].availability.value;
-    const uint64_t result = queries[i].result;
-    if (is_available || (flags & VK_QUERY_RESULT_PARTIAL_BIT)) std::memcpy(data + i * stride, &result, bytes);
-    if (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT) std::memcpy(data + i * stride + bytes, &is_available, bytes);
+    for (uint32_t k = 0; k < values && (is_available || (flags & VK_QUERY_RESULT_PARTIAL_BIT)); ++k) {
+      const uint64_t value = queries[i].values[k];
+      std::memcpy(data + i * stride + k * bytes, &value, bytes);
+    }
+    if (flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT)
+      std::memcpy(data + i * stride + values * bytes, &is_available, bytes);
   }
 }
 

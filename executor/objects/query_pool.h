@@ -2,17 +2,18 @@
 
 #include "executor/api/handle.h"
 #include "executor/queues/monitor.h"
+#include "executor/raster/tally.h"
 
 namespace reprise::executor {
 
 struct Query {
   void reset() {
     availability.value = 0;
-    result = 0;
+    for (auto& value : values) value = 0;
   }
 
   Timeline availability;  // at 1 when the result is final
-  std::atomic<uint64_t> result = 0;
+  std::atomic<uint64_t> values[Tally::kComputeInvocations + 1] = {};
 };
 
 struct QueryPool {
@@ -21,6 +22,12 @@ struct QueryPool {
   // Throws Error unless all are inside.
   std::span<Query> range(uint32_t first, uint32_t count);
 
+  uint32_t values_per_query() const {
+    return type == VK_QUERY_TYPE_PIPELINE_STATISTICS ? counters.size() : std::max<size_t>(counters.size(), 1);
+  }
+
+  const VkQueryType type;
+  std::vector<uint32_t> counters;  // of the Tally, for stream 0. Occlusion and timestamp queries have none
   std::vector<Query> queries;
 };
 
@@ -32,6 +39,7 @@ struct QueryResults {
   VkDeviceSize size(uint32_t count) const;
   void write(std::span<const Query> queries, std::byte* data) const;
 
+  uint32_t values;  // of each
   VkDeviceSize stride;
   VkQueryResultFlags flags;
 };

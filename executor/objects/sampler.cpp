@@ -1,21 +1,11 @@
 #include "executor/objects/sampler.h"
 
+#include "executor/api/chain.h"
 #include "executor/api/device.h"
 
 namespace reprise::executor {
-namespace {
-
-void create_conversion(VkDevice, const VkSamplerYcbcrConversionCreateInfo*, const VkAllocationCallbacks*,
-                       VkSamplerYcbcrConversion*) {
-  throw Error("Y'CbCr conversion is not supported; use another driver");
-}
-
-}  // namespace
-
 Sampler::Sampler(const VkSamplerCreateInfo& info) {
-  if (info.borderColor > VK_BORDER_COLOR_INT_OPAQUE_WHITE)
-    throw Error("custom border colours are not supported; use another driver");
-
+  const auto* reduction = find_in_chain<VkSamplerReductionModeCreateInfo>(info.pNext);
   lod_bias = std::clamp(info.mipLodBias, -kMaxLodBias, kMaxLodBias);
   min_lod = info.minLod;
   max_lod = info.maxLod;
@@ -28,8 +18,16 @@ Sampler::Sampler(const VkSamplerCreateInfo& info) {
                      (info.addressModeU & 7u) | (info.addressModeV & 7u) << 3 | (info.addressModeW & 7u) << 6,
                  .compare_op = info.compareEnable ? info.compareOp & 7u : 0,
                  .is_unnormalized = info.unnormalizedCoordinates != VK_FALSE,
-                 .is_anisotropic = max_anisotropy > 1}
+                 .is_anisotropic = max_anisotropy > 1,
+                 .reduction = reduction ? reduction->reductionMode & 3u : 0,
+                 .has_cube_seams = (info.flags & VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) != 0}
             .bits();
+
+  if (info.borderColor > VK_BORDER_COLOR_INT_OPAQUE_WHITE) {
+    if (const auto* custom = find_in_chain<VkSamplerCustomBorderColorCreateInfoEXT>(info.pNext))
+      std::ranges::copy(custom->customBorderColor.uint32, border);
+    return;
+  }
 
   // The colours count through float or integer, then transparent, black or white.
   const uint32_t one = info.borderColor % 2 != 0 ? 1 : std::bit_cast<uint32_t>(1.0f);
@@ -39,7 +37,7 @@ Sampler::Sampler(const VkSamplerCreateInfo& info) {
 
 const Entries kSamplerEntries = {
     REPRISE_LIFETIME_ENTRIES(Sampler),
-    REPRISE_ENTRY(vkCreateSamplerYcbcrConversion, create_conversion),
+    REPRISE_UNSUPPORTED(vkCreateSamplerYcbcrConversion),
     REPRISE_NOTHING_TO_DO(vkDestroySamplerYcbcrConversion),
 };
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "executor/raster/renderer.h"
 #include "format/api/footprint.h"
 #include "format/api/ids.h"
@@ -7,11 +9,14 @@
 namespace reprise::executor {
 
 struct Device;
+struct Query;
 
 // What a queue's commands run on, and what they leave for the commands after them.
 struct Execution {
   // What the shaders have touched since it was last taken.
   Footprint take_footprint();
+  // Null if no query is listening.
+  Tally* listened_tally() { return listeners.empty() ? nullptr : &tally; }
 
   Device& device;
   const Crew& crew;
@@ -21,6 +26,8 @@ struct Execution {
   bool is_watched = false;
   bool has_drawn = false;                           // since the last footprint
   std::atomic<uint64_t>* passed_samples = nullptr;  // of the active occlusion query
+  Tally tally;
+  std::map<const Query*, Tally::Counts> listeners;  // the other active queries, and the tally as they began
   bool is_condition_false = false;                  // of conditional rendering
 };
 

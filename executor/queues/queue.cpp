@@ -97,10 +97,12 @@ bool Queue::run(const Recording& recording, size_t& next, size_t end) {
 void Queue::close_scopes() {
   beat();
   execution_.renderer.set_target({});
+  execution_.renderer.end_capturing();
   beat();
   // The replayer's own draws, such as those that restore a snapshot's samples, have no report.
   if (execution_.is_watched) execution_.take_footprint();
   execution_.passed_samples = nullptr;
+  execution_.listeners.clear();
   execution_.is_condition_false = false;
   addresses_ = nullptr;
 }

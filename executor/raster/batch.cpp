@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "executor/raster/assembly.h"
+#include "executor/raster/tessellation_stage.h"
 
 namespace reprise::executor {
 namespace {
@@ -23,21 +24,21 @@ class VertexList {
     const uint32_t low_bits = std::min<uint32_t>(std::bit_ceil(corner_count * 4), std::size(recent)) - 1;
     std::fill_n(recent, low_bits + 1, UINT16_MAX);
 
-    uint32_t found = 0;
-    uint16_t* corner = corners;
-    for (uint32_t primitive = 0; primitive < segment.primitive_count; ++primitive) {
-      for (uint32_t i = 0; i < topology.corners(); ++i) {
-        const uint32_t position = segment.strip_start + topology.vertex_of(segment.first_primitive + primitive, i);
-        const uint32_t index = (stream.index_bytes != 0 ? index_at(stream, position) : position) + offset;
+    uint32_t places[kMaxVertices];
+    topology.find_corners(segment.first_primitive, segment.primitive_count, segment.strip_primitives, places);
 
-        // Whether an index is new cannot be predicted, so this has no branch: a candidate past the end is the new one.
-        indices[found] = index;
-        uint16_t& slot = recent[index & low_bits];
-        const uint32_t candidate = std::min<uint32_t>(slot, found);
-        const uint32_t chosen = indices[candidate] == index ? candidate : found;
-        found += chosen == found;
-        *corner++ = slot = static_cast<uint16_t>(chosen);
-      }
+    uint32_t found = 0;
+    for (uint32_t i = 0; i < corner_count; ++i) {
+      const uint32_t position = segment.strip_start + places[i];
+      const uint32_t index = (stream.index_bytes != 0 ? index_at(stream, position) : position) + offset;
+
+      // Whether an index is new cannot be predicted, so this has no branch: a candidate past the end is the new one.
+      indices[found] = index;
+      uint16_t& slot = recent[index & low_bits];
+      const uint32_t candidate = std::min<uint32_t>(slot, found);
+      const uint32_t chosen = indices[candidate] == index ? candidate : found;
+      found += chosen == found;
+      corners[i] = slot = static_cast<uint16_t>(chosen);
     }
     per_instance = found;
     repeat_for_instances(segment);
@@ -61,27 +62,67 @@ class VertexList {
   }
 };
 
-void set_up(const Segment& segment, const VertexList& list, uint32_t corner_count, const std::byte* shaded,
-            std::vector<Triangle>& triangles) {
-  Setup setup(*segment.draw, triangles);
-  const size_t vertex_bytes = segment.draw->routines.layout.bytes();
-  for (uint32_t instance = 0; instance < segment.instance_count;
-       ++instance, shaded += list.per_instance * vertex_bytes) {
-    const uint16_t* end = list.corners + segment.primitive_count * corner_count;
-    for (const uint16_t* corners = list.corners; corners != end; corners += corner_count) {
-      const auto vertex = [&](int corner) {
-        return reinterpret_cast<const Vertex*>(shaded + corners[corner] * vertex_bytes);
-      };
-      if (corner_count == 3) {
-        setup.add_triangle(vertex(0), vertex(1), vertex(2));
-      } else if (corner_count == 2) {
-        setup.add_line(vertex(0), vertex(1));
-      } else {
-        setup.add_point(vertex(0));
+// Takes one segment from indices to triangles.
+class SegmentRun {
+ public:
+  SegmentRun(const Segment& segment, Runtime& runtime, BatchOutput& output)
+      : segment_(segment),
+        draw_(*segment.draw),
+        runtime_(runtime),
+        topology_(draw_),
+        list_(segment, topology_),
+        sink_(draw_, output) {}
+
+  void run() {
+    draw_.tally_up(Tally::kVertexInvocations, list_.count);
+    if (draw_.program->amplifies()) return amplify();
+
+    shade_into(sink_.room_for_vertices(list_.count), sink_);
+    sink_.keep_vertices(list_.count);
+  }
+
+ private:
+  void amplify() {
+    VertexMemory shaded;
+    shaded.reserve(align_up(list_.count, kLanes) * size_t{draw_.program->vertex_layout.bytes()});
+    std::optional<GeometryStage> geometry;
+    if (draw_.routines.geometry) geometry.emplace(draw_, runtime_, sink_);
+
+    if (draw_.routines.control) {
+      TessellationStage tessellation(draw_, runtime_, geometry ? &*geometry : nullptr, sink_);
+      shade_into(shaded.data(), tessellation);
+      tessellation.finish();
+    } else {
+      shade_into(shaded.data(), *geometry);
+    }
+    if (geometry) geometry->finish();
+  }
+
+  template <class Next>
+  void shade_into(std::byte* shaded, Next& next) const {
+    draw_.routines.vertex(&draw_, &runtime_, list_.indices, list_.instances, list_.count, shaded);
+
+    const size_t vertex_bytes = draw_.program->vertex_layout.bytes();
+    const uint32_t corner_count = topology_.corners();
+    const bool is_strip = !topology_.is_list();
+    const Vertex* vertices[kMaxPatchSize];
+    for (uint32_t instance = 0; instance < segment_.instance_count; ++instance) {
+      const uint16_t* corner = list_.corners;
+      for (uint32_t i = segment_.first_primitive, end = i + segment_.primitive_count; i < end; ++i) {
+        for (uint32_t k = 0; k < corner_count; ++k) vertices[k] = vertex_at(shaded, *corner++, vertex_bytes);
+        next.add({{vertices, corner_count}, segment_.strip_id + i, is_strip && i != 0});
       }
+      shaded += list_.per_instance * vertex_bytes;
     }
   }
-}
+
+  const Segment& segment_;
+  const Draw& draw_;
+  Runtime& runtime_;
+  const Topology topology_;
+  const VertexList list_;
+  PrimitiveSink sink_;
+};
 
 // Whether each edge has some of the tile on its inner side.
 bool may_touch(const Triangle& triangle, int32_t x, int32_t y) {
@@ -114,53 +155,36 @@ void for_each_tile(const Triangle& triangle, Visit visit) {
 
 void Batch::clear() {
   segments_.clear();
-  primitives_ = 0;
-  vertex_rows_ = 0;
+  weight_ = 0;
 }
 
 void Batch::add(const Segment& segment) {
   segments_.push_back(segment);
-  const uint32_t primitives = segment.primitive_count * segment.instance_count;
-  primitives_ += primitives;
-  vertex_rows_ += size_t{primitives * 3 + kLanes} * segment.draw->routines.layout.bytes() / sizeof(Row);
+  weight_ += segment.primitive_count * segment.instance_count * segment.draw->program->weight;
 }
 
 void Batch::process(Runtime& runtime) {
-  if (vertex_capacity_ < vertex_rows_) {
-    vertex_capacity_ = std::bit_ceil(vertex_rows_);
-    vertices_ = std::make_unique_for_overwrite<Row[]>(vertex_capacity_);
-  }
-  triangles_.clear();
-
-  auto* shaded = reinterpret_cast<std::byte*>(vertices_.get());
-  for (const Segment& segment : segments_) {
-    const Draw& draw = *segment.draw;
-    const Topology topology(draw.state->topology);
-    const VertexList list(segment, topology);
-    draw.routines.vertex(&draw, &runtime, list.indices, list.instances, list.count, shaded);
-
-    // The vertices are needed later only if some triangle is left.
-    const size_t before = triangles_.size();
-    if (draw.routines.coverage) set_up(segment, list, topology.corners(), shaded, triangles_);
-    if (triangles_.size() != before) shaded += size_t{list.count} * draw.routines.layout.bytes();
-  }
+  output_.vertices.clear();
+  output_.triangles.clear();
+  output_.captured.clear();
+  for (const Segment& segment : segments_) SegmentRun(segment, runtime, output_).run();
   sort_into_tiles();
 }
 
 // A counting sort, over only the tiles that the batch reaches.
 void Batch::sort_into_tiles() {
   tiles_ = {INT32_MAX, INT32_MAX, -1, -1};
-  if (triangles_.empty()) return;
-  for (const Triangle& triangle : triangles_) tiles_ = tiles_.joined(tiles_of(triangle));
+  if (output_.triangles.empty()) return;
+  for (const Triangle& triangle : output_.triangles) tiles_ = tiles_.joined(tiles_of(triangle));
 
   // Counts go two places on, so that once summed and used as cursors, they end up as the starts.
   bin_starts_.assign(bin_of(tiles_.right, tiles_.bottom) + 3, 0);
-  for (const Triangle& triangle : triangles_)
+  for (const Triangle& triangle : output_.triangles)
     for_each_tile(triangle, [&](int32_t x, int32_t y) { ++bin_starts_[bin_of(x, y) + 2]; });
   std::partial_sum(bin_starts_.begin(), bin_starts_.end(), bin_starts_.begin());
 
   binned_.resize(bin_starts_.back());
-  for (const Triangle& triangle : triangles_) {
+  for (const Triangle& triangle : output_.triangles) {
     for_each_tile(triangle, [&](int32_t x, int32_t y) { binned_[bin_starts_[bin_of(x, y) + 1]++] = &triangle; });
   }
 }

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <memory>
-
-#include "executor/raster/setup.h"
+#include "executor/raster/primitive_sink.h"
 
 namespace reprise::executor {
 
@@ -10,6 +8,8 @@ namespace reprise::executor {
 struct Segment {
   const Draw* draw;
   uint32_t strip_start;
+  uint32_t strip_primitives;
+  uint32_t strip_id;  // the PrimitiveId of the strip's first
   uint32_t first_primitive;
   uint32_t primitive_count;
   uint32_t first_instance;
@@ -23,11 +23,13 @@ class Batch {
   static constexpr uint32_t kMaxPrimitives = 512;
 
   void clear();
-  uint32_t room() const { return kMaxPrimitives - primitives_; }
+  // For primitives of this draw.
+  uint32_t room(const Draw& draw) const { return (kMaxPrimitives - weight_) / draw.program->weight; }
   // There must be room.
   void add(const Segment& segment);
 
   void process(Runtime& runtime);
+  const CapturedPrimitives& captured() const { return output_.captured; }
 
   // In the order in which they were drawn. x and y count tiles.
   std::span<const Triangle* const> triangles_in(int32_t x, int32_t y) const {
@@ -45,12 +47,8 @@ class Batch {
   void sort_into_tiles();
 
   std::vector<Segment> segments_;
-  uint32_t primitives_ = 0;
-
-  size_t vertex_rows_ = 0;  // that the segments may need
-  size_t vertex_capacity_ = 0;
-  std::unique_ptr<Row[]> vertices_;
-  std::vector<Triangle> triangles_;
+  uint32_t weight_ = 0;
+  BatchOutput output_;
 
   Box tiles_ = {};
   std::vector<uint32_t> bin_starts_;

@@ -19,7 +19,7 @@ struct Point {
 
 class Polygon {
  public:
-  explicit Polygon(std::span<const Vertex* const> vertices) : is_line_(vertices.size() == 2) {
+  explicit Polygon(Vertices vertices) : is_line_(vertices.size() == 2) {
     for (const Vertex* vertex : vertices) {
       Point& point = points_[count_];
       point = {{vertex->clip[0], vertex->clip[1], vertex->clip[2], vertex->clip[3]}, {}, static_cast<int>(count_)};
@@ -89,7 +89,7 @@ void cut_by_volume(Polygon& polygon, const ViewportTransform& viewport, uint32_t
   polygon.cut([](const Point& p) { return p.clip[3] - kSmallestW; });
 }
 
-void cut_by_distances(Polygon& polygon, const Draw& draw, std::span<const Vertex* const> vertices, uint32_t outside) {
+void cut_by_distances(Polygon& polygon, const Draw& draw, Vertices vertices, uint32_t outside) {
   for (uint32_t plane = 0; plane < kMaxDistances; ++plane) {
     if (((outside & kClipDistances) >> (std::countr_zero<uint32_t>(kClipDistances) + plane) & 1) == 0) continue;
 
@@ -97,7 +97,7 @@ void cut_by_distances(Polygon& polygon, const Draw& draw, std::span<const Vertex
       double distance = 0;
       for (size_t i = 0; i < vertices.size(); ++i) {
         const std::byte* distances =
-            reinterpret_cast<const std::byte*>(vertices[i]) + draw.routines.layout.clip_distances();
+            reinterpret_cast<const std::byte*>(vertices[i]) + draw.program->layout.clip_distances();
         distance += point.weights[i] * reinterpret_cast<const float*>(distances)[plane];
       }
       return distance;
@@ -121,7 +121,7 @@ Corner project(const Point& point, const ViewportTransform& viewport) {
 
 }  // namespace
 
-size_t clip(const Draw& draw, std::span<const Vertex* const> vertices, uint32_t outside, Corners& corners) {
+size_t clip(const Draw& draw, Vertices vertices, uint32_t outside, Corners& corners) {
   Polygon polygon(vertices);
   cut_by_volume(polygon, draw.viewport, outside);
   cut_by_distances(polygon, draw, vertices, outside);

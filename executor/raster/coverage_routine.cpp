@@ -29,10 +29,11 @@ class CoverageGenerator {
     draw_ = parameters[0];
     triangle_ = parameters[1];
     end_ = Variable(parameters[4]);
-    left_ = max(field(triangle_, &Triangle::left), parameters[2]);
-    top_ = max(field(triangle_, &Triangle::top), parameters[3]);
-    right_ = min(field(triangle_, &Triangle::right), parameters[2] + (kTileSize - 1));
-    bottom_ = min(field(triangle_, &Triangle::bottom), parameters[3] + (kTileSize - 1));
+    const auto side = [&](int16_t Triangle::*which) { return convert_signed(Kind::kInt32, field(triangle_, which)); };
+    left_ = max(side(&Triangle::left), parameters[2]);
+    top_ = max(side(&Triangle::top), parameters[3]);
+    right_ = min(side(&Triangle::right), parameters[2] + (kTileSize - 1));
+    bottom_ = min(side(&Triangle::bottom), parameters[3] + (kTileSize - 1));
     corner_x_ = left_ & -kBlockSize;
     corner_y_ = top_ & -kBlockSize;
     for (int i = 0; i < 3; ++i) edges_[i] = set_up_edge(i);
@@ -58,7 +59,7 @@ class CoverageGenerator {
     Edge edge{field(triangle_, &Triangle::edge_a, index), field(triangle_, &Triangle::edge_b, index)};
     const auto wide = [](Value value) { return convert_signed(Kind::kInt64, value); };
     for (uint32_t sample = 0; sample < key_.samples; ++sample) {
-      const SampleLocation location = sample_location(key_.samples, sample);
+      const SampleLocation location = sample_location(key_.covers_whole_pixels ? 1 : key_.samples, sample);
       const Value exact = field(triangle_, &Triangle::edge_c, index) +
                           wide(edge.a) * wide(corner_x_ * kSubpixels + location.x) +
                           wide(edge.b) * wide(corner_y_ * kSubpixels + location.y);

@@ -85,7 +85,9 @@ Value Fragments::input(const Slot& slot) const {
     case spv::BuiltInSampleId: return sample ? sample : 0;
     case spv::BuiltInSamplePosition: return fraction(slot.component == 0 ? usual_place(*this).x : usual_place(*this).y);
     case spv::BuiltInSampleMask: return slot.component == 0 ? sample_mask(*this) : 0;
+    case spv::BuiltInPrimitiveId: return interpolation.primitive_id();
     case spv::BuiltInLayer: return layer;
+    case spv::BuiltInViewportIndex: return field(draw, &Draw::viewport_index);
     case spv::BuiltInViewIndex: return field(draw, &Draw::view);
     default: return subgroup_input(slot.built_in, slot.component);
   }

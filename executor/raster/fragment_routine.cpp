@@ -16,7 +16,8 @@ constexpr int kQuads = kLanes / 4;
 // What the shader left.
 struct Shaded {
   Value coverage;  // as in Fragments
-  Value depth;     // null unless it wrote one
+  Value depth;     // these two are null unless it wrote them
+  Value stencil_reference;
   Color colors[kMaxColorAttachments];
   Color second_color;
 };
@@ -112,6 +113,7 @@ class FragmentGenerator {
     shaded.second_color.fill(0);
     std::fill_n(shaded.colors, kMaxColorAttachments, shaded.second_color);
     for (const Slot& slot : stage_.shader->outputs) take_output(shaded, slot, translation.output(slot));
+    if (key_.smooths_lines) smooth(fragments, shaded.colors[0][3]);
     apply_alpha(shaded);
     return shaded;
   }
@@ -119,6 +121,8 @@ class FragmentGenerator {
   void take_output(Shaded& shaded, const Slot& slot, Value word) const {
     if (slot.built_in == spv::BuiltInFragDepth) {
       shaded.depth = as(Kind::kFloat, word);
+    } else if (slot.built_in == spv::BuiltInFragStencilRefEXT) {
+      shaded.stencil_reference = word;
     } else if (slot.built_in == spv::BuiltInSampleMask && slot.component == 0) {
       Value kept = 0;
       for (int sample = 0; sample < key_.samples; ++sample) kept = kept | (word & 1 << sample) << 3 * sample;
@@ -126,6 +130,14 @@ class FragmentGenerator {
     } else if (!slot.is_built_in() && slot.location < kMaxColorAttachments) {
       (slot.index == 0 ? shaded.colors[slot.location] : shaded.second_color)[slot.component] = word;
     }
+  }
+
+  // See Setup::fill_band.
+  void smooth(const Fragments& fragments, Value& alpha) const {
+    const Value width = field(field(draw_, &Draw::state), &GraphicsState::line_width);
+    const Value distance = fragments.interpolation.interpolant(kThirdWeightOverW, {kSubpixels / 2, kSubpixels / 2});
+    const Value covered = clamp((clamp(width, 1, kMaxLineWidth) + 1) * 0.5f - abs(distance), 0, 1);
+    alpha = settle(as(Kind::kFloat, alpha) * covered);
   }
 
   // The specification's "Multisample Coverage".
@@ -155,7 +167,8 @@ class FragmentGenerator {
         const Value depth =
             shaded.depth ? shaded.depth : fragments.interpolation.interpolant(kDepth, fragments.place_of(sample));
         const Value passes = test_samples(
-            key_.late, draw_, {pixels, sample, is_covered, fragments.interpolation.is_back_facing(), depth});
+            key_.late, draw_,
+            {pixels, sample, is_covered, fragments.interpolation.is_back_facing(), depth, shaded.stencil_reference});
         if (stage_.watched_as != 0) note_first(fragments, mask_of(passes));
         passed_.set(passed_.get() + (key_.counts_samples ? count_bits(mask_of(passes)) : 0));
         for (uint32_t i = 0; i < kMaxColorAttachments; ++i)

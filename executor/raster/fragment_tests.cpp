@@ -39,7 +39,8 @@ Value test_stencil(const TestsKey& key, Value draw, const TestedSamples& samples
 
   const Pixels::Plane plane{address_of(field(draw, &Draw::target), &Target::stencil), 1, samples.sample};
   const Value stored = samples.pixels.load(plane)[0];
-  const Value reference = of_face(&GraphicsState::stencil_references);
+  const Value reference = samples.stencil_reference ? samples.stencil_reference & kLargestStencil
+                                                    : of_face(&GraphicsState::stencil_references);
   const Value compared = of_face(&GraphicsState::stencil_compare_masks);
   const Value passes = by_face([&](const StencilOperations& face) {
     return splat(compare(static_cast<VkCompareOp>(face.compare), reference & compared, stored & compared));

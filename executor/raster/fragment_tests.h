@@ -13,6 +13,7 @@ struct TestedSamples {
   jit::Value is_covered;
   jit::Value is_back_facing;
   jit::Value depth;
+  jit::Value stencil_reference;  // null unless the shader gave one
 };
 
 // Generates the tests and their writes, and returns which covered samples pass.

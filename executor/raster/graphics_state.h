@@ -2,6 +2,8 @@
 // into the keys of routines as they are.
 #pragma once
 
+#include <optional>
+
 #include "executor/capacities.h"
 #include "format/api/vulkan.h"
 
@@ -60,21 +62,38 @@ struct DepthBias {
   float slope = 0;
 };
 
+struct LineStipple {
+  uint32_t factor = 1;
+  uint16_t pattern = UINT16_MAX;
+};
+
 struct GraphicsState {
+  bool provokes_last() const { return provoking_vertex == VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT; }
+  bool clips_depth() const { return depth_clip.value_or(!clamps_depth); }
+
+  VertexAttribute attributes[kMaxLocations];
   VkPrimitiveTopology topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
   bool restarts_primitives = false;
+  uint32_t patch_size = 1;
+  VkTessellationDomainOrigin domain_origin = VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT;
+  VkProvokingVertexModeEXT provoking_vertex = VK_PROVOKING_VERTEX_MODE_FIRST_VERTEX_EXT;
 
   bool discards_primitives = false;
-  bool clips_depth = true;
+  uint32_t rasterized_stream = 0;
+  std::optional<bool> depth_clip;
+  bool has_signed_depth = false;  // clip coordinates have z from -w to w
   bool clamps_depth = false;
   bool has_depth_bias = false;
   VkPolygonMode polygon_mode = VK_POLYGON_MODE_FILL;
   VkCullModeFlags cull_mode = VK_CULL_MODE_NONE;
   VkFrontFace front_face = VK_FRONT_FACE_COUNTER_CLOCKWISE;
   float line_width = 1;
+  VkLineRasterizationModeEXT line_mode = VK_LINE_RASTERIZATION_MODE_DEFAULT_EXT;
+  bool has_stipple = false;
+  LineStipple stipple;
   DepthBias depth_bias;
-  VkViewport viewport = {};
-  VkRect2D scissor = {};
+  VkViewport viewports[kMaxViewports] = {};
+  VkRect2D scissors[kMaxViewports] = {};
 
   uint8_t samples = 1;
   uint8_t sample_mask = UINT8_MAX;
@@ -87,6 +106,7 @@ struct GraphicsState {
   uint32_t stencil_references[2] = {};
 
   ColorOutput output;
+  uint8_t written_attachments = UINT8_MAX;  // a bit for each
   float blend_constants[4] = {};
 };
 

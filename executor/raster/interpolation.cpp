@@ -36,6 +36,11 @@ Value Interpolation::is_back_facing() const {
   return spread(triangle_rows(Kind::kInt32, offsetof(Triangle, origin_x)), 2) != 0;
 }
 
+Value Interpolation::primitive_id() const {
+  constexpr uint32_t kRow = offsetof(Triangle, left);
+  return spread(triangle_rows(Kind::kInt32, kRow), (offsetof(Triangle, primitive) - kRow) / 4);
+}
+
 Value Interpolation::interpolant(Interpolant which, const Place& place) const {
   const auto coefficient = [&](Row Triangle::*row) {
     return spread(triangle_rows(Kind::kFloat, offset_of(row)), which);

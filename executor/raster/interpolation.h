@@ -19,6 +19,7 @@ class Interpolation {
   Interpolation(const std::array<jit::Value, 4>& triangles, jit::Value pixel_x, jit::Value pixel_y);
 
   jit::Value is_back_facing() const;
+  jit::Value primitive_id() const;
   jit::Value interpolant(Interpolant which, const Place& place) const;
   // Of the second or the third vertex, with perspective. For a point, these are its coordinates.
   jit::Value weight(int vertex, const Place& place) const;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <bit>
+#include <span>
 
 #include "executor/capacities.h"
 
@@ -37,7 +38,8 @@ enum Outside : uint32_t {
   kCullDistances = 0xff0000,
 };
 
-// A shaded vertex starts with this, and goes on with a row for each location that the fragment shader reads.
+// A shaded vertex starts with this, and goes on with a row for each location that the next shader reads. The
+// distances and the words for transform feedback come last.
 struct alignas(16) Vertex {
   float clip[4];
 
@@ -48,7 +50,12 @@ struct alignas(16) Vertex {
 
   uint32_t outside;
   float point_size;
-  uint32_t layer;
+  uint16_t layer;
+  uint8_t viewport;
+  // The rest is a geometry shader's.
+  uint8_t stream : 7;
+  uint8_t continues_strip : 1;
+  uint32_t primitive;
 };
 
 struct VertexLayout {
@@ -59,10 +66,12 @@ struct VertexLayout {
   }
   uint32_t clip_distances() const { return offset_of(kMaxLocations); }
   uint32_t cull_distances() const { return clip_distances() + kMaxDistances * sizeof(float); }
-  uint32_t bytes() const { return clip_distances() + (has_distances ? 2 * kMaxDistances * sizeof(float) : 0); }
+  uint32_t captured() const { return clip_distances() + (has_distances ? 2 * kMaxDistances * sizeof(float) : 0); }
+  uint32_t bytes() const { return captured() + align_up(captured_words * 4, kRow); }
 
   uint32_t locations = 0;
   uint32_t has_distances = 0;
+  uint32_t captured_words = 0;
 };
 
 using Row = float __attribute__((vector_size(16)));
@@ -96,11 +105,15 @@ struct Triangle {
   int32_t edge_b[3];
 
   // In pixels, inclusive, and within the scissor.
-  int32_t left;
-  int32_t top;
-  int32_t right;
-  int32_t bottom;
+  int16_t left;
+  int16_t top;
+  int16_t right;
+  int16_t bottom;
+  uint32_t primitive;
 };
+
+// The vertices of a primitive, in the specification's order.
+using Vertices = std::span<const Vertex* const>;
 
 // Two by two pixels of a triangle. The fragment shader takes any four at once.
 struct Quad {

@@ -24,11 +24,17 @@ class Renderer {
   // Calls it once all that was drawn so far is done.
   void after_draws(std::function<void()> action);
 
+  // Both flush first. The second returns the buffers as they have been filled.
+  void begin_capturing(const TransformFeedback& feedback);
+  TransformFeedback end_capturing();
+
   void flush();
 
  private:
   void add_view(const Draw& draw);
-  void add_strip(const Strip& strip, uint32_t first_instance, uint32_t instance_count);
+  void add_viewports(Draw& draw);
+  // Returns how many primitives it has.
+  uint32_t add_strip(const Strip& strip, uint32_t first_id, uint32_t first_instance, uint32_t instance_count);
   Batch& batch_with_room(uint32_t primitives);
   const DrawRoutines& routines_for(const Draw& draw);
   void render();
@@ -38,10 +44,13 @@ class Renderer {
 
   std::vector<Clear> clears_;
   std::deque<Draw> draws_;
+  std::deque<std::array<Draw, kMaxViewports>> viewport_draws_;
   std::vector<Batch> batches_;
   size_t batches_used_ = 0;
   std::vector<std::function<void()>> actions_;
   std::vector<Strip> strips_;
+  std::optional<TransformFeedback> transform_feedback_;
+  double stipple_counter_ = 0;
 
   // The draw that routines were last found for.
   Draw latest_;

@@ -1,7 +1,5 @@
 #include "executor/raster/setup.h"
 
-#include <emmintrin.h>
-
 #include <cmath>
 
 namespace reprise::executor {
@@ -33,17 +31,6 @@ int64_t area_of(const Corner& a, const Corner& b, const Corner& c) {
   triangle.edge_c[index] = -int64_t{a} * from.x - int64_t{b} * from.y - (is_top_or_left ? 0 : 1);
 }
 
-// Half of a size in pixels, in subpixels. NaN is the least.
-int32_t half_of(float size, float largest) {
-  return _mm_cvtss_si32(_mm_set_ss((size > 1 ? std::min(size, largest) : 1) * (kSubpixels / 2.0f)));
-}
-
-Corner moved(Corner corner, int32_t x, int32_t y) {
-  corner.x += x;
-  corner.y += y;
-  return corner;
-}
-
 // The pixels whose centres are in the viewport.
 Box box_of(const ViewportTransform& viewport) {
   const auto first_after = [&](int axis, float side) {
@@ -68,53 +55,71 @@ Setup::Setup(const Draw& draw, std::vector<Triangle>& triangles)
     : draw_(draw),
       state_(*draw.state),
       triangles_(triangles),
-      scissor_(Box::of(state_.scissor).within(Box::of(draw.target->area))),
+      scissor_(Box::of(state_.scissors[draw.viewport_index]).within(Box::of(draw.target->area))),
       scissor_in_viewport_(scissor_.within(box_of(draw.viewport))),
       clipping_planes_(kBehindEye | kOutsideGuardBand | kClipDistances |
-                       (state_.clips_depth ? uint32_t{kOutsideDepth} : 0)),
-      nearest_sample_(sample_location(draw.routines.samples, 0).y),
+                       (state_.clips_depth() ? uint32_t{kOutsideDepth} : 0)),
+      nearest_sample_(sample_location(draw.routines.covers_whole_pixels ? 1 : draw.routines.samples, 0).y),
       furthest_sample_(kSubpixels - nearest_sample_) {}
 
-void Setup::add_point(const Vertex* vertex) {
-  if (vertex->outside & (clipping_planes_ | kOutsideView | kCullDistances)) return;
-  fill_square({{vertex, vertex, vertex}}, corner_of(*vertex, 0), vertex->point_size, true);
+// Turning a triangle's corners round does not turn it over.
+void Setup::add(const Primitive& primitive) {
+  const Vertices given = primitive.vertices;
+  const bool is_last = state_.provokes_last();
+  if (given.size() == 3) {
+    Shape shape = is_last ? Shape{{given[2], given[0], given[1]}, primitive.id}
+                          : Shape{{given[0], given[1], given[2]}, primitive.id};
+    return add_triangle(shape);
+  }
+  if (given.size() == 1) return add_point({{given[0], given[0], given[0]}, primitive.id});
+
+  if (state_.has_stipple && !primitive.continues_strip) *draw_.stipple_counter = 0;
+  add_line({{given[is_last], given[!is_last], given[is_last]}, primitive.id});
 }
 
-void Setup::add_line(const Vertex* a, const Vertex* b) {
-  if (a->outside & b->outside & kCullDistances) return;
+void Setup::add_point(const Shape& shape) {
+  const Vertex& vertex = *shape.vertices[0];
+  if (vertex.outside & (clipping_planes_ | kOutsideView | kCullDistances)) return;
+  fill_square(shape, corner_of(vertex, 0), vertex.point_size, true);
+}
 
-  const Primitive primitive{{a, b, a}};
-  const uint32_t outside = (a->outside | b->outside) & (clipping_planes_ | kOutsideView);
-  if (outside == 0) return fill_line(primitive, corner_of(*a, 0), corner_of(*b, 1));
+void Setup::add_line(const Shape& shape) {
+  const Vertex& a = *shape.vertices[0];
+  const Vertex& b = *shape.vertices[1];
+  if (a.outside & b.outside & kCullDistances) return;
 
   Corners corners;
-  if (clip(draw_, std::span(primitive.vertices, 2), outside, corners) == 2)
-    fill_line(primitive, corners[0], corners[1]);
+  corners[0] = corner_of(a, 0);
+  corners[1] = corner_of(b, 1);
+  const uint32_t outside = (a.outside | b.outside) & (clipping_planes_ | kOutsideView);
+  if (outside != 0 && clip(draw_, std::span(shape.vertices, 2), outside, corners) != 2) return;
+
+  const bool is_reversed = state_.provokes_last();
+  fill_line(shape, corners[is_reversed], corners[!is_reversed]);
 }
 
-void Setup::add_triangle(const Vertex* a, const Vertex* b, const Vertex* c) {
+void Setup::add_triangle(Shape& shape) {
+  const auto [a, b, c] = shape.vertices;
   const uint32_t rejecting_planes = (clipping_planes_ & ~kOutsideGuardBand) | kOutsideView | kCullDistances;
   if (a->outside & b->outside & c->outside & rejecting_planes) return;
 
-  Primitive primitive{{a, b, c}};
   const bool is_filled = state_.polygon_mode == VK_POLYGON_MODE_FILL;
   const uint32_t outside =
       (a->outside | b->outside | c->outside) & (clipping_planes_ | (is_filled ? 0 : uint32_t{kOutsideView}));
   if (outside != 0 || !is_filled) {
     Corners corners;
-    return add_polygon(primitive, std::span(corners).first(clip(draw_, primitive.vertices, outside, corners)));
+    return add_polygon(shape, std::span(corners).first(clip(draw_, shape.vertices, outside, corners)));
   }
 
   Corner corners[] = {corner_of(*a, 0), corner_of(*b, 1), corner_of(*c, 2)};
-  if (state_.has_depth_bias) return add_polygon(primitive, corners);
+  if (state_.has_depth_bias) return add_polygon(shape, corners);
 
   const int64_t area = area_of(corners[0], corners[1], corners[2]);
-  primitive.is_back_facing = is_back_facing(area);
-  if (!is_culled(primitive.is_back_facing))
-    fill(primitive, scissor_in_viewport_, corners[0], corners[1], corners[2], area);
+  shape.is_back_facing = is_back_facing(area);
+  if (!is_culled(shape.is_back_facing)) fill(shape, scissor_in_viewport_, corners[0], corners[1], corners[2], area);
 }
 
-void Setup::add_polygon(Primitive& primitive, std::span<Corner> corners) {
+void Setup::add_polygon(Shape& shape, std::span<Corner> corners) {
   if (corners.size() < 3) return;
 
   // The largest triangle of the fan tells the slope best.
@@ -126,19 +131,20 @@ void Setup::add_polygon(Primitive& primitive, std::span<Corner> corners) {
     total += areas[i];
     if (std::abs(areas[i]) > std::abs(areas[largest])) largest = i;
   }
-  primitive.is_back_facing = total == 0 || is_back_facing(total);
-  if (is_culled(primitive.is_back_facing)) return;
+  shape.is_back_facing = total == 0 || is_back_facing(total);
+  if (is_culled(shape.is_back_facing)) return;
 
   const float bias = state_.has_depth_bias ? depth_bias(corners[0], corners[largest - 1], corners[largest]) : 0;
   for (Corner& corner : corners) corner.interpolants[kDepth] += bias;
 
+  if (state_.has_stipple) *draw_.stipple_counter = 0;
   for (size_t i = 0; i < corners.size(); ++i) {
     if (state_.polygon_mode == VK_POLYGON_MODE_POINT) {
-      fill_square(primitive, corners[i], primitive.vertices[0]->point_size, false);
+      fill_square(shape, corners[i], shape.vertices[0]->point_size, false);
     } else if (state_.polygon_mode == VK_POLYGON_MODE_LINE) {
-      fill_line(primitive, corners[i], corners[(i + 1) % corners.size()]);
+      fill_line(shape, corners[i], corners[(i + 1) % corners.size()]);
     } else if (i >= 2 && (areas[i] < 0) == (total < 0)) {
-      fill(primitive, scissor_in_viewport_, corners[0], corners[i - 1], corners[i], areas[i]);
+      fill(shape, scissor_in_viewport_, corners[0], corners[i - 1], corners[i], areas[i]);
     }
   }
 }
@@ -162,33 +168,45 @@ float Setup::depth_bias(const Corner& a, const Corner& b, const Corner& c) const
 }
 
 // A point's vertices are all the same one, so its weights are free to carry its coordinates.
-void Setup::fill_square(const Primitive& primitive, const Corner& centre, float size, bool has_coordinates) {
-  const int32_t half = half_of(size, kMaxPointSize);
-  Corner corners[4];
+void Setup::fill_square(const Shape& shape, const Corner& centre, float size, bool has_coordinates) {
+  const int32_t half = to_subpixels(within_sizes(size, kMaxPointSize) / 2);
+  std::array<Corner, 4> corners;
   for (int i = 0; i < 4; ++i) {
     corners[i] = moved(centre, i % 2 ? half : -half, i / 2 ? half : -half);
     if (!has_coordinates) continue;
     corners[i].interpolants[kSecondWeightOverW] = i % 2 ? centre.interpolants[kInverseW] : 0;
     corners[i].interpolants[kThirdWeightOverW] = i / 2 ? centre.interpolants[kInverseW] : 0;
   }
+  fill_quadrilateral(shape, corners);
+}
+
+void Setup::fill_quadrilateral(const Shape& shape, const std::array<Corner, 4>& corners) {
   for (int i = 0; i < 2; ++i)
-    fill(primitive, scissor_, corners[i], corners[i + 1], corners[i + 2],
+    fill(shape, scissor_, corners[i], corners[i + 1], corners[i + 2],
          area_of(corners[i], corners[i + 1], corners[i + 2]));
 }
 
-// A line that is not strict is a parallelogram whose ends lie along the minor axis.
-void Setup::fill_line(const Primitive& primitive, const Corner& a, const Corner& b) {
-  const int32_t half = half_of(state_.line_width, kMaxLineWidth);
-  const bool is_steep = std::abs(b.y - a.y) > std::abs(b.x - a.x);
-  const int32_t x = is_steep ? half : 0;
-  const int32_t y = is_steep ? 0 : half;
-  const Corner corners[] = {moved(a, -x, -y), moved(a, x, y), moved(b, -x, -y), moved(b, x, y)};
-  for (int i = 0; i < 2; ++i)
-    fill(primitive, scissor_, corners[i], corners[i + 1], corners[i + 2],
-         area_of(corners[i], corners[i + 1], corners[i + 2]));
+Triangle* Setup::start_triangle(const Shape& shape, const Box& box, const Corner& origin) {
+  const uint32_t layer = draw_.target->view_mask != 0 ? draw_.view : shape.vertices[0]->layer;
+  if (layer >= draw_.target->layers) return nullptr;
+
+  Triangle& triangle = triangles_.emplace_back();
+  triangle.at_origin = origin.interpolants;
+  triangle.origin_x = origin.x;
+  triangle.origin_y = origin.y;
+  triangle.is_back_facing = shape.is_back_facing;
+  triangle.layer = layer;
+  std::copy_n(shape.vertices, 3, triangle.vertices);
+  triangle.draw = &draw_;
+  triangle.left = static_cast<int16_t>(box.left);
+  triangle.top = static_cast<int16_t>(box.top);
+  triangle.right = static_cast<int16_t>(box.right);
+  triangle.bottom = static_cast<int16_t>(box.bottom);
+  triangle.primitive = shape.id;
+  return &triangle;
 }
 
-void Setup::fill(const Primitive& primitive, const Box& bounds, const Corner& a, const Corner& b, const Corner& c,
+void Setup::fill(const Shape& shape, const Box& bounds, const Corner& a, const Corner& b, const Corner& c,
                  int64_t area) {
   const auto first_pixel = [&](int32_t p, int32_t q, int32_t r) {
     return (std::min(std::min(p, q), r) - furthest_sample_ + kSubpixels - 1) >> kSubpixelBits;
@@ -198,24 +216,13 @@ void Setup::fill(const Primitive& primitive, const Box& bounds, const Corner& a,
   };
   const Box box = bounds.within(
       {first_pixel(a.x, b.x, c.x), first_pixel(a.y, b.y, c.y), last_pixel(a.x, b.x, c.x), last_pixel(a.y, b.y, c.y)});
-  const uint32_t layer = draw_.target->view_mask != 0 ? draw_.view : primitive.vertices[0]->layer;
-  if (box.is_empty() || area == 0 || layer >= draw_.target->layers) return;
+  Triangle* started = box.is_empty() || area == 0 ? nullptr : start_triangle(shape, box, a);
+  if (!started) return;
 
+  Triangle& triangle = *started;
   const auto [along_x, along_y] = gradients_of(a, b, c, area);
-  Triangle& triangle = triangles_.emplace_back();
-  triangle.at_origin = a.interpolants;
   triangle.per_subpixel_x = along_x;
   triangle.per_subpixel_y = along_y;
-  triangle.origin_x = a.x;
-  triangle.origin_y = a.y;
-  triangle.is_back_facing = primitive.is_back_facing;
-  triangle.layer = layer;
-  std::copy_n(primitive.vertices, 3, triangle.vertices);
-  triangle.draw = &draw_;
-  triangle.left = box.left;
-  triangle.top = box.top;
-  triangle.right = box.right;
-  triangle.bottom = box.bottom;
 
   const Corner& second = area > 0 ? b : c;
   const Corner& third = area > 0 ? c : b;

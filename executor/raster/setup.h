@@ -1,5 +1,7 @@
 #pragma once
 
+#include <emmintrin.h>
+
 #include <algorithm>
 #include <vector>
 
@@ -31,23 +33,46 @@ struct Box {
   int32_t bottom;
 };
 
-// Culls and clips the primitives of one draw, and appends what is left as triangles. The provoking vertex comes first.
+// Of points or lines, in pixels. NaN is the least.
+inline float within_sizes(float size, float largest) {
+  return size > 1 ? std::min(size, largest) : 1;
+}
+
+// Rounds to the nearest, ties to even.
+inline int32_t to_subpixels(float pixels) {
+  return _mm_cvtss_si32(_mm_set_ss(pixels * kSubpixels));
+}
+
+struct Primitive {
+  const Vertex& provoking(const GraphicsState& state) const {
+    return state.provokes_last() ? *vertices.back() : *vertices.front();
+  }
+
+  Vertices vertices;
+  uint32_t id;
+  bool continues_strip = false;
+};
+
+// Culls and clips the primitives of one draw and viewport, and appends what is left as triangles.
 class Setup {
  public:
   Setup(const Draw& draw, std::vector<Triangle>& triangles);
 
-  void add_point(const Vertex* vertex);
-  void add_line(const Vertex* a, const Vertex* b);
-  void add_triangle(const Vertex* a, const Vertex* b, const Vertex* c);
+  // A point, a line or a triangle.
+  void add(const Primitive& primitive);
 
  private:
   // What all the triangles of a primitive share.
-  struct Primitive {
-    const Vertex* vertices[3];
+  struct Shape {
+    const Vertex* vertices[3];  // the provoking one first
+    uint32_t id;
     bool is_back_facing = false;
   };
 
-  void add_polygon(Primitive& primitive, std::span<Corner> corners);
+  void add_point(const Shape& shape);
+  void add_line(const Shape& shape);
+  void add_triangle(Shape& shape);
+  void add_polygon(Shape& shape, std::span<Corner> corners);
   bool is_back_facing(int64_t area) const {
     return (area < 0) != (state_.front_face == VK_FRONT_FACE_COUNTER_CLOCKWISE);
   }
@@ -56,10 +81,19 @@ class Setup {
   }
   float depth_bias(const Corner& a, const Corner& b, const Corner& c) const;
 
-  void fill_square(const Primitive& primitive, const Corner& centre, float size, bool has_coordinates);
-  void fill_line(const Primitive& primitive, const Corner& a, const Corner& b);
-  void fill(const Primitive& primitive, const Box& bounds, const Corner& a, const Corner& b, const Corner& c,
-            int64_t area);
+  void fill_square(const Shape& shape, const Corner& centre, float size, bool has_coordinates);
+  // The corners are in the order of a strip.
+  void fill_quadrilateral(const Shape& shape, const std::array<Corner, 4>& corners);
+  void fill(const Shape& shape, const Box& bounds, const Corner& a, const Corner& b, const Corner& c, int64_t area);
+  // Null if it is in no layer. Its edges and gradients are left to the caller.
+  Triangle* start_triangle(const Shape& shape, const Box& box, const Corner& origin);
+
+  // In lines.cpp.
+  void fill_line(const Shape& shape, const Corner& a, const Corner& b);
+  void fill_band(const Shape& shape, const Corner& a, const Corner& b, double across_x, double across_y);
+  void fill_columns(const Shape& shape, const Corner& a, const Corner& b);
+  template <class Fill>
+  void for_each_dash(double length, Fill fill_dash);
 
   const Draw& draw_;
   const GraphicsState& state_;

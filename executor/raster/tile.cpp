@@ -23,10 +23,20 @@ class QuadList {
     std::fill_n(end_, kPadding, Quad{end_[-1].triangle, end_[-1].position, 0});
     const uint32_t passed = draw_->routines.fragment(draw_, &runtime_, quads_, end_, layer_);
     if (draw_->passed_samples) draw_->passed_samples->fetch_add(passed, std::memory_order_relaxed);
+    if (draw_->tally) draw_->tally_up(Tally::kFragmentInvocations, count_pixels());
     end_ = quads_;
   }
 
  private:
+  uint64_t count_pixels() const {
+    uint64_t pixels = 0;
+    for (const Quad* quad = quads_; quad != end_; ++quad) {
+      const uint32_t halved = quad->coverage | quad->coverage >> 8;
+      pixels += std::popcount((halved | halved >> 4) & 0xf);
+    }
+    return pixels;
+  }
+
   static constexpr size_t kEnough = 128;
   static constexpr size_t kPadding = 3;
 

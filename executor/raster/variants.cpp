@@ -2,18 +2,60 @@
 
 #include <algorithm>
 
+#include "executor/failure.h"
 #include "executor/jit/routines.h"
+#include "executor/raster/assembly.h"
 #include "executor/shader/shader.h"
+#include "executor/texture/texel_layout.h"
 
 namespace reprise::executor {
 namespace {
 
-VertexLayout layout_for(const Program& program) {
-  const Shader* fragment = program.fragment.shader.get();
-  const bool reads_distances =
-      fragment && (fragment->reads(spv::BuiltInClipDistance) || fragment->reads(spv::BuiltInCullDistance));
-  return {fragment ? locations_of(fragment->inputs) : 0,
-          reads_distances || program.vertex.shader->writes(spv::BuiltInClipDistance)};
+uint32_t corners_after_shaders(const Draw& draw) {
+  const Program& program = *draw.program;
+  if ((draw.state->topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST) != (program.control.shader != nullptr))
+    throw invalid("a draw has patches and no tessellation shaders, or the reverse");
+
+  if (program.geometry.shader) return program.geometry_corners;
+  return program.control.shader ? program.tessellation.corners() : Topology(draw).corners();
+}
+
+void find_shading(Routines& routines, const Draw& draw, DrawRoutines& found) {
+  const Program& program = *draw.program;
+  const auto output_of = [&](const Stage& stage, const VertexLayout& layout) {
+    const bool is_last = &stage == &program.last_before_rasterization();
+    return OutputKey{layout, is_last, is_last && draw.state->has_signed_depth};
+  };
+
+  VertexKey vertex{.output = output_of(program.vertex, program.vertex_layout),
+                   .packs_instances = found.packs_instances};
+  for (uint32_t read = locations_of(program.vertex.shader->inputs); read != 0; read &= read - 1)
+    vertex.attributes[std::countr_zero(read)] = draw.state->attributes[std::countr_zero(read)];
+  found.vertex = routines.find<VertexRoutine>("vertex", program.vertex.digest.then(vertex),
+                                              [&] { generate_vertex_routine(program.vertex, vertex); });
+
+  if (program.control.shader) {
+    const StageKey control{.control_points = program.control_points};
+    found.control = routines.find<StageRoutine>("control", program.control.digest.then(control),
+                                                [&] { generate_control_routine(program.control, control); });
+    const StageKey evaluation{output_of(program.evaluation, program.evaluation_layout), program.control_points,
+                              program.tessellation.domain == TessellationMode::Domain::kTriangles};
+    found.evaluation = routines.find<StageRoutine>("evaluation", program.evaluation.digest.then(evaluation), [&] {
+      generate_evaluation_routine(program.evaluation, evaluation);
+    });
+  }
+  if (program.geometry.shader) {
+    const StageKey geometry{output_of(program.geometry, program.layout)};
+    found.geometry = routines.find<StageRoutine>("geometry", program.geometry.digest.then(geometry),
+                                                 [&] { generate_geometry_routine(program, geometry); });
+  }
+}
+
+void choose_line_mode(const GraphicsState& state, DrawRoutines& found) {
+  const bool has_outlines = found.corners == 3 && state.polygon_mode == VK_POLYGON_MODE_LINE;
+  found.smooths_lines = found.corners == 2 && state.line_mode == VK_LINE_RASTERIZATION_MODE_RECTANGULAR_SMOOTH_EXT;
+  found.covers_whole_pixels = found.smooths_lines || ((found.corners == 2 || has_outlines) &&
+                                                      state.line_mode == VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT);
 }
 
 // What cannot matter is left zero, so that it makes no new variant.
@@ -51,7 +93,7 @@ void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
   const bool changes_coverage =
       shader->discards || shader->writes(spv::BuiltInSampleMask) || draw.state->output.has_alpha_to_coverage;
   if (shader->writes_memory || draw.program->fragment.watched_as != 0 || shader->writes(spv::BuiltInFragDepth) ||
-      shader->reads(spv::BuiltInSampleMask)) {
+      shader->writes(spv::BuiltInFragStencilRefEXT) || shader->reads(spv::BuiltInSampleMask)) {
     late = all;
   } else if (!changes_coverage || !all.writes()) {
     early = all;
@@ -64,11 +106,12 @@ void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
 void choose_outputs(const Draw& draw, FragmentKey& key) {
   key.output = draw.state->output;
   const Shader* shader = draw.program->fragment.shader.get();
-  const uint32_t written = shader ? locations_of(shader->outputs) : 0;
+  const uint32_t written = shader ? locations_of(shader->outputs) & draw.state->written_attachments : 0;
+  if (!key.output.has_logic_op) key.output.logic_op = 0;
   for (uint32_t i = 0; i < kMaxColorAttachments; ++i) {
     AttachmentBlend& blend = key.output.attachments[i];
     const bool is_written = (written >> i & 1) != 0 && draw.target->colors[i] && blend.write_mask != 0;
-    key.formats[i] = is_written ? draw.target->colors[i].format : VK_FORMAT_UNDEFINED;
+    key.formats[i] = format_code(is_written ? draw.target->colors[i].format : VK_FORMAT_UNDEFINED);
     if (!is_written || !blend.is_enabled) blend = {.write_mask = is_written ? blend.write_mask : uint8_t{0}};
   }
 }
@@ -84,7 +127,7 @@ bool shades_samples(const Draw& draw) {
 bool has_effect(const Draw& draw, const FragmentKey& key) {
   const Shader* shader = draw.program->fragment.shader.get();
   // What it would read counts in a footprint, since another driver may run it.
-  return key.counts_samples || draw.program->fragment.watched_as != 0 || key.late.writes() ||
+  return key.counts_samples || draw.tally || draw.program->fragment.watched_as != 0 || key.late.writes() ||
          (shader && shader->writes_memory) ||
          std::any_of(std::begin(key.formats), std::end(key.formats),
                      [](uint8_t format) { return format != VK_FORMAT_UNDEFINED; });
@@ -100,26 +143,26 @@ bool TestsKey::writes() const {
 }
 
 bool packs_instances(const Draw& draw) {
-  return draw.instance_count > 1 && draw.count < 4 * kLanes;
+  return draw.instance_count > 1 && draw.count < 4 * kLanes && !draw.program->amplifies();
 }
 
 DrawRoutines find_draw_routines(Routines& routines, const Draw& draw) {
   const Program& program = *draw.program;
-  DrawRoutines found{layout_for(program), draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
-                     packs_instances(draw)};
-
-  VertexKey vertex{.layout = found.layout, .packs_instances = found.packs_instances};
-  std::copy_n(program.attributes, kMaxLocations, vertex.attributes);
-  found.vertex = routines.find<VertexRoutine>("vertex", program.vertex.digest.then(vertex),
-                                              [&] { generate_vertex_routine(program.vertex, vertex); });
+  DrawRoutines found{.corners = corners_after_shaders(draw),
+                     .samples = draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
+                     .packs_instances = packs_instances(draw)};
+  find_shading(routines, draw, found);
   if (draw.state->discards_primitives) return found;
 
+  choose_line_mode(*draw.state, found);
   const auto samples = static_cast<uint8_t>(found.samples);
   CoverageKey coverage{.samples = samples,
-                       .sample_mask = static_cast<uint8_t>(draw.state->sample_mask & ((1 << samples) - 1))};
+                       .sample_mask = static_cast<uint8_t>(draw.state->sample_mask & ((1 << samples) - 1)),
+                       .covers_whole_pixels = found.covers_whole_pixels && samples > 1};
   FragmentKey fragment{.samples = samples,
                        .shades_samples = samples > 1 && shades_samples(draw),
-                       .counts_samples = draw.passed_samples != nullptr};
+                       .counts_samples = draw.passed_samples != nullptr,
+                       .smooths_lines = found.smooths_lines};
   place_tests(draw, coverage.early, fragment.late);
   choose_outputs(draw, fragment);
   coverage.lists_quads = has_effect(draw, fragment);

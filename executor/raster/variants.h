@@ -5,10 +5,23 @@
 
 namespace reprise::executor {
 
+// How a shader before rasterization leaves its vertices.
+struct OutputKey {
+  VertexLayout layout;
+  uint16_t is_last;
+  uint16_t has_signed_depth;
+};
+
 struct VertexKey {
   VertexAttribute attributes[kMaxLocations];
-  VertexLayout layout;
+  OutputKey output;
   uint32_t packs_instances;
+};
+
+struct StageKey {
+  OutputKey output;
+  uint32_t control_points;
+  uint32_t has_third_coordinate;
 };
 
 struct TestsKey {
@@ -23,6 +36,7 @@ struct CoverageKey {
   TestsKey early;
   uint8_t samples;
   uint8_t sample_mask;
+  bool covers_whole_pixels;
   bool lists_quads;
 };
 
@@ -33,16 +47,20 @@ struct FragmentKey {
   uint8_t samples;
   bool shades_samples;
   bool counts_samples;
+  bool smooths_lines;
 };
 
 void generate_vertex_routine(const Stage& stage, const VertexKey& key);
+void generate_control_routine(const Stage& stage, const StageKey& key);
+void generate_evaluation_routine(const Stage& stage, const StageKey& key);
+void generate_geometry_routine(const Program& program, const StageKey& key);
 void generate_coverage_routine(const CoverageKey& key);
 void generate_fragment_routine(const Stage& stage, const FragmentKey& key);
 
 // Whether a draw's instances are so small that they should share groups of vertices.
 bool packs_instances(const Draw& draw);
 
-// Compiles what has not been seen before.
+// Compiles what has not been seen before. Throws Error if the state does not fit the program.
 DrawRoutines find_draw_routines(Routines& routines, const Draw& draw);
 
 }  // namespace reprise::executor

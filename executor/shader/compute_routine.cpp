@@ -1,9 +1,9 @@
 #include "executor/shader/compute_routine.h"
 
-#include "executor/jit/coroutine.h"
 #include "executor/jit/lanes.h"
 #include "executor/jit/memory.h"
 #include "executor/jit/routines.h"
+#include "executor/shader/subgroups.h"
 #include "executor/shader/translate/subgroup_inputs.h"
 #include "executor/shader/translate/translation.h"
 
@@ -21,49 +21,15 @@ class ComputeGenerator {
         subgroups_(divide_up(invocations_, kLanes)) {}
 
   void generate() const {
-    if (stage_.shader->has_barrier && subgroups_ > 1) return generate_with_barriers();
-
-    const Values parameters = begin();
-    repeat(subgroups_, [&](Value subgroup) { run_subgroup(parameters[0], parameters[1], subgroup, {}); });
-    end_routine();
+    const auto clear_shared_memory = [&](Value workgroup) {
+      fill_with_zeros(field(workgroup, &Workgroup::shared_memory), stage_.shader->shared_bytes);
+    };
+    SubgroupsRoutine{subgroups_, stage_.shader->has_barrier, clear_shared_memory,
+                     std::bind_front(&ComputeGenerator::run_subgroup, this)}
+        .generate();
   }
 
  private:
-  Values begin() const {
-    Values parameters = begin_routine({Kind::kPointer, Kind::kPointer});
-    fill_with_zeros(field(parameters[0], &Workgroup::shared_memory), stage_.shader->shared_bytes);
-    return parameters;
-  }
-
-  // Each subgroup is a coroutine, and they take turns from barrier to barrier.
-  void generate_with_barriers() const {
-    const Coroutine subgroup(
-        {Kind::kPointer, Kind::kPointer, Kind::kInt32},
-        [&](const Values& given, Value bytes) {
-          return call(Kind::kPointer, field(given[1], &Runtime::allocate_frame),
-                      {given[1], given[2], subgroups_, bytes});
-        },
-        [&](const Values& given, const Body& suspend) { run_subgroup(given[0], given[1], given[2], suspend); });
-
-    const Values parameters = begin();
-    const Value handles = allocate_on_stack(subgroups_ * sizeof(void*));
-    repeat(subgroups_, [&](Value index) {
-      store(handles + index * 8, subgroup.start({parameters[0], parameters[1], index}));
-    });
-    repeat_while([&] {
-      const Variable has_resumed(boolean(false));
-      repeat(subgroups_, [&](Value index) {
-        const Value handle = load(Kind::kPointer, handles + index * 8);
-        when(~Coroutine::has_ended(handle), [&] {
-          Coroutine::resume(handle);
-          has_resumed.set(boolean(true));
-        });
-      });
-      return has_resumed.get();
-    });
-    end_routine();
-  }
-
   void run_subgroup(Value workgroup, Value runtime, Value subgroup, const Body& barrier) const {
     const Value mask =
         invocations_ % kLanes == 0 ? kAllLanes : mask_of(subgroup * kLanes + lane_indices() < invocations_);

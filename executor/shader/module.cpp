@@ -53,6 +53,7 @@ Module::Module(SpirvWords words) : words_(std::move(words)) {
   };
   const auto entry_point = find(instructions_.cbegin(), spv::OpEntryPoint);
   if (entry_point == instructions_.cend()) throw Error("a shader has no entry point; check it with spirv-val");
+  model_ = static_cast<spv::ExecutionModel>((*entry_point)[0]);
   const auto function = instructions_.cbegin() + (&definition((*entry_point)[1]) - instructions_.data());
   globals_ = {instructions_.cbegin(), find(instructions_.cbegin(), spv::OpFunction)};
   body_ = {find(function, spv::OpLabel), find(function, spv::OpFunctionEnd)};

@@ -68,6 +68,7 @@ class Module {
   // The first literal of a decoration, or 0 if it has none.
   static constexpr uint32_t kWhole = UINT32_MAX;
   std::optional<uint32_t> decoration(SpirvId id, spv::Decoration which, uint32_t member = kWhole) const;
+  spv::ExecutionModel model() const { return model_; }
   // Null if the entry point lacks it.
   const Instruction* execution_mode(spv::ExecutionMode mode) const;
 
@@ -78,6 +79,7 @@ class Module {
   void lay_out_structure(Type& type) const;
 
   SpirvWords words_;
+  spv::ExecutionModel model_{};
   std::vector<Instruction> instructions_;
   std::span<const Instruction> globals_;
   std::span<const Instruction> body_;

@@ -16,6 +16,19 @@ bool is_supported(uint32_t capability) {
   using namespace spv;
   constexpr Capability kSupported[] = {CapabilityMatrix,
                                        CapabilityShader,
+                                       CapabilityGeometry,
+                                       CapabilityGeometryPointSize,
+                                       CapabilityGeometryStreams,
+                                       CapabilityTessellation,
+                                       CapabilityTessellationPointSize,
+                                       CapabilityTransformFeedback,
+                                       CapabilityMultiViewport,
+                                       CapabilityShaderViewportIndex,
+                                       CapabilityShaderViewportIndexLayerEXT,
+                                       CapabilityStencilExportEXT,
+                                       CapabilitySampleMaskPostDepthCoverage,
+                                       CapabilitySubgroupBallotKHR,
+                                       CapabilitySubgroupVoteKHR,
                                        CapabilityFloat16,
                                        CapabilityFloat64,
                                        CapabilityInt64,
@@ -130,6 +143,18 @@ void measure_variables(Shader& shader) {
   shader.shared_bytes = static_cast<uint32_t>(shared_bytes);
 }
 
+std::vector<Slot> find_captured(const Shader& shader) {
+  std::vector<Slot> captured;
+  for (const Slot& slot : shader.outputs) {
+    const auto& [stream, buffer, stride, offset] = slot.capture;
+    if (!offset || !shader.module.execution_mode(spv::ExecutionModeXfb)) continue;
+    if (std::max(stream, buffer) >= kMaxStreams || stride > kMaxCapturedBytes || uint64_t{*offset} + 4 > stride)
+      throw Error("a shader captures an output outside its stride or the limits; check its Xfb decorations");
+    captured.push_back(slot);
+  }
+  return captured;
+}
+
 bool outlives_shader(const Module& module, SpirvId pointer) {
   const spv::StorageClass storage = module.type_of(pointer).storage;
   return storage == spv::StorageClassStorageBuffer || storage == spv::StorageClassUniform ||
@@ -196,6 +221,9 @@ Shader::Shader(SpirvWords prepared)
   variables = find_variables(module);
   inputs = find_slots(module, variables, spv::StorageClassInput);
   outputs = find_slots(module, variables, spv::StorageClassOutput);
+  captured = find_captured(*this);
+  input_memory = PrimitiveMemory(module, inputs);
+  output_memory = PrimitiveMemory(module, outputs);
   measure_variables(*this);
   find_effects(*this);
 

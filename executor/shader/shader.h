@@ -24,6 +24,9 @@ struct Shader {
   std::vector<SpirvId> variables;  // that it uses
   std::vector<Slot> inputs;
   std::vector<Slot> outputs;
+  std::vector<Slot> captured;  // the outputs that transform feedback takes
+  PrimitiveMemory input_memory;
+  PrimitiveMemory output_memory;
   std::vector<BindingName> bindings;
   std::vector<BindingName> readable_bindings;  // those that are not input attachments or samplers
 

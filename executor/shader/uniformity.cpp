@@ -14,7 +14,9 @@ bool gives_one_result(const Instruction& instruction) {
   if (is_within(instruction.op, spv::OpGroupNonUniformIAdd, spv::OpGroupNonUniformLogicalXor)) {
     return instruction[1] == spv::GroupOperationReduce;
   }
-  return is_within(instruction.op, spv::OpGroupNonUniformAll, spv::OpGroupNonUniformBallot);
+  return is_within(instruction.op, spv::OpGroupNonUniformAll, spv::OpGroupNonUniformBallot) ||
+         is_within(instruction.op, spv::OpSubgroupBallotKHR, spv::OpSubgroupAllEqualKHR) ||
+         instruction.op == spv::OpSubgroupReadInvocationKHR;
 }
 
 bool always_varies(spv::Op op) {

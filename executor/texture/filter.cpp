@@ -51,25 +51,29 @@ Color filter_bytes(const TexelCall& call, std::span<const Footprint::Texel> texe
   return color;
 }
 
-Color mix(const Color& near, const Color& far, Value fraction) {
+// The near side always has some weight.
+Color mix(const TexelKey& key, const Color& near, const Color& far, Value fraction) {
   const Value weight = to_float(fraction) * (1.0f / Footprint::kOne);
   Color color = near;
   for (int i = 0; i < 4; ++i) {
-    if (!near[i].is_constant()) color[i] = near[i] + (far[i] - near[i]) * weight;
+    if (near[i].is_constant()) continue;
+    color[i] = key.reduction ? select(fraction != 0, reduce(key, near[i], far[i]), near[i])
+                             : near[i] + (far[i] - near[i]) * weight;
   }
   return color;
 }
 
 Color filter_axes(const TexelCall& call, std::span<const Footprint::Texel> texels, std::span<const Value> fractions) {
   if (fractions.empty()) return read_texel(call, texels[0]);
-  if (fractions.size() == 2 && call.layout.is_unorm8() && !texels[0].is_border && !call.key.compares) {
+  if (fractions.size() == 2 && call.layout.is_unorm8() && !texels[0].is_border && !call.key.compares &&
+      !call.key.reduction) {
     return filter_bytes(call, texels, fractions[0], fractions[1]);
   }
 
   const size_t half = texels.size() / 2;
   const std::span<const Value> inner = fractions.first(fractions.size() - 1);
   const Color near = filter_axes(call, texels.first(half), inner);
-  return mix(near, filter_axes(call, texels.last(half), inner), fractions.back());
+  return mix(call.key, near, filter_axes(call, texels.last(half), inner), fractions.back());
 }
 
 }  // namespace
@@ -78,7 +82,10 @@ Color read_texel(const TexelCall& call, const Footprint::Texel& texel) {
   Color color = unpack(call.layout, call.read(texel.offset));
   for (int i = 0; i < 4 && texel.is_border; ++i) {
     if (call.layout.channels[i].bits == 0) continue;
-    color[i] = select(texel.is_border, as(color[i].kind(), field(call.sampler, &SamplerState::border, i)), color[i]);
+    Value border = as(color[i].kind(), field(call.sampler, &SamplerState::border, i));
+    if (call.layout.is_unsigned_normalized()) border = clamp(border, 0, 1);
+    if (call.layout.numeric == Numeric::kSnorm) border = clamp(border, -1, 1);
+    color[i] = select(texel.is_border, border, color[i]);
   }
   if (!call.key.compares) return color;
 
@@ -86,6 +93,10 @@ Color read_texel(const TexelCall& call, const Footprint::Texel& texel) {
   if (call.layout.numeric == Numeric::kUnorm) reference = clamp(reference, 0, 1);
   const Value holds = compare(static_cast<VkCompareOp>(call.key.compare_op), reference, as(Kind::kFloat, color[0]));
   return {splat(select(holds, 1.0f, 0.0f)), 0.0f, 0.0f, 1.0f};
+}
+
+Value reduce(const TexelKey& key, Value a, Value b) {
+  return key.reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? min(a, b) : max(a, b);
 }
 
 Color filter_texels(const TexelCall& call, const Footprint& footprint) {

@@ -7,6 +7,9 @@ namespace reprise::executor {
 
 Color read_texel(const TexelCall& call, const Footprint::Texel& texel);
 
+// For a sampler that takes the least or the greatest texel instead of an average.
+jit::Value reduce(const TexelKey& key, jit::Value a, jit::Value b);
+
 Color filter_texels(const TexelCall& call, const Footprint& footprint);
 
 }  // namespace reprise::executor

@@ -15,7 +15,7 @@ class Axis {
  public:
   Axis(const TexelCall& call, int axis, Value size)
       : key_(call.key),
-        mode_(key_.dimensions == Dimensions::kCube
+        mode_(key_.dimensions == Dimensions::kCube && !key_.has_cube_seams
                   ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE
                   : static_cast<VkSamplerAddressMode>(key_.address_modes >> 3 * axis & 7)),
         size_(size),
@@ -128,7 +128,8 @@ Footprint::Footprint(const TexelCall& call, const Level& level, const Position& 
     texels = std::move(grown);
   }
 
-  if (position.face && filter == Filter::kLinear) cross_cube_edges(texels, call, level, position, first_indices);
+  if (position.face && filter == Filter::kLinear && !call.key.has_cube_seams)
+    cross_cube_edges(texels, call, level, position, first_indices);
 }
 
 }  // namespace reprise::executor

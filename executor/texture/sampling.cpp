@@ -1,5 +1,6 @@
 // Sampling, from coordinates to a colour: the specification's "Scale Factor Operation, LOD Operation and Image Level(s)
 // Selection", "Texel Mipmap Filtering", "Texel Anisotropic Filtering" and "Texel Gathering".
+#include <cmath>
 #include <optional>
 
 #include "executor/jit/control.h"
@@ -129,6 +130,10 @@ void Sampling::add_level(const Variables& sums, Value index, Value weight) const
   const auto add = [&](const Color& color, Value share) {
     for (int i = 0; i < 4; ++i) {
       if (color[i].is_constant()) continue;
+      if (key_.reduction) {
+        sums[i].set(select(share > 0, reduce(key_, sums[i].get(), color[i]), sums[i].get()));
+        continue;
+      }
       // A texel that has no share must not bring in an infinity.
       const Value part =
           call_.layout.is_unsigned_normalized() ? color[i] * share : select(share > 0, color[i] * share, 0.0f);
@@ -162,7 +167,12 @@ Color Sampling::sample() {
   const bool blends_levels = key_.has_levels && key_.blends_levels && can_filter_;
   if (!blends_levels && !taps_) return sample_at(call_.level(finer), position_);
 
-  const Variables sums(Values(4, splat(0.0f)));
+  constexpr float kStarts[] = {0, INFINITY, -INFINITY, 0};  // by reduction
+  Values starts(4, splat(0.0f));
+  for (int i = 0; i < 4; ++i) {
+    if (call_.layout.channels[i].bits != 0) starts[i] = splat(kStarts[key_.reduction]);
+  }
+  const Variables sums(starts);
   if (blends_levels) {
     const Value fraction = level - to_float(finer);
     const Value coarser = finer + convert_unsigned(Kind::kInt32, fraction > 0);

@@ -26,7 +26,7 @@ Texture Surface::texture() const {
   if (!base || !layout || static_cast<uint32_t>(layout->bytes) != texel_bytes) return {};
 
   return {.base = base,
-          .key = TexelKey{.format = static_cast<uint64_t>(format)}.bits(),
+          .key = TexelKey{.format = format_code(format)}.bits(),
           .width = extent.width,
           .height = extent.height,
           .levels = 1,

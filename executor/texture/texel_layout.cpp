@@ -7,6 +7,8 @@ namespace reprise::executor {
 namespace {
 
 constexpr VkFormat kLastUncompressed = VK_FORMAT_S8_UINT;
+// Their codes follow the last format of Vulkan 1.0.
+constexpr VkFormat kLaterFormats[] = {VK_FORMAT_A4R4G4B4_UNORM_PACK16, VK_FORMAT_A4B4G4R4_UNORM_PACK16};
 
 TexelLayout derive(const format::FormatInfo& info) {
   TexelLayout layout{static_cast<int>(info.block_size), info.components[0].numeric};
@@ -36,15 +38,22 @@ TexelLayout derive(const format::FormatInfo& info) {
 
 const TexelLayout* TexelLayout::of(VkFormat format) {
   static const auto layouts = [] {
-    std::array<TexelLayout, kLastUncompressed + 1> each{};
+    std::array<TexelLayout, UINT8_MAX + 1> each{};
     for (const format::FormatInfo& info : format::kFormats) {
-      if (info.format <= kLastUncompressed) each[info.format] = derive(info);
+      if (info.format <= kLastUncompressed || std::ranges::count(kLaterFormats, info.format) != 0)
+        each[format_code(info.format)] = derive(info);
     }
     return each;
   }();
 
-  const auto index = static_cast<uint32_t>(format);
-  return index < layouts.size() && layouts[index].bytes != 0 ? &layouts[index] : nullptr;
+  const TexelLayout& layout = layouts[format_code(format)];
+  return layout.bytes != 0 ? &layout : nullptr;
+}
+
+uint8_t format_code(VkFormat format) {
+  if (static_cast<uint32_t>(format) <= UINT8_MAX) return format;
+  const auto* later = std::ranges::find(kLaterFormats, format);
+  return later == std::end(kLaterFormats) ? 0 : VK_FORMAT_ASTC_12x12_SRGB_BLOCK + 1 + (later - kLaterFormats);
 }
 
 bool TexelLayout::is_unorm8() const {

@@ -31,6 +31,9 @@ struct TexelLayout {
   std::array<Channel, 4> channels;  // red, green, blue, alpha
 };
 
+// For the keys of routines: a byte that TexelLayout::of takes in place of the format.
+uint8_t format_code(VkFormat format);
+
 bool is_block_compressed(VkFormat format);
 VkImageAspectFlags aspects_of(VkFormat format);
 // The format in which one aspect of an image is stored.

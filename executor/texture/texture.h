@@ -50,9 +50,11 @@ struct TexelKey {
   uint64_t compare_op : 3 = 0;
   uint64_t is_unnormalized : 1 = 0;
   uint64_t is_anisotropic : 1 = 0;
+  uint64_t reduction : 2 = 0;  // a VkSamplerReductionMode
+  uint64_t has_cube_seams : 1 = 0;
 
   uint64_t is_watched : 1 = 0;  // from the view
-  uint64_t spare : 11 = 0;
+  uint64_t spare : 8 = 0;
 
   uint64_t bits() const { return std::bit_cast<uint64_t>(*this); }
   bool uses_sampler() const { return operation < TexelOperation::kFetch; }

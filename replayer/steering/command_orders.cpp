@@ -27,6 +27,7 @@ constexpr Family kFamilies[] = {
     {"vkCmdBeginRender", {.works_in = kGraphicsStages, .nesting = 1}},
     {"vkCmdEndRender", {.nesting = -1}},
     {"vkCmdDraw", {.works_in = kGraphicsStages}},
+    {"vkCmdBeginTransformFeedback", {.works_in = kGraphicsStages}},
     {"vkCmdDispatch", {.works_in = mask_of(Stage::kDrawIndirect, Stage::kComputeShader)}},
     {"vkCmdBeginConditional", {.works_in = mask_of(Stage::kCondition), .nesting = 1}},
     {"vkCmdEndConditional", {.nesting = -1}},

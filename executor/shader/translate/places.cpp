@@ -114,12 +114,30 @@ Values access_addresses(const Translation& translation, Value addresses, const V
   return addresses.is_uniform() ? turn(translation.mask, 0).results : take_turns(translation, zeros, turn);
 }
 
+Values access_primitive(const Translation& translation, SpirvId pointer, const RegionAccess& access) {
+  const SpirvId variable = origin_of(translation, pointer).variable;
+  const bool is_input = translation.module.type_of(pointer).storage == spv::StorageClassInput;
+  const PrimitiveMemory& memory =
+      is_input ? translation.stage.shader->input_memory : translation.stage.shader->output_memory;
+  const auto& [base, size, own] = is_input ? translation.surroundings.inputs : translation.surroundings.outputs;
+  if (!memory.offsets.contains(variable)) throw Error("a shader has an invalid atomic; check it with spirv-val");
+
+  const Value within = translation.get(pointer)[0];
+  const Value is_inside = below(within, translation.module.pointee_of(variable).bytes);
+  return access({base, size}, select(is_inside, own + (within + memory.offsets.at(variable)), size), translation.mask);
+}
+
+bool is_own(const Translation& translation, SpirvId pointer) {
+  return is_private(translation.module.type_of(pointer).storage) &&
+         !translation.is_shared_by_primitive(origin_of(translation, pointer).variable);
+}
+
 // Whether no invocation can change what the pointer points to.
 bool is_fixed(const Translation& translation, SpirvId pointer) {
   const spv::StorageClass storage = translation.module.type_of(pointer).storage;
-  return storage == spv::StorageClassPushConstant ||
-         (storage != spv::StorageClassWorkgroup && !translation.stage.shader->writes_memory &&
-          !translation.stage.shader->has_ordered_atomics);
+  return storage == spv::StorageClassPushConstant || storage == spv::StorageClassInput ||
+         (storage != spv::StorageClassWorkgroup && storage != spv::StorageClassOutput &&
+          !translation.stage.shader->writes_memory && !translation.stage.shader->has_ordered_atomics);
 }
 
 }  // namespace
@@ -192,6 +210,8 @@ Values access_region(const Translation& translation, SpirvId pointer, const Valu
     case spv::StorageClassWorkgroup:
       return access({translation.storage.at(variable), translation.module.pointee_of(variable).bytes}, parts[0],
                     translation.mask);
+    case spv::StorageClassInput:
+    case spv::StorageClassOutput: return access_primitive(translation, pointer, access);
     case spv::StorageClassPushConstant:
       return access({address_of(translation.surroundings.resources, &Resources::push_constants), kMaxPushConstantBytes},
                     parts[0], translation.mask);
@@ -219,7 +239,7 @@ Values access_region(const Translation& translation, SpirvId pointer, const Valu
 
 Values load_through(const Translation& translation, SpirvId pointer) {
   const std::vector<Leaf> leaves = leaves_of(translation, pointer);
-  if (!is_private(translation.module.type_of(pointer).storage)) {
+  if (!is_own(translation, pointer)) {
     const Values zeros = translation.zeros_of(translation.module.pointee_of(pointer));
     const auto read = [&](const Region& region, Value offset, Value) {
       return load_leaves(region, offset, leaves, is_fixed(translation, pointer));
@@ -240,10 +260,11 @@ Values load_through(const Translation& translation, SpirvId pointer) {
 void store_through(const Translation& translation, SpirvId pointer, const Values& scalars) {
   const std::vector<Leaf> leaves = leaves_of(translation, pointer);
   const spv::StorageClass storage = translation.module.type_of(pointer).storage;
-  if (storage == spv::StorageClassPushConstant || scalars.size() != leaves.size()) {
+  if (storage == spv::StorageClassPushConstant || storage == spv::StorageClassInput ||
+      scalars.size() != leaves.size()) {
     throw Error("a shader has an invalid store; check it with spirv-val");
   }
-  if (!is_private(storage)) {
+  if (!is_own(translation, pointer)) {
     const auto write = [&](const Region& region, Value offset, Value lanes) {
       store_leaves(region, offset, leaves, scalars, lanes & translation.writing_mask());
       return Values();

@@ -5,7 +5,7 @@
 
 namespace reprise::executor {
 
-// Whether each invocation has its own.
+// Whether each invocation has its own, unless it is in a PrimitiveMemory.
 bool is_private(spv::StorageClass storage);
 // Whether the layout is given by decorations.
 bool has_explicit_layout(spv::StorageClass storage);

@@ -125,6 +125,19 @@ Values translate_vote(const Translation& translation, const Instruction& instruc
   }
 }
 
+// The instructions of SPV_KHR_shader_ballot and SPV_KHR_subgroup_vote are those of the core without a scope.
+spv::Op core_form_of(spv::Op op) {
+  switch (op) {
+    case spv::OpSubgroupBallotKHR: return spv::OpGroupNonUniformBallot;
+    case spv::OpSubgroupFirstInvocationKHR: return spv::OpGroupNonUniformBroadcastFirst;
+    case spv::OpSubgroupReadInvocationKHR: return spv::OpGroupNonUniformBroadcast;
+    case spv::OpSubgroupAllKHR: return spv::OpGroupNonUniformAll;
+    case spv::OpSubgroupAnyKHR: return spv::OpGroupNonUniformAny;
+    case spv::OpSubgroupAllEqualKHR: return spv::OpGroupNonUniformAllEqual;
+    default: return op;
+  }
+}
+
 }  // namespace
 
 Value subgroup_input(spv::BuiltIn built_in, uint32_t component) {
@@ -144,6 +157,11 @@ Value subgroup_input(spv::BuiltIn built_in, uint32_t component) {
 }
 
 bool translate_subgroup(Translation& translation, const Instruction& instruction) {
+  if (const spv::Op core = core_form_of(instruction.op); core != instruction.op) {
+    SpirvWords operands = {0};
+    operands.insert(operands.end(), instruction.operands.begin(), instruction.operands.end());
+    return translate_subgroup(translation, {core, instruction.type, instruction.result, operands, instruction.used});
+  }
   if (instruction.op < spv::OpGroupNonUniformElect || instruction.op > spv::OpGroupNonUniformQuadSwap) return false;
 
   if (instruction.op >= spv::OpGroupNonUniformIAdd && instruction.op <= spv::OpGroupNonUniformLogicalXor) {

@@ -50,6 +50,19 @@ bool only_discards(const Module& module, SpirvId function) {
   return first == spv::OpKill || first == spv::OpTerminateInvocation;
 }
 
+bool translate_emission(Translation& translation, const Instruction& instruction) {
+  if (instruction.op < spv::OpEmitVertex || instruction.op > spv::OpEndStreamPrimitive) return false;
+
+  const uint32_t stream = instruction.operands.empty() ? 0 : translation.module.constant(instruction[0]);
+  const bool emits = instruction.op == spv::OpEmitVertex || instruction.op == spv::OpEmitStreamVertex;
+  const auto& generate = emits ? translation.surroundings.emit_vertex : translation.surroundings.end_primitive;
+  if (!generate || stream >= kMaxStreams)
+    throw Error("a shader emits vertices where it cannot; check it with spirv-val, and keep within {} streams",
+                kMaxStreams);
+  generate(translation, stream);
+  return true;
+}
+
 bool translate_invocation_control(Translation& translation, const Instruction& instruction) {
   switch (instruction.op) {
     case spv::OpDemoteToHelperInvocation: translation.discard_active(); return true;
@@ -106,7 +119,7 @@ void Translation::declare_variables() {
       storage[variable] = surroundings.shared_memory + shared_offset;
       shared_offset += align_up(bytes, 8);
     } else if (is_private(storage_class)) {
-      storage[variable] = allocate_private(bytes);
+      if (!is_shared_by_primitive(variable)) storage[variable] = allocate_private(bytes);
       if (declaration.operands.size() > 1) store_through(*this, variable, get(declaration[1]));
     }
   }
@@ -126,7 +139,9 @@ void Translation::run() {
   std::set<SpirvId> uniform_variables;
   for (const Slot& slot : stage.shader->inputs) uniform_variables.insert(slot.variable);
   for (const Slot& slot : stage.shader->inputs) {
-    if (!uniform_inputs.contains({slot.variable, slot.offset})) uniform_variables.erase(slot.variable);
+    const bool is_uniform = slot.vertices != 0 ? surroundings.inputs.offset.is_uniform()
+                                               : uniform_inputs.contains({slot.variable, slot.offset});
+    if (!is_uniform) uniform_variables.erase(slot.variable);
   }
 
   ControlFlow control(*this, std::move(uniform_variables));
@@ -195,9 +210,9 @@ Value Translation::texel_arguments() {
 }
 
 void Translation::translate(const Instruction& instruction) {
-  for (const auto translator :
-       {translate_memory, translate_composite, translate_arithmetic, translate_conversion, translate_linear_algebra,
-        translate_extended, translate_image, translate_subgroup, translate_constant, translate_invocation_control}) {
+  for (const auto translator : {translate_memory, translate_composite, translate_arithmetic, translate_conversion,
+                                translate_linear_algebra, translate_extended, translate_image, translate_subgroup,
+                                translate_constant, translate_emission, translate_invocation_control}) {
     if (translator(*this, instruction)) return;
   }
   throw Error("SPIR-V instruction {} is not supported; use another driver", uint32_t{instruction.op});

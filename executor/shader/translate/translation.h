@@ -8,6 +8,7 @@
 namespace reprise::executor {
 
 class ControlFlow;
+class Translation;
 
 // What the routine around a shader gives it.
 struct Surroundings {
@@ -21,9 +22,22 @@ struct Surroundings {
   jit::Value runtime;
   jit::Value mask;  // the lanes that run, which are not none
 
-  // For a compute shader.
+  // For a compute shader, and the second also for tessellation control.
   jit::Value shared_memory;
   jit::Body barrier;
+
+  // For a tessellation or geometry shader: some copies of a PrimitiveMemory, and the offset of each lane's.
+  struct Primitives {
+    jit::Value base;
+    jit::Value size;
+    jit::Value offset;
+  };
+  Primitives inputs;
+  Primitives outputs;
+
+  // For a geometry shader. They take the stream.
+  std::function<void(const Translation&, uint32_t)> emit_vertex;
+  std::function<void(const Translation&, uint32_t)> end_primitive;
 
   // For a fragment shader. Lanes that run and are not covered are helpers.
   jit::Value covered;
@@ -68,6 +82,12 @@ class Translation {
 
   // The TexelArguments that all image instructions share.
   jit::Value texel_arguments();
+
+  // Whether a variable is in a PrimitiveMemory.
+  bool is_shared_by_primitive(SpirvId variable) const {
+    return stage.shader->input_memory.offsets.contains(variable) ||
+           stage.shader->output_memory.offsets.contains(variable);
+  }
 
   void translate(const Instruction& instruction);
   void discard_active();
