@@ -1,7 +1,7 @@
 find_package(SPIRV-Tools REQUIRED)
 find_package(SPIRV-Tools-opt REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
-pkg_check_modules(x11 REQUIRED IMPORTED_TARGET x11-xcb xcb-shm)
+pkg_check_modules(windows REQUIRED IMPORTED_TARGET x11-xcb xcb-shm wayland-client)
 
 # Only LLVM's C interface is used, since its headers are light.
 find_path(REPRISE_LLVM_INCLUDE_DIR llvm-c/LLJIT.h REQUIRED HINTS /usr/lib/llvm-19/include)
@@ -55,16 +55,19 @@ set(sources
   objects/image_view.cpp
   objects/layouts.cpp
   objects/memory.cpp
+  objects/pages.cpp
   objects/pipeline.cpp
   objects/pipeline_cache.cpp
   objects/private_data.cpp
   objects/query_pool.cpp
   objects/render_pass.cpp
   objects/sampler.cpp
+  objects/shared_file.cpp
   objects/state_parts.cpp
   queues/execution.cpp
   queues/queue.cpp
   queues/scheduling.cpp
+  queues/sparse.cpp
   queues/submit.cpp
   queues/sync.cpp
   queues/task_graph.cpp
@@ -133,6 +136,7 @@ set(sources
   transfer/bands.cpp
   transfer/convert.cpp
   wsi/swapchain.cpp
+  wsi/wayland_window.cpp
   wsi/window_surface.cpp
   wsi/x_window.cpp)
 
@@ -141,7 +145,7 @@ function(reprise_add_executor target library_folder manifest)
   add_library(${target} MODULE ${sources})
   target_include_directories(${target} SYSTEM PRIVATE ${REPRISE_LLVM_INCLUDE_DIR})
   target_link_libraries(${target} PRIVATE
-    reprise-format SPIRV-Tools-opt ${REPRISE_LLVM_LIBRARY} PkgConfig::xxhash PkgConfig::xcb PkgConfig::x11)
+    reprise-format SPIRV-Tools-opt ${REPRISE_LLVM_LIBRARY} PkgConfig::xxhash PkgConfig::xcb PkgConfig::windows)
   math(EXPR version "${PROJECT_VERSION_MAJOR} << 22 | ${PROJECT_VERSION_MINOR} << 12 | ${PROJECT_VERSION_PATCH}")
   target_compile_definitions(${target} PRIVATE
     VK_NO_PROTOTYPES REPRISE_VERSION="${PROJECT_VERSION}" REPRISE_DRIVER_VERSION=${version})

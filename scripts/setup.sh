@@ -7,14 +7,14 @@ build=$(realpath -m "${REPRISE_BUILD_DIR:-$root/build}")
 build_packages=(
   g++ cmake ninja-build ccache pkg-config python3 libvulkan-dev libflatbuffers-dev flatbuffers-compiler libzstd-dev
   libxxhash-dev glslang-tools spirv-headers libcli11-dev libfmt-dev nlohmann-json3-dev libpng-dev libxcb1-dev
-  llvm-19-dev spirv-tools libx11-xcb-dev libxcb-shm0-dev libdw-dev
+  llvm-19-dev spirv-tools libx11-xcb-dev libxcb-shm0-dev libwayland-dev libdw-dev
   libimgui-dev libstb-dev libglfw3-dev libfontconfig-dev libfreetype-dev
 )
 run_packages=(mesa-vulkan-drivers xvfb xauth fonts-dejavu-core)
 # What it takes to configure and build with REPRISE_TESTS on.
-test_build_packages=(libgtest-dev libgmock-dev libx11-dev libwayland-dev)
+test_build_packages=(libgtest-dev libgmock-dev libx11-dev)
 bench_packages=(gfxreconstruct vulkan-validationlayers vulkan-tools supertuxkart glmark2-x11 libgl1-mesa-dri libglx-mesa0 libgl1)
-test_packages=(zstd xdotool xclip vkd3d-demos ffmpeg openarena weston gdb chromium-common)
+test_packages=(zstd xdotool xclip vkd3d-demos ffmpeg openarena weston gdb mesa-utils chromium-common)
 lint_packages=(clang-format clang-tidy flake8 mypy)
 
 say() {

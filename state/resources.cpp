@@ -66,6 +66,7 @@ void create_buffer(Model& model, args::vkCreateBuffer& call) {
   buffer.size = call.pCreateInfo->size;
   buffer.usage = call.pCreateInfo->usage;
   buffer.is_exclusive = call.pCreateInfo->sharingMode == VK_SHARING_MODE_EXCLUSIVE;
+  buffer.is_sparse = (call.pCreateInfo->flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) != 0;
   buffer.requirements = call.memoryRequirements;
 }
 
@@ -84,6 +85,7 @@ void create_image(Model& model, args::vkCreateImage& call) {
   image.is_for_swapchain = presented && presented->swapchain;
   image.is_linear = info.tiling != VK_IMAGE_TILING_OPTIMAL;
   image.is_exclusive = info.sharingMode == VK_SHARING_MODE_EXCLUSIVE;
+  image.is_sparse = (info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) != 0;
   image.requirements = call.memoryRequirements;
 }
 

@@ -52,6 +52,7 @@ struct Resource : Object {
   // A buffer or a linear image: the host can make sense of its bytes.
   bool is_linear = true;
   bool is_exclusive = true;
+  bool is_sparse = false;
   VkMemoryRequirements requirements{};
   std::vector<Binding> bindings;  // several for a sparse resource or a disjoint image
 };
@@ -62,6 +63,16 @@ struct Buffer : Resource {
   VkBufferUsageFlags usage = 0;
   std::vector<std::pair<Range, Holding>> holdings;  // see effects.h; only of what has changed owner
 };
+
+// Calls `visit(memory, range, shift)` for each bound piece of some bytes. Less `shift`, that range is the buffer's.
+template <class Visit>
+void for_each_bound(const Resource& buffer, Range bytes, Visit visit) {
+  for (const Binding& binding : buffer.bindings) {
+    const Range piece = bytes & Range::of(binding.resource_offset, binding.range.size());
+    const uint64_t shift = binding.range.begin - binding.resource_offset;
+    if (!piece.empty()) visit(*binding.memory, Range{piece.begin + shift, piece.end + shift}, shift);
+  }
+}
 
 struct Image : Resource {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_IMAGE;

@@ -161,10 +161,14 @@ void begin_feedback(Execution& execution, args::vkCmdBeginTransformFeedbackEXT& 
 
 // The draws in between append to the buffers, so they are one write. How far it goes depends on data.
 void end_feedback(Execution& execution, args::vkCmdEndTransformFeedbackEXT& call) {
-  for (const BoundBuffer& bound : execution.bound.feedback) {
-    execution.touch_buffer(
-        bound.buffer, bound.range,
-        {Stage::kTransformFeedback, VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT, Role::kPlain, Certainty::kPossible});
+  if (execution.footprint) {
+    touch_footprint(execution, {}, *execution.footprint);
+  } else {
+    for (const BoundBuffer& bound : execution.bound.feedback) {
+      execution.touch_buffer(bound.buffer, bound.range,
+                             {Stage::kTransformFeedback, VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT, Role::kPlain,
+                              Certainty::kPossible});
+    }
   }
   // The end follows its own begin.
   execution.queue.order.add_dependency(execution.queue.order.first_scope(mask_of(Stage::kTransformFeedback)),

@@ -83,7 +83,7 @@ void Execution::run_recording(const Recording& recording) {
     forget_command();
 
     footprint.reset();
-    if (world.footprints && entry.type->has(format::RecordType::kRunsShaders)) {
+    if (world.footprints && entry.type->has(format::RecordType::kHasFootprint)) {
       footprint = world.footprints->take({current.submit, entry.call});
       if (!footprint) world.findings.note_unchecked("exactly, some draws or dispatches that the replay did not run");
     }

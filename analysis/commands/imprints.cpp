@@ -19,13 +19,8 @@ struct Reached {
   Touch touch{};
 };
 
-Stage stage_of(const Imprint& imprint) {
-  if (imprint.stage == VK_SHADER_STAGE_COMPUTE_BIT) return Stage::kComputeShader;
-  return imprint.stage == VK_SHADER_STAGE_VERTEX_BIT ? Stage::kVertexShader : Stage::kFragmentShader;
-}
-
 Reached through_descriptor(Execution& execution, const BindPoint& point, const Imprint& imprint) {
-  Reached reached{.touch = {stage_of(imprint), 0, Role::kDescriptor, Certainty::kCertain,
+  Reached reached{.touch = {stage_of(imprint.stage), 0, Role::kDescriptor, Certainty::kCertain,
                             imprint.action == Imprint::Action::kAtomic, imprint.set, imprint.binding}};
   const bool writes = imprint.action != Imprint::Action::kRead;
   const std::optional<state::Descriptor> descriptor =
@@ -50,7 +45,7 @@ Reached through_descriptor(Execution& execution, const BindPoint& point, const I
 }
 
 Reached through_address(const Execution& execution, const Imprint& imprint) {
-  Reached reached{.touch = {stage_of(imprint),
+  Reached reached{.touch = {stage_of(imprint.stage),
                             access_through(VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, imprint.action != Imprint::Action::kRead),
                             Role::kAddress, Certainty::kCertain, imprint.action == Imprint::Action::kAtomic}};
   // Of aliases that start there, the longest.
@@ -76,6 +71,9 @@ Reached reached_by(Execution& execution, const BindPoint& point, const Imprint& 
     case Source::kVertices:
       return of_bound(imprint.binding < bound.vertices.size() ? bound.vertices[imprint.binding] : BoundBuffer(),
                       Stage::kVertexInput, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT);
+    case Source::kCaptured:
+      return of_bound(imprint.binding < bound.feedback.size() ? bound.feedback[imprint.binding] : BoundBuffer(),
+                      Stage::kTransformFeedback, VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT);
     case Source::kArguments:
       return of_bound({execution.indirect_buffer, {0, UINT64_MAX}}, Stage::kDrawIndirect,
                       VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT);
@@ -170,7 +168,7 @@ void report_unwritten(Execution& execution, const Reached& reached, const Region
 
 void check_bytes_written(Execution& execution, const Reached& reached, const Imprint& imprint) {
   const auto* buffer = execution.world.model.find<state::Buffer>(reached.resource);
-  if (!buffer || buffer->bindings.empty()) return;
+  if (!buffer || buffer->bindings.empty() || buffer->is_sparse) return;
   const auto& kept = tracked<TrackedResource>(*buffer);
   if (execution.world.footprints->host_allocations.contains(kept.memory)) return;
 
@@ -209,7 +207,7 @@ void check_texels_written(Execution& execution, const Reached& reached, const Im
 }  // namespace
 
 void touch_footprint(Execution& execution, const BindPoint& point, const Footprint& footprint) {
-  use_samplers(execution, point);
+  if (point.pipeline) use_samplers(execution, point);
   std::vector<std::pair<Reached, const Imprint*>> all;
   all.reserve(footprint.imprints.size());
   for (const Imprint& imprint : footprint.imprints) all.emplace_back(reached_by(execution, point, imprint), &imprint);

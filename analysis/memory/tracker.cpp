@@ -56,8 +56,7 @@ void MemoryTracker::access(const state::Resource& resource, const Region& region
   const Viewpoint viewpoint{queue_.order.before(stage_of(access.use)), queue_.order.visible_to(access.use)};
   const bool writes = is_write(access.use);
   if (world_.observer) world_.observer->on_touch(access, region);
-  if (writes && world_.footprints && !resource.bindings.empty())
-    tracked<TrackedMemory>(*resource.bindings.front().memory).written.add(in_memory(resource, region));
+  if (writes && world_.footprints) note_written(resource, region.is_image() ? Range{0, UINT64_MAX} : region.bytes);
   check_coherence(resource, region, access);
   check_aliases(resource, region, access, viewpoint);
 
@@ -252,7 +251,7 @@ void MemoryTracker::check_alias(const state::Resource& alias, Range shared, cons
 }
 
 void MemoryTracker::check_coherence(const state::Resource& resource, const Region& region, const Access& access) {
-  if (!resource.is_linear || resource.bindings.empty()) return;
+  if (!resource.is_linear || resource.bindings.empty() || resource.is_sparse) return;
   auto& memory = tracked<TrackedMemory>(*resource.bindings.front().memory);
   const Range place = tracked<TrackedResource>(resource).place;
   const Range touched = in_memory(resource, region);

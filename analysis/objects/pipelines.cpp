@@ -158,6 +158,11 @@ void create_pipelines(World& world, Args& call) {
 
 }  // namespace
 
+Stage stage_of(VkShaderStageFlagBits shader) {
+  const auto* name = std::ranges::find(kShaderStages, shader, &StageName::flag);
+  return name == std::end(kShaderStages) ? Stage::kFragmentShader : name->stage;
+}
+
 template <class Binding, class Attribute>
 std::vector<VertexBinding> vertex_bindings_of(std::span<const Binding> bindings,
                                               std::span<const Attribute> attributes) {

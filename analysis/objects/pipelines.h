@@ -10,6 +10,9 @@ struct TrackedShader : Tracked {
   std::vector<EntryPoint> entry_points;
 };
 
+// Of a shader that has run.
+Stage stage_of(VkShaderStageFlagBits shader);
+
 struct ShaderAccess : DescriptorUse {
   Stage stage;
 };

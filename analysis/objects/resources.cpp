@@ -34,7 +34,6 @@ void create_buffer(World& world, args::vkCreateBuffer& call) {
   auto& buffer = tracked<TrackedResource>(world.model.created<state::Buffer>(call.pBuffer));
   buffer.is_exclusive = info.sharingMode == VK_SHARING_MODE_EXCLUSIVE;
   buffer.shape = Signature().add(info.usage).add(info.size).value();
-  if (info.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT) buffer.own_space = std::make_shared<Space>();
 }
 
 void describe(TrackedImage& image, const VkImageCreateInfo& info) {
@@ -236,7 +235,7 @@ Box TrackedImage::box_of(uint32_t mip, VkOffset3D offset, VkExtent3D size) const
 void unbind(const state::Resource& resource) {
   TrackedDevice::of(resource).addressed_buffers.erase(resource.id);
   TrackedDevice::of(resource).buffers_by_address.erase({tracked<TrackedResource>(resource).address, resource.id});
-  if (resource.bindings.empty()) return;
+  if (resource.bindings.empty() || resource.is_sparse) return;
 
   auto& memory = tracked<TrackedMemory>(*resource.bindings.front().memory);
   (resource.type == state::Image::kType ? memory.images : memory.buffers).remove(resource);

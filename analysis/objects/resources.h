@@ -61,7 +61,7 @@ struct TrackedResource : Tracked {
   uint64_t last_write = 0;        // the serials of commands
   uint64_t last_access = 0;
   uint64_t address = 0;  // of a buffer that has one
-  Ref<Space> own_space;  // of an image, or of a buffer that is not simply bound
+  Ref<Space> own_space;  // of an image
 };
 
 struct TrackedImage : TrackedResource {
@@ -113,12 +113,17 @@ void for_each_run(const state::Resource& resource, const Region& region, Visit v
     return;
   }
 
-  const bool is_in_memory = !kept.own_space && !resource.bindings.empty();
-  if (!is_in_memory && !kept.own_space) return;
-  const uint64_t start = is_in_memory ? kept.place.begin : 0;
-  const auto region_at = [&](Range part) { return Region{resource.id, {part.begin - start, part.end - start}}; };
-  visit(is_in_memory ? tracked<TrackedMemory>(*resource.bindings.front().memory).bytes : *kept.own_space,
-        Range::of(start + region.bytes.begin, region.bytes.size()), region_at);
+  state::for_each_bound(resource, region.bytes, [&](const state::Memory& memory, Range bytes, uint64_t shift) {
+    const auto region_at = [&](Range part) { return Region{resource.id, {part.begin - shift, part.end - shift}}; };
+    visit(tracked<TrackedMemory>(memory).bytes, bytes, region_at);
+  });
+}
+
+// For telling reads of what nothing has written.
+inline void note_written(const state::Resource& resource, Range bytes) {
+  state::for_each_bound(resource, bytes, [](const state::Memory& memory, Range range, uint64_t) {
+    tracked<TrackedMemory>(memory).written.add(range);
+  });
 }
 
 // Before a buffer or an image is destroyed.

@@ -37,10 +37,7 @@ void restore_signal(World& world, format::SignalState& state) {
 
 void restore_bytes(World& world, format::ResourceData& data) {
   const auto* buffer = world.model.find<state::Buffer>(data.resource);
-  if (!buffer || buffer->bindings.empty()) return;
-
-  const state::Binding& binding = buffer->bindings.front();
-  tracked<TrackedMemory>(*binding.memory).written.add(Range::of(binding.range.begin + data.offset, data.data_size));
+  if (buffer) note_written(*buffer, Range::of(data.offset, data.data_size));
 }
 
 // Owners stay unknown: a snapshot has only those that barriers and render passes show.

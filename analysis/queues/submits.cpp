@@ -128,7 +128,10 @@ void submit(World& world, Args& call) {
 }
 
 void bind_sparse(World& world, args::vkQueueBindSparse& call) {
-  world.findings.note_unchecked("sparse binding: each sparse resource is taken to have memory of its own");
+  for (const VkBindSparseInfo& info : elements(call.pBindInfo, call.bindInfoCount)) {
+    if (info.imageBindCount + info.imageOpaqueBindCount != 0)
+      world.findings.note_unchecked("the aliases of sparse images: each is taken to have memory of its own");
+  }
   submit_batches(world, call.queue, elements(call.pBindInfo, call.bindInfoCount), call.fence);
 }
 

@@ -1,5 +1,6 @@
 #include "executor/api/answers.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "executor/api/extensions.h"

@@ -44,6 +44,7 @@ Device::Device(const VkDeviceCreateInfo& info, const Allocator& allocator, const
       extensions(
           enable_extensions(elements(info.ppEnabledExtensionNames, info.enabledExtensionCount), kDeviceExtensions)),
       is_ordered(extensions.contains(kReplayExtension)),
+      binds_sparsely(enabled_features(info).sparseBinding),
       routines(settings),
       workers(settings.threads - 1, routines, monitor.is_lost) {
   const std::span<const VkQueueFamilyProperties> offered = Pose::current().queue_families;

@@ -36,6 +36,7 @@ struct Device {
   const Allocator allocator;
   const ExtensionNames extensions;
   const bool is_ordered;  // with kReplayExtension
+  const bool binds_sparsely;
 
   Monitor monitor;
   Routines routines;

@@ -17,12 +17,16 @@ constexpr VkExtensionProperties kOfInstances[] = {
     {"VK_KHR_get_physical_device_properties2", 2},
     {"VK_KHR_get_surface_capabilities2", 1},
     {"VK_KHR_surface", 25},
+    {"VK_KHR_wayland_surface", 6},
     {"VK_KHR_xcb_surface", 6},
     {"VK_KHR_xlib_surface", 6},
     {"VK_EXT_headless_surface", 1},
 };
 
 constexpr VkExtensionProperties kOfDevices[] = {
+    {"VK_KHR_external_fence_fd", 1},
+    {"VK_KHR_external_memory_fd", 1},
+    {"VK_KHR_external_semaphore_fd", 1},
     {"VK_KHR_incremental_present", 2},
     {"VK_KHR_pipeline_library", 1},
     {"VK_KHR_push_descriptor", 2},

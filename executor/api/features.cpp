@@ -53,6 +53,9 @@ constexpr VkPhysicalDeviceFeatures kVulkan10 = {
     .shaderInt64 = VK_TRUE,
     .shaderInt16 = VK_TRUE,
     .shaderResourceMinLod = VK_TRUE,
+    .sparseBinding = VK_TRUE,
+    .sparseResidencyBuffer = VK_TRUE,
+    .sparseResidencyAliased = VK_TRUE,
     .variableMultisampleRate = VK_TRUE,
     .inheritedQueries = VK_TRUE,
 };
@@ -222,10 +225,13 @@ void get_features2(VkPhysicalDevice, VkPhysicalDeviceFeatures2& features) {
 
 }  // namespace
 
+VkPhysicalDeviceFeatures enabled_features(const VkDeviceCreateInfo& info) {
+  if (const auto* chained = find_in_chain<VkPhysicalDeviceFeatures2>(info.pNext)) return chained->features;
+  return info.pEnabledFeatures ? *info.pEnabledFeatures : VkPhysicalDeviceFeatures{};
+}
+
 void check_features(const VkDeviceCreateInfo& info) {
-  const auto* chained = find_in_chain<VkPhysicalDeviceFeatures2>(info.pNext);
-  const VkPhysicalDeviceFeatures* basic = chained ? &chained->features : info.pEnabledFeatures;
-  if ((basic && !has_all(*basic)) || !kFeatures.has_all(info.pNext)) throw Failure{VK_ERROR_FEATURE_NOT_PRESENT};
+  if (!has_all(enabled_features(info)) || !kFeatures.has_all(info.pNext)) throw Failure{VK_ERROR_FEATURE_NOT_PRESENT};
 }
 
 const Entries kFeatureEntries = {

@@ -4,7 +4,8 @@
 
 namespace reprise::executor {
 
-// Fails with VK_ERROR_FEATURE_NOT_PRESENT. Which features are enabled changes nothing: all that we have are always on.
+// Fails with VK_ERROR_FEATURE_NOT_PRESENT. But for sparse binding, all that we have are always on.
 void check_features(const VkDeviceCreateInfo& info);
+VkPhysicalDeviceFeatures enabled_features(const VkDeviceCreateInfo& info);
 
 }  // namespace reprise::executor

@@ -84,7 +84,7 @@ bool allows(VkFormatFeatureFlags2 features, VkImageUsageFlags usage) {
 VkResult get_image_format(VkPhysicalDevice, VkFormat format, VkImageType type, VkImageTiling tiling,
                           VkImageUsageFlags usage, VkImageCreateFlags flags, VkImageFormatProperties& properties) {
   constexpr VkImageCreateFlags kLacking =
-      VK_IMAGE_CREATE_SPARSE_BINDING_BIT | VK_IMAGE_CREATE_PROTECTED_BIT | VK_IMAGE_CREATE_DISJOINT_BIT;
+      VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT | VK_IMAGE_CREATE_PROTECTED_BIT | VK_IMAGE_CREATE_DISJOINT_BIT;
   const VkFormatFeatureFlags2 features = image_features(format, tiling);
   const bool is_usable = (flags & VK_IMAGE_CREATE_EXTENDED_USAGE_BIT) || allows(features, usage);
   properties = {};
@@ -107,6 +107,9 @@ VkResult get_image_format(VkPhysicalDevice, VkFormat format, VkImageType type, V
 }
 
 VkExternalMemoryProperties sharing_of(VkExternalMemoryHandleTypeFlags type) {
+  if (type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)
+    return {VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT | VK_EXTERNAL_MEMORY_FEATURE_EXPORTABLE_BIT, type, type};
+
   const bool can_import = type == VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT;
   return {can_import ? VkExternalMemoryFeatureFlags{VK_EXTERNAL_MEMORY_FEATURE_IMPORTABLE_BIT} : 0, 0, type};
 }

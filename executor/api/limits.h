@@ -18,6 +18,7 @@ constexpr VkPhysicalDeviceLimits kLimits = {
     .maxMemoryAllocationCount = 16384,
     .maxSamplerAllocationCount = 1 << 20,
     .bufferImageGranularity = 1,
+    .sparseAddressSpaceSize = uint64_t{1} << 40,
     .maxBoundDescriptorSets = kMaxSets,
     .maxPerStageDescriptorSamplers = kMaxSetDescriptors,
     .maxPerStageDescriptorUniformBuffers = kMaxSetDescriptors,

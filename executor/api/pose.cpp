@@ -13,7 +13,7 @@ constexpr VkQueueFlags kComputeWork = VK_QUEUE_COMPUTE_BIT | kTransferWork;
 constexpr VkQueueFlags kAnyWork = VK_QUEUE_GRAPHICS_BIT | kComputeWork;
 
 constexpr VkQueueFamilyProperties queues_for(VkQueueFlags work, uint32_t count, VkExtent3D granularity = {1, 1, 1}) {
-  return {work, count, 64, granularity};
+  return {work | VK_QUEUE_SPARSE_BINDING_BIT, count, 64, granularity};
 }
 
 constexpr VkMemoryPropertyFlags kLocalMemory = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;

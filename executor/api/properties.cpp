@@ -194,10 +194,13 @@ void get_memory2(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties2& mem
   get_memory(device, memory.memoryProperties);
 }
 
-// No fence or semaphore can be shared.
+// The values are the same for fences and semaphores.
 template <class Info, class Properties>
-void get_sharing(VkPhysicalDevice, const Info*, Properties& properties) {
+void get_sharing(VkPhysicalDevice, const Info& info, Properties& properties) {
+  constexpr VkFlags kOpaque = VK_EXTERNAL_FENCE_HANDLE_TYPE_OPAQUE_FD_BIT;
+  constexpr VkFlags kBothWays = VK_EXTERNAL_FENCE_FEATURE_EXPORTABLE_BIT | VK_EXTERNAL_FENCE_FEATURE_IMPORTABLE_BIT;
   properties = {properties.sType, properties.pNext};
+  if (info.handleType == kOpaque) properties = {properties.sType, properties.pNext, kOpaque, kOpaque, kBothWays};
 }
 
 }  // namespace

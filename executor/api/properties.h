@@ -7,6 +7,7 @@
 namespace reprise::executor {
 
 constexpr uint32_t kPageBytes = 4096;
+constexpr uint32_t kSparseBlockBytes = 64 << 10;
 constexpr uint32_t kNonCoherentAtom = 64;
 constexpr uint32_t kMaxSetDescriptors = 1 << 20;
 constexpr uint32_t kMaxInlineBytes = 4096;

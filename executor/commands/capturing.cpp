@@ -42,9 +42,17 @@ void begin_feedback(CommandBuffer& commands, uint32_t first, uint32_t count, con
     TransformFeedback feedback = bound;
     for (uint32_t i = 0; i < kMaxStreams; ++i) {
       if (counters[i]) std::memcpy(&feedback.buffers[i].written, counters[i], sizeof(uint32_t));
+      feedback.buffers[i].resumed_at = feedback.buffers[i].written;
     }
     execution.renderer.begin_capturing(feedback);
   });
+}
+
+void note_captured(Execution& execution, uint32_t binding, const TransformFeedback::Buffer& buffer) {
+  if (buffer.written == buffer.resumed_at) return;
+  AccessSite site = site_of(Imprint::Source::kCaptured, Imprint::Action::kWrite);
+  site.binding = binding;
+  execution.crew.runtime.log.entry(site.bits(), 0).mark(buffer.resumed_at, buffer.written - buffer.resumed_at);
 }
 
 void end_feedback(CommandBuffer& commands, uint32_t first, uint32_t count, const VkBuffer* buffers,
@@ -53,6 +61,7 @@ void end_feedback(CommandBuffer& commands, uint32_t first, uint32_t count, const
     const TransformFeedback feedback = execution.renderer.end_capturing();
     for (uint32_t i = 0; i < kMaxStreams; ++i) {
       if (counters[i]) std::memcpy(counters[i], &feedback.buffers[i].written, sizeof(uint32_t));
+      if (execution.is_watched) note_captured(execution, i, feedback.buffers[i]);
     }
   });
 }

@@ -124,7 +124,6 @@ void draw_captured(CommandBuffer& commands, uint32_t instances, uint32_t first_i
     const uint32_t bytes = counter->read<uint32_t>(offset);
     const uint32_t count = bytes == kPoisonWord ? 0 : (bytes - std::min(bytes, skipped_bytes)) / stride;
     run_draw(execution, draw, VkDrawIndirectCommand{count, instances, 0, first_instance}, 0);
-    if (execution.is_watched) log_entry(execution, Imprint::Source::kArguments).mark(offset, sizeof(bytes));
   });
 }
 

@@ -17,12 +17,18 @@ Value computed(LLVMValueRef result) {
   return Value(result);
 }
 
+// A shader's constant is not a literal, and keeps its kind. Of two literals, an integer gives way.
+int readiness_to_convert(Value value) {
+  if (!value.is_constant() || !value.is_uniform()) return value.is_constant() ? 1 : 0;
+  return 2 + (value.is_literal() ? 2 : 0) + (value.kind() == Kind::kInt32 ? 1 : 0);
+}
+
 // Gives both operands one kind and one number of lanes.
 void unify(Value& a, Value& b) {
   if (a.kind() != b.kind()) {
-    const bool is_b_literal = b.is_constant() && b.is_uniform();
-    assert(is_b_literal || a.is_constant());
+    const bool is_b_literal = readiness_to_convert(b) >= readiness_to_convert(a);
     Value& literal = is_b_literal ? b : a;
+    assert(literal.is_constant());
     literal = convert_signed((is_b_literal ? a : b).kind(), literal);
   }
   const int lanes = std::max(a.lanes(), b.lanes());
@@ -91,9 +97,9 @@ Kind integer_kind(int bits) {
 }
 
 Value::Value(int literal) : Value(static_cast<uint32_t>(literal)) {}
-Value::Value(uint32_t literal) : raw_(LLVMConstInt(type_for(Kind::kInt32), literal, 0)) {}
-Value::Value(float literal) : raw_(LLVMConstReal(type_for(Kind::kFloat), literal)) {}
-Value::Value(double literal) : raw_(LLVMConstReal(type_for(Kind::kDouble), literal)) {}
+Value::Value(uint32_t literal) : raw_(LLVMConstInt(type_for(Kind::kInt32), literal, 0)), is_literal_(true) {}
+Value::Value(float literal) : raw_(LLVMConstReal(type_for(Kind::kFloat), literal)), is_literal_(true) {}
+Value::Value(double literal) : raw_(LLVMConstReal(type_for(Kind::kDouble), literal)), is_literal_(true) {}
 
 Kind Value::kind() const {
   LLVMTypeRef type = LLVMTypeOf(raw_);

@@ -41,11 +41,13 @@ class Value {
   bool is_uniform() const { return lanes() == 1; }
   bool is_float() const { return kind() == Kind::kFloat || kind() == Kind::kDouble; }
   bool is_constant() const;
+  bool is_literal() const { return is_literal_; }
   // Of a scalar integer that is constant.
   uint64_t constant() const;
 
  private:
   LLVMOpaqueValue* raw_ = nullptr;
+  bool is_literal_ = false;
 };
 
 using Values = std::vector<Value>;

@@ -9,13 +9,17 @@
 namespace reprise::executor {
 namespace {
 
+Pose::Needs needs_of(VkBufferCreateFlags flags) {
+  return flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT ? sparse_needs(Pose::current().buffers) : Pose::current().buffers;
+}
+
 void destroy_buffer(Device& device, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
   if (buffer) device.addresses.remove(get(buffer));
   destroy_handle(buffer, callbacks);
 }
 
 void get_requirements2(VkDevice, const VkBufferMemoryRequirementsInfo2& info, VkMemoryRequirements2& requirements) {
-  state_requirements(get(info.buffer).size, Pose::current().buffers, requirements);
+  state_requirements(get(info.buffer).size, needs_of(get(info.buffer).flags), requirements);
 }
 
 void get_requirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements& requirements) {
@@ -25,7 +29,7 @@ void get_requirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements& re
 }
 
 void predict_requirements(VkDevice, const VkDeviceBufferMemoryRequirements& info, VkMemoryRequirements2& requirements) {
-  state_requirements(info.pCreateInfo->size, Pose::current().buffers, requirements);
+  state_requirements(info.pCreateInfo->size, needs_of(info.pCreateInfo->flags), requirements);
 }
 
 void bind(Device& device, Buffer& buffer, Ref<DeviceMemory> memory, VkDeviceSize offset) {
@@ -57,10 +61,13 @@ VkDeviceAddress get_address(Device& device, const VkBufferDeviceAddressInfo& inf
 
 }  // namespace
 
-Buffer::Buffer(const VkBufferCreateInfo& info) : size(info.size), usage(info.usage) {
-  if (info.flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)
-    throw Error("sparse buffers are not supported; use another driver");
+Buffer::Buffer(Device& device, const VkBufferCreateInfo& info) : flags(info.flags), size(info.size), usage(info.usage) {
   if (size > kMaxResourceBytes) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
+  if (!(flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT)) return;
+
+  const auto space = std::make_shared<DeviceMemory>(size);
+  space->address = device.addresses.reserve();
+  executor::bind(device, *this, space, 0);
 }
 
 std::span<std::byte> Buffer::range(VkDeviceSize offset, VkDeviceSize count) const {

@@ -8,7 +8,7 @@
 namespace reprise::executor {
 
 struct Buffer {
-  explicit Buffer(const VkBufferCreateInfo& info);
+  Buffer(Device& device, const VkBufferCreateInfo& info);
 
   // As much of a range as is inside.
   std::span<std::byte> part(VkDeviceSize offset, VkDeviceSize count = VK_WHOLE_SIZE) const {
@@ -24,11 +24,12 @@ struct Buffer {
     return value;
   }
 
+  const VkBufferCreateFlags flags;
   const VkDeviceSize size;
   const VkBufferUsageFlags usage;
   bool is_watched = false;  // texel by texel
 
-  // Once it is bound.
+  // Once it is bound. A sparse buffer is bound from the start, to an address space of its own.
   Ref<DeviceMemory> memory;
   std::span<std::byte> bytes;
   uint64_t address = 0;

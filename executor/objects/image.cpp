@@ -19,8 +19,8 @@ VkFormat twin_of(VkFormat format) {
 }
 
 void check_shape(const VkImageCreateInfo& info) {
-  if (info.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT)
-    throw Error("sparse images are not supported; use another driver");
+  if (info.flags & VK_IMAGE_CREATE_SPARSE_RESIDENCY_BIT)
+    throw Error("partly resident images are not supported; use another driver");
   if (image_features(info.format) == 0)
     throw Error("an image cannot have {}; use another driver", format::name_of(info.format));
   if (!std::has_single_bit<uint32_t>(info.samples) || !(info.samples & kSampleCounts)) {
@@ -96,6 +96,11 @@ Image::Image(const VkImageCreateInfo& info)
   if (is_block_compressed(format)) add_plane(info, decoded_format(format), format);
   if (twin_of(format) && (flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
     add_plane(info, decoded_format(twin_of(format)), twin_of(format));
+
+  if (flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) {
+    needs = sparse_needs(needs);
+    bind(std::make_shared<DeviceMemory>(size), 0);
+  }
 }
 
 // A level has room for whole blocks of 4x4 texels, since drawing and decoding go by those.

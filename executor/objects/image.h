@@ -23,6 +23,8 @@ struct Image {
   explicit Image(const VkImageCreateInfo& info);
 
   void bind(Ref<DeviceMemory> memory, VkDeviceSize offset);
+  // A sparse image is bound from the start, to an address space of its own.
+  const Ref<DeviceMemory>& memory() const { return memory_; }
 
   // What a copy of this aspect moves.
   const Plane& stored(VkImageAspectFlags aspect) const;

@@ -1,7 +1,5 @@
 #include "executor/objects/memory.h"
 
-#include <sys/mman.h>
-
 #include <cstring>
 
 #include "executor/api/chain.h"
@@ -46,25 +44,25 @@ void get_importable_types(VkDevice, VkExternalMemoryHandleTypeFlagBits type, con
   }
 }
 
+void export_memory(VkDevice, const VkMemoryGetFdInfoKHR& info, int& descriptor) {
+  descriptor = get(info.memory).file.export_descriptor();
+}
+
+// It is not for opaque descriptors, and we have no others.
+VkResult get_descriptor_properties(VkDevice, VkExternalMemoryHandleTypeFlagBits, int, VkMemoryFdPropertiesKHR*) {
+  return VK_ERROR_INVALID_EXTERNAL_HANDLE;
+}
+
+// A tile of an image touches a small page in each of its rows. Only shared pages can be mapped twice, and they are
+// small.
+Pages::Kind kind_of_pages(const Device& device, VkMemoryPropertyFlags flags) {
+  if (device.binds_sparsely) return Pages::Kind::kAliasable;
+  return flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT ? Pages::Kind::kSmall : Pages::Kind::kHuge;
+}
+
 }  // namespace
 
-Pages::Pages(size_t bytes, bool is_for_device_alone) {
-  void* first = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (first == MAP_FAILED) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
-  first_ = {static_cast<std::byte*>(first), Unmap{bytes}};
-  // A tile of an image touches a small page in each of its rows.
-  if (is_for_device_alone) madvise(first, bytes, MADV_HUGEPAGE);
-}
-
-void Pages::Unmap::operator()(std::byte* first) const {
-  munmap(first, bytes);
-}
-
-void Pages::discard() const {
-  if (first_) madvise(first_.get(), first_.get_deleter().bytes, MADV_DONTNEED);
-}
-
-DeviceMemory::DeviceMemory(VkDeviceSize size) : own_(size, true) {
+DeviceMemory::DeviceMemory(VkDeviceSize size) : own_(size, Pages::Kind::kHuge) {
   bytes_ = {own_.data(), size};
 }
 
@@ -78,16 +76,26 @@ DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) {
   flags = Pose::current().memory_types[info.memoryTypeIndex];
 
   const auto* imported = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
+  const auto* exported = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
+  const auto* opened = find_in_chain<VkImportMemoryFdInfoKHR>(info.pNext);
+  if (opened && opened->handleType != 0) {
+    if (opened->handleType != VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)
+      throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
+    file = SharedFile(opened->fd, size);
+  } else if (exported && (exported->handleTypes & VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT)) {
+    file = SharedFile(size);
+  }
+
   if (imported && imported->handleType != 0) {
     if (!imported->pHostPointer || needs_flushes(flags)) throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
     bytes_ = {static_cast<std::byte*>(imported->pHostPointer), size};
   } else {
-    own_ = Pages(size, !(flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT));
+    own_ = file ? Pages(size, file.descriptor()) : Pages(size, kind_of_pages(device, flags));
     bytes_ = {own_.data(), size};
   }
   if (needs_flushes(flags)) {
-    host_copy_ = Pages(size, false);
-    last_synchronized_ = Pages(size, false);
+    host_copy_ = Pages(size, Pages::Kind::kSmall);
+    last_synchronized_ = Pages(size, Pages::Kind::kSmall);
   }
 
   std::atomic<VkDeviceSize>& usage = device.heap_usage[heap_of(flags)];
@@ -96,6 +104,23 @@ DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) {
     throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
   }
   address = device.addresses.reserve();
+  if (opened && opened->handleType != 0) close(opened->fd);
+}
+
+void DeviceMemory::alias(VkDeviceSize offset, VkDeviceSize size, const DeviceMemory* source,
+                         VkDeviceSize source_offset) const {
+  if ((offset | (source ? source_offset : 0)) % kPageBytes != 0) throw invalid("a sparse binding is not aligned");
+  if (source && !source->own_.data()) throw Error("a host pointer cannot be bound sparsely; use another driver");
+
+  // A capture from another device may bind more than the resource takes here.
+  const auto rest_of = [](const Pages& pages, VkDeviceSize from) {
+    return pages.size() - std::min(from, pages.size());
+  };
+  size = align_up(std::min({size, rest_of(own_, offset), source ? rest_of(source->own_, source_offset) : size}),
+                  kPageBytes);
+  if (size == 0 || (source ? own_.alias(offset, size, source->own_, source_offset) : own_.renew(offset, size))) return;
+  throw Error("sparse memory cannot be bound: {}; enable sparseBinding, or raise vm.max_map_count",
+              system_message(errno));
 }
 
 void DeviceMemory::release(Device& device) const {
@@ -144,9 +169,15 @@ void DeviceMemory::check_binding(VkDeviceSize offset, const Pose::Needs& needs) 
   if ((needs.memory_types >> *type & 1) == 0) throw invalid("the resource cannot be in memory of type {}", *type);
 }
 
+Pose::Needs sparse_needs(Pose::Needs needs) {
+  needs.alignment = kSparseBlockBytes;
+  return needs;
+}
+
 void state_requirements(VkDeviceSize size, const Pose::Needs& needs, VkMemoryRequirements2& requirements) {
-  requirements.memoryRequirements = {Pose::current().is_strict() ? align_up(size, needs.alignment) : size,
-                                     needs.alignment, needs.memory_types};
+  const bool is_in_blocks = Pose::current().is_strict() || needs.alignment == kSparseBlockBytes;
+  requirements.memoryRequirements = {is_in_blocks ? align_up(size, needs.alignment) : size, needs.alignment,
+                                     needs.memory_types};
   if (auto* dedicated = find_output<VkMemoryDedicatedRequirements>(requirements.pNext)) {
     *dedicated = {dedicated->sType, dedicated->pNext, VK_FALSE, VK_FALSE};
   }
@@ -161,6 +192,8 @@ const Entries kMemoryEntries = {
     REPRISE_ENTRY(vkInvalidateMappedMemoryRanges, for_each_range<&DeviceMemory::invalidate>),
     REPRISE_ENTRY(vkGetDeviceMemoryCommitment, get_commitment),
     REPRISE_ENTRY(vkGetMemoryHostPointerPropertiesEXT, get_importable_types),
+    REPRISE_ENTRY(vkGetMemoryFdKHR, export_memory),
+    REPRISE_ENTRY(vkGetMemoryFdPropertiesKHR, get_descriptor_properties),
     REPRISE_NOTHING_TO_DO(vkGetDeviceMemoryOpaqueCaptureAddress),
 };
 

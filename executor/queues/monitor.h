@@ -37,12 +37,19 @@ class Monitor {
     bool has_come = false;
     const auto is_over = [&] { return is_lost || (has_come = is_done()); };
     std::unique_lock lock(mutex_);
-    if (nanoseconds >= kForever) {
-      changed_.wait(lock, is_over);
-    } else if (!is_over() && nanoseconds != 0) {
-      changed_.wait_for(lock, std::chrono::nanoseconds(nanoseconds), is_over);
+    if (!is_over() && nanoseconds != 0) {
+      const Clock::time_point end = Clock::now() + std::chrono::nanoseconds(std::min(nanoseconds, kForever));
+      do {
+        changed_.wait_until(lock, is_polling_ ? std::min(end, Clock::now() + kPollingInterval) : end);
+        if (is_polling_) ++changes_;
+      } while (!is_over() && Clock::now() < end);
     }
     return has_come ? VK_SUCCESS : is_lost ? VK_ERROR_DEVICE_LOST : VK_TIMEOUT;
+  }
+
+  // For when a timeline is shared with another device or process, whose changes wake nobody here.
+  void start_polling() {
+    change([&] { is_polling_ = true; });
   }
 
   // All work ends as soon as it can, and all waits return.
@@ -56,6 +63,10 @@ class Monitor {
   std::atomic<bool> is_lost = false;
 
  private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::microseconds kPollingInterval{500};
+
+  bool is_polling_ = false;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::atomic<uint64_t> changes_ = 0;

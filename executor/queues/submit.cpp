@@ -3,6 +3,7 @@
 #include "executor/api/chain.h"
 #include "executor/api/device.h"
 #include "executor/commands/command_buffer.h"
+#include "executor/queues/sparse.h"
 #include "executor/queues/sync.h"
 
 namespace reprise::executor {
@@ -24,24 +25,37 @@ Submission submission_of(const VkSubmitInfo2& info) {
   return submission;
 }
 
-Submission submission_of(const VkSubmitInfo& info) {
+// Of a VkSubmitInfo or a VkBindSparseInfo.
+template <class Info>
+Submission with_semaphores_of(const Info& info) {
   const auto* chained = find_in_chain<VkTimelineSemaphoreSubmitInfo>(info.pNext);
   const VkTimelineSemaphoreSubmitInfo values = chained ? *chained : VkTimelineSemaphoreSubmitInfo{};
   const auto value_at = [](std::span<const uint64_t> all, uint32_t i) { return i < all.size() ? all[i] : 0; };
 
   Submission submission;
-  for (const VkCommandBuffer commands : elements(info.pCommandBuffers, info.commandBufferCount)) {
-    submission.recordings.push_back(get(commands).finished());
-  }
   for (uint32_t i = 0; i < info.waitSemaphoreCount; ++i) {
     const uint64_t value = value_at(elements(values.pWaitSemaphoreValues, values.waitSemaphoreValueCount), i);
     submission.waits.push_back(point_to_wait_for(info.pWaitSemaphores[i], value));
-    if (info.pWaitDstStageMask) submission.waits.back().stages = info.pWaitDstStageMask[i];
   }
   for (uint32_t i = 0; i < info.signalSemaphoreCount; ++i) {
     const uint64_t value = value_at(elements(values.pSignalSemaphoreValues, values.signalSemaphoreValueCount), i);
     submission.signals.push_back(point_to_signal(info.pSignalSemaphores[i], value));
   }
+  return submission;
+}
+
+Submission submission_of(const VkSubmitInfo& info) {
+  Submission submission = with_semaphores_of(info);
+  for (uint32_t i = 0; i < info.waitSemaphoreCount && info.pWaitDstStageMask; ++i)
+    submission.waits[i].stages = info.pWaitDstStageMask[i];
+  for (const VkCommandBuffer commands : elements(info.pCommandBuffers, info.commandBufferCount))
+    submission.recordings.push_back(get(commands).finished());
+  return submission;
+}
+
+Submission submission_of(const VkBindSparseInfo& info) {
+  Submission submission = with_semaphores_of(info);
+  submission.recordings = {record_binds(info)};
   return submission;
 }
 
@@ -53,7 +67,7 @@ VkResult submit(Queue& queue, uint32_t count, const Info* infos, VkFence fence) 
     for (const Info& info : elements(infos, count)) submissions.push_back(submission_of(info));
     if (fence) {
       if (submissions.empty()) submissions.emplace_back();
-      submissions.back().signals.push_back({share(fence), 1});
+      submissions.back().signals.push_back({get(fence).payload(), 1});
     }
     queue.submit(std::move(submissions));
   } catch (...) {
@@ -68,17 +82,13 @@ VkResult wait_idle(const Queue& queue) {
   return queue.device.wait(Monitor::kForever, [&] { return queue.is_idle(); });
 }
 
-void bind_sparse(VkQueue, uint32_t, const VkBindSparseInfo*, VkFence) {
-  throw invalid("no queue can bind sparse memory");
-}
-
 }  // namespace
 
 const Entries kSubmitEntries = {
     REPRISE_ENTRY(vkQueueSubmit, submit<VkSubmitInfo>),
     REPRISE_ENTRY(vkQueueSubmit2, submit<VkSubmitInfo2>),
     REPRISE_ENTRY(vkQueueWaitIdle, wait_idle),
-    REPRISE_ENTRY(vkQueueBindSparse, bind_sparse),
+    REPRISE_ENTRY(vkQueueBindSparse, submit<VkBindSparseInfo>),
 };
 
 }  // namespace reprise::executor

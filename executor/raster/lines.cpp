@@ -77,7 +77,7 @@ void Setup::fill_band(const Shape& shape, const Corner& a, const Corner& b, doub
 
   std::array corners = {moved(a, -x, -y), moved(a, x, y), moved(b, -x, -y), moved(b, x, y)};
   for (int i = 0; i < 4 && is_smooth; ++i) corners[i].interpolants[kThirdWeightOverW] = i % 2 ? half : -half;
-  fill_quadrilateral(shape, corners);
+  fill_quadrilateral(shape, scissor_in_viewport_, corners);
 }
 
 // The diamond-exit rule picks the columns, and two parallel edges pick the pixels in each.
@@ -108,7 +108,8 @@ void Setup::fill_columns(const Shape& shape, const Corner& a, const Corner& b) {
   for_each_dash((column_at(b) - column_at(a)) * step, [&](double from, double to) {
     const int32_t first = column_at(a) + (step > 0 ? static_cast<int32_t>(from) : 1 - static_cast<int32_t>(to));
     const int32_t last = first + static_cast<int32_t>(to - from) - 1;
-    const Box box = scissor_.within(is_steep ? Box{lowest, first, highest, last} : Box{first, lowest, last, highest});
+    const Box box =
+        scissor_in_viewport_.within(is_steep ? Box{lowest, first, highest, last} : Box{first, lowest, last, highest});
     Triangle* triangle = box.is_empty() ? nullptr : start_triangle(shape, box, a);
     if (!triangle) return;
 

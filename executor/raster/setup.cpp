@@ -177,12 +177,12 @@ void Setup::fill_square(const Shape& shape, const Corner& centre, float size, bo
     corners[i].interpolants[kSecondWeightOverW] = i % 2 ? centre.interpolants[kInverseW] : 0;
     corners[i].interpolants[kThirdWeightOverW] = i / 2 ? centre.interpolants[kInverseW] : 0;
   }
-  fill_quadrilateral(shape, corners);
+  fill_quadrilateral(shape, scissor_, corners);
 }
 
-void Setup::fill_quadrilateral(const Shape& shape, const std::array<Corner, 4>& corners) {
+void Setup::fill_quadrilateral(const Shape& shape, const Box& bounds, const std::array<Corner, 4>& corners) {
   for (int i = 0; i < 2; ++i)
-    fill(shape, scissor_, corners[i], corners[i + 1], corners[i + 2],
+    fill(shape, bounds, corners[i], corners[i + 1], corners[i + 2],
          area_of(corners[i], corners[i + 1], corners[i + 2]));
 }
 

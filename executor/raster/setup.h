@@ -83,7 +83,7 @@ class Setup {
 
   void fill_square(const Shape& shape, const Corner& centre, float size, bool has_coordinates);
   // The corners are in the order of a strip.
-  void fill_quadrilateral(const Shape& shape, const std::array<Corner, 4>& corners);
+  void fill_quadrilateral(const Shape& shape, const Box& bounds, const std::array<Corner, 4>& corners);
   void fill(const Shape& shape, const Box& bounds, const Corner& a, const Corner& b, const Corner& c, int64_t area);
   // Null if it is in no layer. Its edges and gradients are left to the caller.
   Triangle* start_triangle(const Shape& shape, const Box& box, const Corner& origin);

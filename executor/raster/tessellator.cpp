@@ -26,15 +26,11 @@ class Cuts {
     if (spacing == Spacing::kEqual) level = static_cast<float>(count_);
     if (spacing != Spacing::kEqual && count_ % 2 != (spacing == Spacing::kOdd)) ++count_;
 
-    // The two short segments are in the middle, or on either side of the middle one. They never vanish.
+    // The two short segments are in the middle, or on either side of the middle one.
     const double length = kWholeEdge / double{level};
     const int half = count_ / 2;
     for (int i = 1; i < half; ++i) places_[i] = static_cast<int32_t>(std::lround(i * length));
-    if (half > 0) {
-      const int32_t middle = count_ % 2 == 0 ? kWholeEdge / 2 : std::lround((kWholeEdge - length) / 2);
-      places_[half] = std::max(middle, count_ % 2 == 0 ? 0 : places_[half - 1] + kShortest);
-      if (half > 1) places_[half - 1] = std::min(places_[half - 1], places_[half] - kShortest);
-    }
+    if (half > 0) places_[half] = count_ % 2 == 0 ? kWholeEdge / 2 : std::lround((kWholeEdge - length) / 2);
     for (int i = half + 1; i <= count_; ++i) places_[i] = kWholeEdge - places_[count_ - i];
   }
 
@@ -42,8 +38,6 @@ class Cuts {
   int32_t operator[](int index) const { return places_[index]; }
 
  private:
-  static constexpr int32_t kShortest = 16;
-
   int count_;
   std::array<int32_t, kMaxTessellationLevel + 1> places_{};
 };
@@ -103,7 +97,12 @@ class Subdivision {
     for (int y = 1; y <= rows; ++y) {
       for (int x = 1; x <= columns; ++x) {
         add_point(across[x], down[y]);
-        if (x > 1 && y > 1) add_cell(at(x - 1, y - 1), at(x, y - 1), at(x, y), at(x - 1, y));
+        if (x == 1 || y == 1) continue;
+
+        // Each cell is split towards the centre.
+        std::array cell = {at(x - 1, y - 1), at(x, y - 1), at(x, y), at(x - 1, y)};
+        if ((2 * x <= across.count()) != (2 * y <= down.count())) std::ranges::rotate(cell, cell.begin() + 1);
+        add_cell(cell[0], cell[1], cell[2], cell[3]);
       }
     }
 

@@ -27,6 +27,7 @@ struct CapturedPrimitives {
 struct TransformFeedback {
   struct Buffer {
     std::span<std::byte> bytes;
+    uint64_t resumed_at = 0;
     uint64_t written = 0;
   };
 

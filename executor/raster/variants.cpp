@@ -95,7 +95,7 @@ void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
   if (shader->writes_memory || draw.program->fragment.watched_as != 0 || shader->writes(spv::BuiltInFragDepth) ||
       shader->writes(spv::BuiltInFragStencilRefEXT) || shader->reads(spv::BuiltInSampleMask)) {
     late = all;
-  } else if (!changes_coverage || !all.writes()) {
+  } else if (!(changes_coverage || shader->reads_attachments) || !all.writes()) {
     early = all;
   } else {
     late = all;

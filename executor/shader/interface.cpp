@@ -18,9 +18,9 @@ bool has_doubles(const Module& module, const Type& type) {
 bool is_for_patch(const Module& module, SpirvId variable) {
   const Type* type = &module.pointee_of(variable);
   while (type->is_array()) type = &module.type(type->element);
-  const auto built_in = module.decoration(variable, spv::DecorationBuiltIn);
-  return built_in == spv::BuiltInTessLevelOuter || built_in == spv::BuiltInTessLevelInner ||
-         module.decoration(variable, spv::DecorationPatch) || module.decoration(type->id, spv::DecorationPatch, 0);
+  if (const auto built_in = module.decoration(variable, spv::DecorationBuiltIn))
+    return built_in == spv::BuiltInTessLevelOuter || built_in == spv::BuiltInTessLevelInner;
+  return module.decoration(variable, spv::DecorationPatch) || module.decoration(type->id, spv::DecorationPatch, 0);
 }
 
 bool shares_variables(spv::ExecutionModel model, spv::StorageClass storage) {
@@ -37,7 +37,8 @@ bool is_for_vertices(const Module& module, SpirvId variable) {
 
 // A bit for each member of a block that the shader may touch. `depth` is the place of a member's index in a chain.
 uint64_t find_used_members(const Module& module, SpirvId variable, size_t depth) {
-  if (module.definition(variable).operands.size() > 1) return UINT64_MAX;
+  if (module.definition(variable).operands.size() > 1 || module.execution_mode(spv::ExecutionModeXfb))
+    return UINT64_MAX;
 
   uint64_t members = 0;
   for (const Instruction& instruction : module.body()) {

@@ -88,7 +88,7 @@ void add_passes(spvtools::Optimizer& optimizer, const ShaderSource& source) {
       .RegisterPass(CreateLocalAccessChainConvertPass())
       .RegisterPass(CreateSSARewritePass())
       .RegisterPass(CreateDeadBranchElimPass())
-      .RegisterPass(CreateAggressiveDCEPass())
+      .RegisterPass(CreateAggressiveDCEPass(/*preserve_interface=*/true))
       .RegisterPass(CreateBlockMergePass());
 }
 

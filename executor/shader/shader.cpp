@@ -102,21 +102,21 @@ std::vector<SpirvId> find_variables(const Module& module) {
       if (module.definition(id).op == spv::OpVariable) variables.insert(id);
     }
   }
-  // An output with an initializer is written without being named.
-  for (const Instruction& instruction : module.globals()) {
-    if (instruction.op == spv::OpVariable && instruction[0] == spv::StorageClassOutput &&
-        instruction.operands.size() > 1) {
-      variables.insert(instruction.result);
-    }
+
+  // An output with an initializer is written without being named, and one that is captured takes its room regardless.
+  const bool captures = module.execution_mode(spv::ExecutionModeXfb) != nullptr;
+  for (const SpirvId id : std::ranges::find(module.globals(), spv::OpEntryPoint, &Instruction::op)->used) {
+    const Instruction& declaration = module.definition(id);
+    const bool is_output = declaration.op == spv::OpVariable && declaration[0] == spv::StorageClassOutput;
+    if (is_output && (captures || declaration.operands.size() > 1)) variables.insert(id);
   }
   return {variables.begin(), variables.end()};
 }
 
-bool is_readable(const Module& module, SpirvId variable) {
-  const Type* type = &module.pointee_of(variable);
-  if (type->is_array()) type = &module.type(type->element);
-  if (type->op == spv::OpTypeImage) return module.definition(type->id)[1] != spv::DimSubpassData;
-  return type->op != spv::OpTypeSampler;
+// Of a variable, or of its elements.
+const Type& resource_type(const Module& module, SpirvId variable) {
+  const Type& type = module.pointee_of(variable);
+  return type.is_array() ? module.type(type.element) : type;
 }
 
 void measure_variables(Shader& shader) {
@@ -131,7 +131,10 @@ void measure_variables(Shader& shader) {
 
     if (const auto binding = module.decoration(variable, spv::DecorationBinding)) {
       shader.bindings.push_back({module.decoration(variable, spv::DecorationDescriptorSet).value_or(0), *binding});
-      if (is_readable(module, variable)) shader.readable_bindings.push_back(shader.bindings.back());
+      const Type& type = resource_type(module, variable);
+      const bool is_attachment = type.op == spv::OpTypeImage && module.definition(type.id)[1] == spv::DimSubpassData;
+      shader.reads_attachments |= is_attachment;
+      if (!is_attachment && type.op != spv::OpTypeSampler) shader.readable_bindings.push_back(shader.bindings.back());
     }
   }
 

@@ -31,6 +31,7 @@ struct Shader {
   std::vector<BindingName> readable_bindings;  // those that are not input attachments or samplers
 
   bool discards = false;
+  bool reads_attachments = false;
   bool has_barrier = false;
   bool uses_addresses = false;
   bool writes_memory = false;  // that outlives it

@@ -129,7 +129,7 @@ void Sampling::add_level(const Variables& sums, Value index, Value weight) const
   const Level level = call_.level(index);
   const auto add = [&](const Color& color, Value share) {
     for (int i = 0; i < 4; ++i) {
-      if (color[i].is_constant()) continue;
+      if (i > 0 && color[i].is_constant()) continue;
       if (key_.reduction) {
         sums[i].set(select(share > 0, reduce(key_, sums[i].get(), color[i]), sums[i].get()));
         continue;
@@ -174,7 +174,9 @@ Color Sampling::sample() {
   }
   const Variables sums(starts);
   if (blends_levels) {
-    const Value fraction = level - to_float(finer);
+    Value fraction = level - to_float(finer);
+    // In 256ths the two weights add up to exactly 1, and so do comparisons that all pass.
+    if (key_.compares) fraction = floor(fraction * Footprint::kOne) * (1.0f / Footprint::kOne);
     const Value coarser = finer + convert_unsigned(Kind::kInt32, fraction > 0);
     repeat(select(mask_of(fraction > 0) != 0, 2, 1), [&](Value turn) {
       add_level(sums, select(turn == 0, finer, coarser), select(turn == 0, 1 - fraction, fraction));

@@ -33,16 +33,16 @@ struct Swapchain {
   void show(const Surface& image);
 
   const VkExtent2D size_;
-  const std::optional<XWindow> window_;
+  const Ref<const WindowSurface> window_;
   std::atomic<VkResult> status_ = VK_SUCCESS;
   uint32_t next_ = 0;
 
   std::mutex painting_;  // several queues may present
-  std::optional<XPainter> painter_;
+  std::unique_ptr<Painter> painter_;
 };
 
 Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info)
-    : size_(info.imageExtent), window_(get(info.surface).window) {
+    : size_(info.imageExtent), window_(share(info.surface)) {
   constexpr uint32_t kMostImages = 64;
   if (info.oldSwapchain) get(info.oldSwapchain).status_ = VK_ERROR_OUT_OF_DATE_KHR;
   if (info.imageFormat != VK_FORMAT_B8G8R8A8_UNORM && info.imageFormat != VK_FORMAT_B8G8R8A8_SRGB)
@@ -62,7 +62,7 @@ Swapchain::Swapchain(Device& device, const VkSwapchainCreateInfoKHR& info)
     image->bind(member.memory, 0);
     member.image.reset(make_handle<VkImage>(device.allocator, image));
   }
-  if (window_) painter_.emplace(*window_, size_);
+  painter_ = window_->make_painter(size_);
 }
 
 Swapchain::Member& Swapchain::member(uint32_t index) {
@@ -71,8 +71,8 @@ Swapchain::Member& Swapchain::member(uint32_t index) {
 }
 
 VkResult Swapchain::acquire(Device& device, uint64_t timeout, uint32_t& index) {
-  if (window_ && status_ == VK_SUCCESS) {
-    const VkExtent2D now = window_->size();
+  if (status_ == VK_SUCCESS) {
+    const VkExtent2D now = window_->size().value_or(size_);
     if (now.width != size_.width || now.height != size_.height) status_ = VK_ERROR_OUT_OF_DATE_KHR;
   }
   if (status_ != VK_SUCCESS) return status_;
@@ -137,8 +137,8 @@ VkResult acquire_image(Device& device, Swapchain& swapchain, uint64_t timeout, V
   const VkResult result = swapchain.acquire(device, timeout, index);
   if (result != VK_SUCCESS) return result;
 
-  if (semaphore) device.monitor.set(get(semaphore), point_to_signal(semaphore).value);
-  if (fence) device.monitor.set(*fence, 1);
+  if (semaphore) device.monitor.set(*get(semaphore).payload(), point_to_signal(semaphore).value);
+  if (fence) device.monitor.set(*fence->payload(), 1);
   device.let_work_run();
   return VK_SUCCESS;
 }

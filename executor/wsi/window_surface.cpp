@@ -1,7 +1,11 @@
 #include "executor/wsi/window_surface.h"
 
+#include <cstring>
+
 #include "executor/api/entry.h"
 #include "executor/api/instance.h"
+#include "executor/wsi/wayland_window.h"
+#include "executor/wsi/x_window.h"
 
 namespace reprise::executor {
 namespace {
@@ -9,27 +13,31 @@ namespace {
 constexpr VkSurfaceFormatKHR kSurfaceFormats[] = {{VK_FORMAT_B8G8R8A8_SRGB, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR},
                                                   {VK_FORMAT_B8G8R8A8_UNORM, VK_COLOR_SPACE_SRGB_NONLINEAR_KHR}};
 
-// The X server tells nothing of vertical blanks, so in each mode an image is shown as soon as it is ready.
+// In each mode, an image is shown as soon as it is ready.
 constexpr VkPresentModeKHR kPresentModes[] = {VK_PRESENT_MODE_IMMEDIATE_KHR, VK_PRESENT_MODE_MAILBOX_KHR,
                                               VK_PRESENT_MODE_FIFO_KHR, VK_PRESENT_MODE_FIFO_RELAXED_KHR};
 
-WindowSurface surface_of(const VkXcbSurfaceCreateInfoKHR& info) {
-  return {XWindow{info.connection, info.window}};
+Ref<WindowSurface> surface_of(const VkXcbSurfaceCreateInfoKHR& info) {
+  return std::make_shared<XWindow>(info.connection, info.window);
 }
 
-WindowSurface surface_of(const VkXlibSurfaceCreateInfoKHR& info) {
-  return {XWindow{connection_of(info.dpy), static_cast<xcb_window_t>(info.window)}};
+Ref<WindowSurface> surface_of(const VkXlibSurfaceCreateInfoKHR& info) {
+  return std::make_shared<XWindow>(connection_of(info.dpy), static_cast<xcb_window_t>(info.window));
 }
 
-WindowSurface surface_of(const VkHeadlessSurfaceCreateInfoEXT&) {
-  return {};
+Ref<WindowSurface> surface_of(const VkWaylandSurfaceCreateInfoKHR& info) {
+  return std::make_shared<WaylandWindow>(info.display, info.surface);
+}
+
+Ref<WindowSurface> surface_of(const VkHeadlessSurfaceCreateInfoEXT&) {
+  return std::make_shared<WindowSurface>();
 }
 
 template <class Info>
 void create_surface(const Instance& instance, const Info& info, const VkAllocationCallbacks* callbacks,
                     VkSurfaceKHR& handle) {
   const Allocator allocator = get(instance.physical_device.get()).allocator.or_given(callbacks);
-  handle = make_handle<VkSurfaceKHR>(allocator, std::make_shared<WindowSurface>(surface_of(info)));
+  handle = make_handle<VkSurfaceKHR>(allocator, surface_of(info));
 }
 
 void destroy_surface(VkInstance, VkSurfaceKHR handle, const VkAllocationCallbacks* callbacks) {
@@ -38,7 +46,7 @@ void destroy_surface(VkInstance, VkSurfaceKHR handle, const VkAllocationCallback
 
 // Every queue can present.
 void get_support(VkPhysicalDevice, uint32_t, const WindowSurface& surface, VkBool32& is_supported) {
-  is_supported = !surface.window || surface.window->can_show_images();
+  is_supported = surface.can_show_images();
 }
 
 VkBool32 get_xcb_support(VkPhysicalDevice, uint32_t, xcb_connection_t* connection, xcb_visualid_t visual) {
@@ -47,6 +55,11 @@ VkBool32 get_xcb_support(VkPhysicalDevice, uint32_t, xcb_connection_t* connectio
 
 VkBool32 get_xlib_support(VkPhysicalDevice, uint32_t, Display* display, VisualID visual) {
   return can_show_images(connection_of(display), visual);
+}
+
+// Every compositor takes our pixels.
+VkBool32 get_wayland_support(VkPhysicalDevice, uint32_t, wl_display*) {
+  return VK_TRUE;
 }
 
 void get_capabilities(VkPhysicalDevice, const WindowSurface& surface, VkSurfaceCapabilitiesKHR& capabilities) {
@@ -61,8 +74,8 @@ void get_capabilities(VkPhysicalDevice, const WindowSurface& surface, VkSurfaceC
                   .supportedUsageFlags = VK_IMAGE_USAGE_TRANSFER_SRC_BIT | VK_IMAGE_USAGE_TRANSFER_DST_BIT |
                                          VK_IMAGE_USAGE_SAMPLED_BIT | VK_IMAGE_USAGE_STORAGE_BIT |
                                          VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT};
-  if (surface.window)
-    capabilities.currentExtent = capabilities.minImageExtent = capabilities.maxImageExtent = surface.window->size();
+  if (const std::optional<VkExtent2D> size = surface.size())
+    capabilities.currentExtent = capabilities.minImageExtent = capabilities.maxImageExtent = *size;
 }
 
 void get_capabilities2(VkPhysicalDevice device, const VkPhysicalDeviceSurfaceInfo2KHR& info,
@@ -85,7 +98,7 @@ VkResult list_modes(VkPhysicalDevice, VkSurfaceKHR, uint32_t& count, VkPresentMo
 }
 
 VkResult list_rectangles(VkPhysicalDevice, const WindowSurface& surface, uint32_t& count, VkRect2D* rectangles) {
-  const VkRect2D whole[] = {{{}, surface.window ? surface.window->size() : VkExtent2D{kMaxImageSize, kMaxImageSize}}};
+  const VkRect2D whole[] = {{{}, surface.size().value_or(VkExtent2D{kMaxImageSize, kMaxImageSize})}};
   return enumerate(whole, count, rectangles);
 }
 
@@ -99,7 +112,14 @@ void get_group_modes(VkDevice, VkSurfaceKHR, VkDeviceGroupPresentModeFlagsKHR& m
 
 }  // namespace
 
+void Painter::pack_rows(const Surface& image, std::byte* packed) {
+  const size_t row_bytes = image.extent.width * kPixelBytes;
+  for (uint32_t y = 0; y < image.extent.height; ++y) std::memcpy(packed + y * row_bytes, image.at(0, y, 0), row_bytes);
+}
+
 const Entries kSurfaceEntries = {
+    REPRISE_ENTRY(vkCreateWaylandSurfaceKHR, create_surface<VkWaylandSurfaceCreateInfoKHR>),
+    REPRISE_ENTRY(vkGetPhysicalDeviceWaylandPresentationSupportKHR, get_wayland_support),
     REPRISE_ENTRY(vkCreateXcbSurfaceKHR, create_surface<VkXcbSurfaceCreateInfoKHR>),
     REPRISE_ENTRY(vkCreateXlibSurfaceKHR, create_surface<VkXlibSurfaceCreateInfoKHR>),
     REPRISE_ENTRY(vkCreateHeadlessSurfaceEXT, create_surface<VkHeadlessSurfaceCreateInfoEXT>),

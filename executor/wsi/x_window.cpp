@@ -16,8 +16,6 @@ extern "C" xcb_connection_t* XGetXCBConnection(Display* display);  // NOLINT(rea
 namespace reprise::executor {
 namespace {
 
-constexpr size_t kPixelBytes = 4;
-
 struct FreeReply {
   void operator()(void* reply) const { std::free(reply); }
 };
@@ -47,10 +45,24 @@ xcb_get_geometry_reply_t geometry_of(const XWindow& window) {
   return *await(xcb_get_geometry_reply, window.connection, xcb_get_geometry(window.connection, window.id));
 }
 
-void pack_rows(const Surface& image, std::byte* packed) {
-  const size_t row_bytes = image.extent.width * kPixelBytes;
-  for (uint32_t y = 0; y < image.extent.height; ++y) std::memcpy(packed + y * row_bytes, image.at(0, y, 0), row_bytes);
-}
+// Through memory that it shares with the server, or else through the connection.
+class XPainter final : public Painter {
+ public:
+  XPainter(const XWindow& window, VkExtent2D size);
+  ~XPainter() override;
+
+  void show(const Surface& image) override;
+
+ private:
+  void share_memory(size_t bytes);
+  void send(const Surface& image) const;
+
+  const XWindow window_;
+  uint8_t depth_;
+  uint32_t context_;
+  uint32_t segment_ = 0;
+  std::byte* shared_ = nullptr;
+};
 
 }  // namespace
 
@@ -70,14 +82,18 @@ bool can_show_images(xcb_connection_t* connection, xcb_visualid_t visual) {
   return false;
 }
 
-VkExtent2D XWindow::size() const {
+std::optional<VkExtent2D> XWindow::size() const {
   const xcb_get_geometry_reply_t geometry = geometry_of(*this);
-  return {geometry.width, geometry.height};
+  return VkExtent2D{geometry.width, geometry.height};
 }
 
 bool XWindow::can_show_images() const {
   const auto attributes = await(xcb_get_window_attributes_reply, connection, xcb_get_window_attributes(connection, id));
   return executor::can_show_images(connection, attributes->visual);
+}
+
+std::unique_ptr<Painter> XWindow::make_painter(VkExtent2D size) const {
+  return std::make_unique<XPainter>(*this, size);
 }
 
 XPainter::XPainter(const XWindow& window, VkExtent2D size)

@@ -1,4 +1,5 @@
-// What a draw or a dispatch has really touched. The executor finds it, and the analysis takes it in place of a guess.
+// What a draw, a dispatch or a run of transform feedback has really touched. The executor finds it, and the analysis
+// takes it in place of a guess.
 #pragma once
 
 #include <optional>
@@ -15,6 +16,7 @@ struct Imprint {
     kAddress,     // from the start of the buffer at `address`
     kVertices,    // from the bound offset of `binding`
     kIndices,     // from the bound offset
+    kCaptured,    // from the bound offset of the transform feedback buffer `binding`
     kArguments,   // from the start of the indirect buffer
   };
   enum class Action : uint8_t { kRead, kAtomic, kWrite };

@@ -136,6 +136,7 @@ struct RecordType {
     kQuery = 4,  // vkGet*, vkEnumerate*: it creates nothing, and may return one handle many times
     kDestroys = 8,
     kOutputsSurviveErrors = 16,
+    kHasFootprint = 32,  // only running it tells what it touches
   };
 
   RecordId id;

@@ -24,9 +24,11 @@ _DEVICE_HANDLES = ("VkDevice", "VkQueue", "VkCommandBuffer")
 
 def _traits(record: Record) -> list[str]:
     name = record.name
+    runs_shaders = name.startswith(("vkCmdDraw", "vkCmdDispatch", "vkCmdSubpassShading"))
     tests = {
         "Recording": name.startswith("vkCmd"),
-        "RunsShaders": name.startswith(("vkCmdDraw", "vkCmdDispatch", "vkCmdSubpassShading")),
+        "RunsShaders": runs_shaders,
+        "HasFootprint": runs_shaders or name == "vkCmdEndTransformFeedbackEXT",
         "Query": name.startswith(rules.RETRIEVING_PREFIXES),
         "Destroys": any("Destroyed" in member.roles for member in record.layout.fields),
         "OutputsSurviveErrors": name in rules.OUTPUTS_SURVIVE_ERRORS,

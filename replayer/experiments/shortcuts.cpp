@@ -52,7 +52,7 @@ void Shortcuts::add(Shortcut shortcut) {
 }
 
 bool is_worth_a_shortcut(const format::Capture& capture, const format::Capture* from, uint64_t frame) {
-  // A snapshot has neither sparse bindings nor the results of queries.
+  // A snapshot has neither the tiles of sparse images nor the results of queries.
   const bool loses_state =
       uses(capture, format::RecordId::vkQueueBindSparse) || uses(capture, format::RecordId::vkCmdCopyQueryPoolResults);
   return !loses_state && frame >= (from ? *from : capture).first_frame() + kLeastFrames;

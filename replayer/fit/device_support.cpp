@@ -100,9 +100,10 @@ bool DeviceSupport::is_enabled(std::string_view provider) const {
 void DeviceSupport::require(const format::Requirement& requirement) {
   if (requirement.kind == format::RequirementKind::kFormat) require_format(static_cast<VkFormat>(requirement.number));
   require_provider(requirement);
+  const std::string_view name = format::or_empty(requirement.name);
+  binds_sparsely_ |= name.ends_with("_CREATE_SPARSE_BINDING_BIT");
   if (is_same_driver_) return;
 
-  const std::string_view name = format::or_empty(requirement.name);
   const std::vector<std::string_view> features = format::split_providers(format::features_for(name));
   if (!features.empty() && std::ranges::none_of(features, [&](std::string_view each) { return has_feature(each); })) {
     lacking_.emplace_back(features.front());
@@ -199,6 +200,8 @@ void DeviceSupport::fit_features(VkDeviceCreateInfo& info) {
   instance_.table.vkGetPhysicalDeviceFeatures(physical_, &offered);
   limit_features(*features2_type().find("features")->structure, &wanted, &offered);
   for (const auto feature : used_features_) wanted.*feature = offered.*feature;
+  // It costs the executor its huge pages.
+  if (!binds_sparsely_ && extensions_.contains(kReplayExtension)) wanted.sparseBinding = VK_FALSE;
 }
 
 // Returns false if the device knows nothing of the structure.

@@ -57,6 +57,7 @@ class DeviceSupport {
   VkPhysicalDeviceProperties properties_{};
   std::vector<VkExtensionProperties> offered_;
   bool is_same_driver_;
+  bool binds_sparsely_ = false;
 
   std::set<std::string, std::less<>> extensions_;
   std::vector<const char*> extension_names_;

@@ -111,7 +111,7 @@ void Steering::begin_command(const format::Record& record) {
 }
 
 void Steering::end_command(const format::Record& record) {
-  if (course_.footprints && record.type->has(format::RecordType::kRunsShaders))
+  if (course_.footprints && record.type->has(format::RecordType::kHasFootprint))
     functions_.report_footprint(commands_, record.call);
 
   const auto [first, end] = course_.undefined.equal_range(record.call);

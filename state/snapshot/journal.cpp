@@ -203,7 +203,11 @@ void Journal::note_queue_call(const Record& record, format::Bytes encoded, const
     labels_[queue->id].pop_back();
   if (!is_submit(record.id())) return;
 
-  has_sparse_bindings_ |= record.id() == RecordId::vkQueueBindSparse;
+  if (const auto* call = record.get_if<args::vkQueueBindSparse>()) {
+    sparse_queues_[queue->device->id] = queue->id;
+    for (const VkBindSparseInfo& info : elements(call->pBindInfo, call->bindInfoCount))
+      has_bound_tiles_ |= info.imageBindCount != 0;
+  }
   if (queue->is_blocked()) return waiting_.push_back({keep(record, encoded, origin), queue->id, queue->submitted});
 
   for (const HandleSlot& slot : record.handles) {
@@ -219,6 +223,12 @@ void Journal::note_end(const Object& object) {
   Life& life = lives_.at(object.id);
   life.end = ++order_;
   garbage_ += kBytesOfLife + life.birth->bytes.size() / life.birth->outputs.size();
+}
+
+const Resource* Journal::sparse_resource(ObjectId id) const {
+  const Resource* buffer = model_.find<Buffer>(id);
+  const Resource* resource = buffer ? buffer : model_.find<Image>(id);
+  return resource && resource->is_sparse ? resource : nullptr;
 }
 
 void Journal::follow(ObjectSet& objects, bool has_contents) const {
@@ -242,6 +252,9 @@ void Journal::follow(ObjectSet& objects, bool has_contents) const {
 
     reach_through(life->second.birth);
     std::ranges::for_each(life->second.facts, reach_through);
+    if (const Resource* sparse = sparse_resource(life->first)) {
+      for (const Binding& binding : sparse->bindings) reach(binding.memory->id);
+    }
     if (!has_contents) continue;
 
     if (const auto* set = model_.find<DescriptorSet>(life->first)) {

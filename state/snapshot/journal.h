@@ -6,6 +6,7 @@
 #include "format/codec/sink.h"
 #include "state/command_buffer.h"
 #include "state/model.h"
+#include "state/resources.h"
 
 namespace reprise::state {
 
@@ -94,6 +95,8 @@ class Journal {
   void note_queue_call(const format::Record& record, format::Bytes encoded, const Origin& origin);
   void note_end(const Object& object);
 
+  // Null for any other object, and for one that has gone.
+  const Resource* sparse_resource(ObjectId id) const;
   // With `has_contents`, it goes through descriptors and commands. Otherwise it adds what is made by the same calls.
   void follow(ObjectSet& objects, bool has_contents) const;
   ObjectSet all_alive() const;
@@ -106,7 +109,8 @@ class Journal {
   std::vector<WaitingSubmit> waiting_;
   std::map<ObjectId, std::vector<KeptRef>> labels_;     // open ones, by queue
   std::unordered_map<uint32_t, uint32_t> next_stacks_;  // by thread
-  bool has_sparse_bindings_ = false;
+  std::map<ObjectId, ObjectId> sparse_queues_;          // by device: one that has bound memory
+  bool has_bound_tiles_ = false;
   uint64_t order_ = 0;
   size_t garbage_ = 0;  // the bytes of the calls of objects that have died since the last sweep
   size_t garbage_limit_ = 0;

@@ -56,6 +56,7 @@ class Journal::Writing {
   // Returns the ends that must wait for the recordings.
   std::vector<ObjectId> write_lives(const ObjectSet& objects);
   void write_end(ObjectId id);
+  void write_bindings(const Resource& sparse);
   void write_descriptors(const DescriptorSet& set);
   bool is_valid(const Recording& recording, bool is_secondary);
   void write_recording(const Recording& recording);
@@ -95,13 +96,15 @@ void Journal::Writing::write_objects(const Choice& choice) {
   journal_.follow(existing, false);
 
   for (const KeptRef& kept : journal_.preamble_) write(*kept);
-  if (journal_.has_sparse_bindings_)
-    sink_.add_own(format::Loss{"the sparse bindings that were made before its first frame"});
+  if (journal_.has_bound_tiles_)
+    sink_.add_own(format::Loss{"the tiles of partly resident images that were bound before its first frame"});
   const std::vector<ObjectId> late_ends = write_lives(existing);
 
   std::vector<ObjectId> sorted(existing.begin(), existing.end());
   std::ranges::sort(sorted);
   for (const ObjectId id : sorted) {
+    if (const Resource* sparse = journal_.sparse_resource(id); sparse && !sparse->bindings.empty())
+      write_bindings(*sparse);
     if (const auto* set = model_.find<DescriptorSet>(id); set && used.contains(id)) write_descriptors(*set);
   }
 
@@ -163,6 +166,29 @@ void Journal::Writing::write_end(ObjectId id) {
     member.is_in_place() ? format::store(call + member.offset, named) : format::store(call + member.offset, &named);
   }
   write(*type, encoder_.encode(*type, call));
+}
+
+void Journal::Writing::write_bindings(const Resource& sparse) {
+  const auto found = journal_.sparse_queues_.find(sparse.device->id);
+  if (found == journal_.sparse_queues_.end()) return;
+
+  std::vector<VkSparseMemoryBind> binds;
+  for (const auto& [memory, range, offset] : sparse.bindings)
+    binds.push_back({offset, range.size(), as_handle<VkDeviceMemory>(memory->id), range.begin});
+  const auto count = static_cast<uint32_t>(binds.size());
+  const VkSparseBufferMemoryBindInfo buffer{as_handle<VkBuffer>(sparse.id), count, binds.data()};
+  const VkSparseImageOpaqueMemoryBindInfo image{as_handle<VkImage>(sparse.id), count, binds.data()};
+  const bool is_buffer = sparse.type == Buffer::kType;
+  const VkBindSparseInfo info{.sType = VK_STRUCTURE_TYPE_BIND_SPARSE_INFO,
+                              .bufferBindCount = is_buffer,
+                              .pBufferBinds = is_buffer ? &buffer : nullptr,
+                              .imageOpaqueBindCount = !is_buffer,
+                              .pImageOpaqueBinds = is_buffer ? nullptr : &image};
+
+  const args::vkQueueBindSparse bind{as_handle<VkQueue>(found->second), 1, &info};
+  write(format::record_type(bind.kId), encoder_.encode(bind));
+  const args::vkQueueWaitIdle wait{bind.queue};
+  write(format::record_type(wait.kId), encoder_.encode(wait));
 }
 
 // One that names an object which has gone is left unwritten: no shader may use it.

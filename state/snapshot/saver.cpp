@@ -56,12 +56,12 @@ void Saver::save_all(Source& source) {
   // With no queue, no work has ever run.
   for (Object* object : objects) {
     const auto* buffer = object->as<Buffer>();
-    if (!buffer || buffer->bindings.size() != 1 || device_.queues.empty()) continue;
+    if (!buffer || buffer->bindings.empty() || device_.queues.empty()) continue;
 
-    const Binding& binding = buffer->bindings.front();
     RangeSet ranges;
-    for (const Range range : unseen[binding.memory] & Range::of(binding.range.begin, buffer->size))
-      ranges.add(Range::of(range.begin - binding.range.begin, range.size()));
+    for_each_bound(*buffer, {0, buffer->size}, [&](const Memory& memory, Range bound, uint64_t shift) {
+      for (const Range range : unseen[&memory] & bound) ranges.add(Range::of(range.begin - shift, range.size()));
+    });
     save_buffer(*buffer, ranges);
   }
   if (courier_) courier_->run();
@@ -81,8 +81,7 @@ void Saver::save_acquired(const Image& image, VkSemaphore acquired) {
 
 void Saver::save_image(const Image& image, bool with_texels) {
   std::vector<format::PartState> parts = parts_of(image);
-  const bool has_memory =
-      is_in_memory(image) || image.is_for_swapchain || (image.flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT);
+  const bool has_memory = is_in_memory(image) || image.is_for_swapchain || image.is_sparse;
   if (parts.empty() || !has_memory) return;
 
   with_texels &=

@@ -2,6 +2,10 @@ add_executable(reprise-load load/commands.cpp load/copies.cpp load/frame_loop.cp
 target_link_libraries(reprise-load PRIVATE reprise-kit)
 set_target_properties(reprise-load PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+add_executable(reprise-kernel kernels.cpp)
+target_link_libraries(reprise-kernel PRIVATE reprise-executor-harness)
+set_target_properties(reprise-kernel PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
 add_executable(reprise-view-frames view_frames.cpp)
 target_link_libraries(reprise-view-frames PRIVATE reprise-viewer)
 set_target_properties(reprise-view-frames PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

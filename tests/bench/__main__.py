@@ -8,10 +8,10 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from .plan import Plan
+from .plan import WORKLOADS, Plan
 from .processes import BenchError, output_of
 from .report import Result, describe_machine, format_table
-from .rows import ROWS, WORKLOADS
+from .rows import ROWS
 from .tools import Tools
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from .tools import Tools
 
+WORKLOADS = ["cube", "kart", "d3d12", "video", "glmark", "arena"]
 COMMANDS_PER_FRAME = 10_000
 
 # "The same" memory, with room for what the allocator and the scheduler vary from run to run.

@@ -77,7 +77,12 @@ def format_table(results: Sequence[Result]) -> str:
     return "\n".join(lines)
 
 
+def has_avx512() -> bool:
+    return " avx512vl" in Path("/proc/cpuinfo").read_text()
+
+
 def describe_machine() -> str:
     model = re.search(r"^model name\s*: (.+)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE)
     processor = model[1] if model else platform.machine()
-    return f"{processor}, {len(os.sched_getaffinity(0))} cores, Linux {platform.release()}"
+    vectors = "with" if has_avx512() else "without"
+    return f"{processor} {vectors} AVX-512, {len(os.sched_getaffinity(0))} cores, Linux {platform.release()}"

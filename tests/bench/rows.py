@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 
+from .executor import executor, kernels
 from .partial import partial
 from .plan import COMMANDS_PER_FRAME, MEMORY_TARGET, Plan
 from .processes import Command, output_of, peak_bytes, seconds_until, wall_seconds
@@ -18,8 +19,6 @@ VIEW_FRAMES = 1000
 COPIES = 10_000
 
 SIZE_TARGETS = {"kart": 0.8, "glmark": 0.8, "cube": 0.2}
-EXECUTOR_WORKLOADS = ["cube", "kart", "d3d12", "video"]
-WORKLOADS = list(dict.fromkeys([*EXECUTOR_WORKLOADS, *SIZE_TARGETS]))
 
 
 def _time_recorders(tools: Tools, program: Command, frames: int, calls: int) -> list[float]:
@@ -126,28 +125,6 @@ def memory(plan: Plan) -> Iterator[Result]:
         yield Result(title, MEGABYTES, long_peak, short_peak, "a tenth as long", MEMORY_TARGET)
 
 
-def _driver_results(plan: Plan, workload: str) -> Iterator[Result]:
-    tools = plan.tools
-    wall_seconds(tools.recorded(tools.workload(workload)))
-    tools.require_capture()
-
-    def replay_cold_then_warm() -> list[float]:
-        tools.empty_cache()
-        return [wall_seconds(tools.replayed(driver)) for driver in ("executor", "system", "executor", "system")]
-
-    title = f"Replay of {workload} on the executor"
-    our_cold, their_cold, our_warm, their_warm = plan.medians(title, replay_cold_then_warm)
-    tools.discard_captures()
-    yield Result(f"{title}, warm", SECONDS, our_warm, their_warm, "system's driver", 1)
-    yield Result(f"{title}, cold", SECONDS, our_cold, their_cold, "system's driver", None)
-
-
-def executor(plan: Plan) -> Iterator[Result]:
-    for workload in EXECUTOR_WORKLOADS:
-        if workload in plan.workloads:
-            yield from _driver_results(plan, workload)
-
-
 def _check_seconds(plan: Plan, title: str, program: Command) -> float:
     wall_seconds(plan.tools.recorded(program))
     plan.tools.require_capture()
@@ -204,9 +181,8 @@ def _exact_result(plan: Plan, workload: str) -> Result:
 
 
 def exact(plan: Plan) -> Iterator[Result]:
-    for workload in EXECUTOR_WORKLOADS:
-        if workload in plan.workloads:
-            yield _exact_result(plan, workload)
+    for workload in plan.workloads:
+        yield _exact_result(plan, workload)
 
 
 def _view_once(tools: Tools) -> list[float]:
@@ -242,6 +218,7 @@ ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "memory": memory,
     "partial": partial,
     "executor": executor,
+    "kernels": kernels,
     "check": check,
     "exact": exact,
     "view": view,

@@ -39,7 +39,8 @@ class Tools:
     def workload(self, name: str) -> Command:
         folders = {"WORKLOAD_HOME": self.scratch / "home", "WORKLOAD_QUIRKS": self.build / "tests/programs/quirks"}
         environment = {variable: str(folder) for variable, folder in folders.items()}
-        return Command([WORKLOAD_LAUNCHER, name], environment, 128 + signal.SIGKILL if name == "d3d12" else 0)
+        is_killed = name in ("d3d12", "arena")
+        return Command([WORKLOAD_LAUNCHER, name], environment, 128 + signal.SIGKILL if is_killed else 0)
 
     def reprise(self, *arguments: str | Path) -> Command:
         return Command([self.build / "bin" / "reprise", *arguments])
@@ -95,9 +96,16 @@ class Tools:
         }
         return Command(program.words, {**program.environment, **settings})
 
-    def replayed(self, driver: str) -> Command:
-        command = self.reprise("replay", self.capture, "--driver", driver)
-        return Command(command.words, {"REPRISE_CACHE": str(self.cache), "MESA_SHADER_CACHE_DIR": str(self.cache)})
+    def with_cache(self, command: Command, **settings: str) -> Command:
+        caches = {"REPRISE_CACHE": str(self.cache), "MESA_SHADER_CACHE_DIR": str(self.cache)}
+        return Command(command.words, {**command.environment, **caches, **settings})
+
+    def replayed(self, driver: str, capture: Path | None = None) -> Command:
+        return self.with_cache(self.reprise("replay", capture or self.capture, "--driver", driver))
+
+    def kernel(self, driver: str, name: str, repeats: int) -> Command:
+        words = [self.build / "bin" / "reprise-kernel", name, str(repeats)]
+        return self.with_cache(self.reprise("run", "--", *map(str, words)) if driver == "executor" else Command(words))
 
     def empty_cache(self) -> None:
         shutil.rmtree(self.cache, ignore_errors=True)

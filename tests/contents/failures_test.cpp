@@ -67,17 +67,18 @@ TEST(ContentsFailures, WrongLayoutUnderValidation) {
 }
 
 TEST(ContentsFailures, SystemsDriverStandsInForTheExecutor) {
-  const Recorded r(scene("feedback"), "system");
+  const Recorded r(scene("beyond_the_executor"), "system");
   const analysis::StepIndex fill = r.step(vkCmdFillBuffer);
   ContentsRequest request = r.after(fill, {r.history().touches_of(fill).front().region.resource});
 
   const Contents contents = ContentsJob(request).take();
   EXPECT_EQ(words_of(contents), (Words{5, 5}));
   EXPECT_TRUE(contents.device.starts_with("llvmpipe")) << contents.device;
-  EXPECT_NE(contents.fallback.find("VK_EXT_transform_feedback"), std::string::npos) << contents.fallback;
+  EXPECT_NE(contents.fallback.find("VK_EXT_multisampled_render_to_single_sampled"), std::string::npos)
+      << contents.fallback;
 
   request.driver = "executor";
-  EXPECT_TRUE(fails_with(request, "VK_EXT_transform_feedback"));
+  EXPECT_TRUE(fails_with(request, "VK_EXT_multisampled_render_to_single_sampled"));
 }
 
 TEST(ContentsFailures, ExecutorComesFirst) {

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "tests/system/drivers.h"
+#include "tests/system/ranges.h"
 
 namespace reprise::system_tests {
 namespace {
@@ -80,12 +81,7 @@ TEST_F(OnTheExecutor, NoExtensionIsHiddenFromTheProgram) {
 }
 
 TEST_F(OnTheExecutor, ScenariosPassAndVerify) {
-  const std::set<std::string> left_out = {// These ask for what the executor lacks.
-                                          "enables_more_than_it_uses", "ignored_dynamic_blend_attachments",
-                                          "ignored_dynamic_vertex_input", "ignored_states_of_libraries",
-                                          "imported_file_descriptor", "shader_without_module", "strided_multi_draw",
-                                          "wayland_surface",
-                                          // These expect lavapipe's answers.
+  const std::set<std::string> left_out = {// These expect lavapipe's answers.
                                           "chained_outputs", "partly_failed_pipeline_batch", "two_call_queries",
                                           // These leave nothing to replay, or never end.
                                           "instance_only", "wait_to_be_killed"};
@@ -95,12 +91,55 @@ TEST_F(OnTheExecutor, ScenariosPassAndVerify) {
   for (const std::string& name : split_lines(output_of({scenario("--list")}))) {
     if (left_out.contains(name)) continue;
 
-    Command command = capture.record_command(scenario(name), kOnExecutor, x_display());
+    Command command = capture.record_command(scenario(name), kOnExecutor, x_display() + wayland_display());
     command.folder = scratch.path();
     const int status = name.starts_with("crash_") ? 128 + SIGSEGV : name.starts_with("killed_") ? 128 + SIGKILL : 0;
     EXPECT_TRUE(exited(run(command), status));
     EXPECT_TRUE(exited(capture.replay_on_executor({"--verify"}), 0)) << name;
   }
+}
+
+TEST_F(OnTheExecutor, ASnapshotCarriesSparseBindingsAndTheirContents) {
+  const Arguments by_submits = kOnExecutor + Arguments{"--frame-on", "submit"};
+  ASSERT_TRUE(exited(capture.record(program("carry_sparse_blocks"), by_submits), 0));
+  const Capture live(scratch / "live.rpr");
+  ASSERT_TRUE(exited(live.record(program("carry_sparse_blocks"), by_submits + Arguments{"--frames", "4-"}), 0));
+
+  for (const Capture& each : {capture, live, trimmed(capture, "4-", scratch / "trimmed.rpr", "executor")}) {
+    EXPECT_EQ(each.info().at("losses"), Json::array());
+    EXPECT_TRUE(exited(each.replay_on_executor({"--verify"}), 0));
+    EXPECT_TRUE(exited(run({reprise({"check", each.path(), "--exact"})}), 0));
+  }
+}
+
+TEST_F(OnTheExecutor, CheckSeesARaceThroughSparseAliases) {
+  ASSERT_TRUE(exited(capture.record(program("race_through_sparse_aliases"), kOnExecutor), 0));
+  const Outcome outcome = run({reprise({"check", capture.path()})});
+  EXPECT_TRUE(exited(outcome, 1));
+  EXPECT_TRUE(contains(outcome.out, "write-after-write"));
+  EXPECT_TRUE(contains(outcome.out, "(bytes 65536-131071)"));
+}
+
+TEST_F(OnTheExecutor, EveryStageRepeatsItsBitsAndIsCheckedExactly) {
+  ASSERT_TRUE(exited(capture.record(program("race_with_a_geometry_shader"), kOnExecutor), 0));
+  EXPECT_TRUE(exited(capture.replay_on_executor({"--verify"}), 0));
+  EXPECT_TRUE(always_hashes_to(capture, capture.replay_on_executor({"--hashes"}).out));
+
+  const Json finding =
+      Json::parse(run({reprise({"check", capture.path(), "--exact", "--json"})}).out).at("findings").at(0);
+  EXPECT_EQ(finding.at("certainty"), "certain");
+  EXPECT_EQ(finding.at("second").at("stage"), "VK_PIPELINE_STAGE_2_GEOMETRY_SHADER_BIT");
+  EXPECT_EQ(finding.at("resource").at("size"), 12);
+}
+
+TEST_F(OnTheExecutor, WhatTransformFeedbackWroteIsCheckedExactly) {
+  ASSERT_TRUE(exited(capture.record(program("race_with_transform_feedback"), kOnExecutor), 0));
+
+  const Json finding =
+      Json::parse(run({reprise({"check", capture.path(), "--exact", "--json"})}).out).at("findings").at(0);
+  EXPECT_EQ(finding.at("certainty"), "certain");
+  EXPECT_EQ(finding.at("first").at("stage"), "VK_PIPELINE_STAGE_2_TRANSFORM_FEEDBACK_BIT_EXT");
+  EXPECT_EQ(finding.at("resource").at("size"), 6 * 16);
 }
 
 TEST_F(OnTheExecutor, TheDemoUsesThreeFamiliesAndReplaysOnLavapipesOne) {
@@ -182,14 +221,12 @@ TEST_F(FromLavapipe, WhatIsEnabledAndNotUsedIsDropped) {
   EXPECT_EQ(messages(replay), Arguments{});
 }
 
-// A readback comes before either use, so an empty output shows that nothing ran.
+// A readback comes before the use, so an empty output shows that nothing ran.
 TEST_F(FromLavapipe, AllThatIsUsedAndLackingIsListedFirst) {
-  ASSERT_TRUE(exited(capture.record(program("use_geometry_and_statistics")), 0));
+  ASSERT_TRUE(exited(capture.record(program("use_what_the_executor_lacks")), 0));
   ASSERT_TRUE(contains(capture.replay({"--hashes"}).out, "readback 1 "));
-  EXPECT_TRUE(refused(capture.replay_on_executor({"--hashes"}), "geometryShader, pipelineStatisticsQuery", "lacks"));
-
-  record("strided_multi_draw");
-  EXPECT_TRUE(refused(capture.replay_on_executor({"--hashes"}), "VK_EXT_multi_draw", "lacks"));
+  EXPECT_TRUE(
+      refused(capture.replay_on_executor({"--hashes"}), "VK_EXT_multisampled_render_to_single_sampled", "lacks"));
 }
 
 // tests/frozen/README.md says how these were made.

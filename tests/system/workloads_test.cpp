@@ -112,12 +112,9 @@ TEST_P(Workloads, ReplayAddsNoValidationErrorAndTheExecutorAgrees) {
   std::erase_if(added, [&](const std::string& name) { return std::binary_search(own.begin(), own.end(), name); });
   EXPECT_EQ(added, Arguments{});
 
-  // Zink uses extensions that the executor lacks.
-  if (GetParam() == "glmark" || GetParam() == "arena") {
-    EXPECT_TRUE(refused(capture.replay_on_executor({"--hashes"}), "Reprise executor", "lacks what the capture uses"));
-    EXPECT_TRUE(refused(run({reprise({"check", capture.path(), "--exact"})}), "Reprise executor", "lacks what"));
-  } else {
-    EXPECT_TRUE(drivers_agree(capture));
+  EXPECT_TRUE(drivers_agree(capture));
+  // Zink uses extensions that SwiftShader lacks.
+  if (GetParam() != "glmark" && GetParam() != "arena") {
     EXPECT_TRUE(drivers_agree(capture, kSwiftShader));
   }
 
@@ -130,18 +127,30 @@ TEST_P(Workloads, ReplayAddsNoValidationErrorAndTheExecutorAgrees) {
 }
 
 using WorkloadsOnTheExecutor = WorkloadTest;
-INSTANTIATE_TEST_SUITE_P(, WorkloadsOnTheExecutor, testing::Values("cube", "kart", "d3d12", "video"), workload_name);
+INSTANTIATE_TEST_SUITE_P(, WorkloadsOnTheExecutor, testing::Values("cube", "kart", "d3d12", "video", "glmark", "arena"),
+                         workload_name);
 
 // The program finds the cache cold, and its replay finds it warm. kart keeps its anisotropic filter.
 TEST_P(WorkloadsOnTheExecutor, RunLiveAndReplayToTheSameBitsWithEverySetting) {
   const Environment cache{{"REPRISE_CACHE", scratch / "cache"}};
-  const Environment settings{{"WORKLOAD_LIGHT", "1"}, {"WORKLOAD_QUIRKS", std::nullopt}};
+  const Environment settings{
+      {"WORKLOAD_LIGHT", "1"}, {"WORKLOAD_QUIRKS", std::nullopt}, {"WORKLOAD_ARENA_SECONDS", "6"}};
   ASSERT_TRUE(ended_as_usual(record_workload(cache + settings, {"--driver", "executor"})));
 
   const Outcome verification = capture.replay_on_executor({"--verify", "--hashes"}, cache);
   ASSERT_TRUE(exited(verification, 0));
   EXPECT_TRUE(contains(verification.out, GetParam() == "video" ? "readback 10 " : "frame 10 "));
   EXPECT_TRUE(always_hashes_to(capture, verification.out.substr(0, verification.out.find("verified")), cache));
+}
+
+using Zink = SystemTest;
+
+TEST_F(Zink, OffersTheNewestOpenGlOnTheExecutor) {
+  const Environment zink{
+      {"GALLIUM_DRIVER", "zink"}, {"MESA_LOADER_DRIVER_OVERRIDE", "zink"}, {"LIBGL_ALWAYS_SOFTWARE", "1"}};
+  const Outcome outcome = run({reprise({"run", "--", "glxinfo", "-B"}), zink + x_display()});
+  EXPECT_TRUE(contains(outcome.out, "zink (Reprise executor)"));
+  EXPECT_TRUE(contains(outcome.out, "core profile version string: 4.6"));
 }
 
 using BesideGfxreconstruct = WorkloadTest;

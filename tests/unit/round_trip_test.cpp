@@ -209,6 +209,10 @@ TEST(Decoder, PacksAStridedArrayAndCorrectsItsStrideForACall) {
 
   struct Anonymous final : Program {
     ObjectId look_up(VkObjectType, uint64_t, HandleUse) override { return {}; }
+    bool is_secondary(VkCommandBuffer) const override { return false; }
+    SubpassUse subpass_use(VkRenderPass, uint32_t) const override { return {}; }
+    bool has_immutable_sampler(VkDescriptorSet, uint32_t) const override { return false; }
+    bool has_immutable_sampler(VkPipelineLayout, uint32_t, uint32_t) const override { return false; }
   } program;
   Usage usage;
   Encoder encoder(program, usage);

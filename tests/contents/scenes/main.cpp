@@ -8,7 +8,7 @@
 int main(int count, char** arguments) {
   using namespace reprise::scenes;
   const std::map<std::string, void (*)()> scenes = {
-      {"deadlock", deadlock},         {"host_event", host_event}, {"feedback", feedback},
+      {"deadlock", deadlock},         {"host_event", host_event}, {"beyond_the_executor", beyond_the_executor},
       {"multisampled", multisampled}, {"queues", queues},         {"repeats", repeats},
       {"subpasses", subpasses},       {"suspended", suspended},   {"textures", textures},
   };

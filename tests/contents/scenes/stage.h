@@ -72,6 +72,6 @@ void repeats();
 void queues();
 void host_event();
 void deadlock();
-void feedback();
+void beyond_the_executor();
 
 }  // namespace reprise::scenes

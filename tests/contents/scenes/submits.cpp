@@ -96,18 +96,21 @@ void deadlock() {
 }
 
 // For lavapipe: it uses an extension that the executor lacks, and fills its first buffer with 5.
-void feedback() {
-  VkPhysicalDeviceTransformFeedbackFeaturesEXT features{
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT, nullptr, VK_TRUE};
-  const Gpu gpu({.extensions = {VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME}, .extension_features = &features});
+void beyond_the_executor() {
+  const Gpu gpu({.extensions = {VK_EXT_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXTENSION_NAME}});
+  gpu.create(VkImageCreateInfo{.flags = VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT,
+                               .imageType = VK_IMAGE_TYPE_2D,
+                               .format = VK_FORMAT_R8G8B8A8_UNORM,
+                               .extent = {1, 1, 1},
+                               .mipLevels = 1,
+                               .arrayLayers = 1,
+                               .samples = VK_SAMPLE_COUNT_1_BIT,
+                               .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
   const Memory memory(gpu, kPage);
-  const Owned<VkBuffer> buffer = gpu.create(VkBufferCreateInfo{
-      .size = 8, .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT | VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT});
+  const Owned<VkBuffer> buffer = gpu.create(VkBufferCreateInfo{.size = 8, .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT});
   check(vkBindBufferMemory(gpu, buffer, memory, 0));
 
   const Commands commands(gpu);
-  const VkDeviceSize offset = 0;
-  REPRISE_FIND(gpu, vkCmdBindTransformFeedbackBuffersEXT)(commands, 0, 1, buffer.address(), &offset, nullptr);
   vkCmdFillBuffer(commands, buffer, 0, VK_WHOLE_SIZE, 5);
   commands.run();
 }

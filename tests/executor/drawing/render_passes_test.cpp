@@ -107,6 +107,37 @@ TEST(RenderPasses, PassColourAndDepthToALaterSubpassInEveryView) {
   }
 }
 
+TEST(RenderPasses, ReadADepthBeforeTheSameFragmentWritesIt) {
+  Gpu gpu;
+  const Target target = {{gpu.image({})}, gpu.image({VK_FORMAT_D32_SFLOAT})};
+  const Image& depth = *target.depth_stencil;
+  const VkAttachmentReference references[] = {{0, kGeneral}, {1, kGeneral}};
+  VkRenderPass pass = render_pass(
+      gpu, {describe(target.colors[0], VK_ATTACHMENT_LOAD_OP_CLEAR), describe(depth, VK_ATTACHMENT_LOAD_OP_CLEAR)},
+      {{.inputAttachmentCount = 1,
+        .pInputAttachments = &references[1],
+        .colorAttachmentCount = 1,
+        .pColorAttachments = references,
+        .pDepthStencilAttachment = &references[1]}},
+      dependency(0, 0));
+
+  const Commands draw = prepare(gpu, {.colors = target.colors, .depth_stencil = depth, .render_pass = pass},
+                                {.vertices = rectangle({}, kWhite, 0.25),
+                                 .fragment_shader = R"(
+      layout(binding = 0, input_attachment_index = 0) uniform subpassInput depth;
+      layout(location = 0) out vec4 result;
+      void main() { result = subpassLoad(depth); })",
+                                 .bindings = {input(depth)},
+                                 .depth_stencil = depth_test(VK_COMPARE_OP_LESS)});
+  gpu.run([&](VkCommandBuffer commands) {
+    begin_pass(gpu, commands, pass, {target.colors[0].view, depth.view}, {{}, {.depthStencil = {0.75}}});
+    draw(commands);
+    vkCmdEndRenderPass(commands);
+  });
+  EXPECT_TRUE(is_all(gpu.read(target.colors[0]), only(0.75)));
+  EXPECT_TRUE(is_all(gpu.read(depth), only(0.25)));
+}
+
 TEST(RenderPasses, ReadTheirOwnSamplesAfterABarrierAndResolve) {
   Gpu gpu;
   const Image image = gpu.image({.samples = kFour});

@@ -12,14 +12,47 @@ VkFormat format_with(const std::optional<Image>& image, VkImageAspectFlags aspec
   return image && (image->aspects() & aspect) != 0 ? image->format : VK_FORMAT_UNDEFINED;
 }
 
-VkPipeline graphics_pipeline(Gpu& gpu, const Target& target, Draw draw, VkPipelineLayout layout) {
-  std::vector<VkPipelineShaderStageCreateInfo> stages = {
-      stage_info(VK_SHADER_STAGE_VERTEX_BIT, shader_module(gpu, compile_glsl("vert", draw.vertex_shader)))};
-  if (!draw.fragment_shader.empty()) {
-    stages.push_back(
-        stage_info(VK_SHADER_STAGE_FRAGMENT_BIT, shader_module(gpu, compile_glsl("frag", draw.fragment_shader))));
-  }
+std::vector<VkPipelineShaderStageCreateInfo> stages_of(Gpu& gpu, const Draw& draw) {
+  std::vector<VkPipelineShaderStageCreateInfo> stages;
+  const auto add = [&](VkShaderStageFlagBits stage, const char* name, const std::string& source) {
+    if (!source.empty()) stages.push_back(stage_info(stage, shader_module(gpu, compile_glsl(name, source))));
+  };
+  add(VK_SHADER_STAGE_VERTEX_BIT, "vert", draw.vertex_shader);
+  add(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, "tesc", draw.control_shader);
+  add(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, "tese", draw.evaluation_shader);
+  add(VK_SHADER_STAGE_GEOMETRY_BIT, "geom", draw.geometry_shader);
+  add(VK_SHADER_STAGE_FRAGMENT_BIT, "frag", draw.fragment_shader);
+  return stages;
+}
 
+VkPipeline make_pipeline(Gpu& gpu, const VkGraphicsPipelineCreateInfo& info) {
+  VkPipeline pipeline = VK_NULL_HANDLE;
+  check(vkCreateGraphicsPipelines(gpu.device, VK_NULL_HANDLE, 1, &info, gpu.allocator, &pipeline));
+  return keep(gpu, pipeline);
+}
+
+// The last stage is the fragment shader.
+VkPipeline link_pipeline(Gpu& gpu, const VkGraphicsPipelineCreateInfo& whole) {
+  VkPipeline libraries[4];
+  for (uint32_t i = 0; i < 4; ++i) {
+    const VkGraphicsPipelineLibraryCreateInfoEXT subset = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_LIBRARY_CREATE_INFO_EXT,
+                                                           const_cast<void*>(whole.pNext), 1U << i};
+    VkGraphicsPipelineCreateInfo part = whole;
+    part.pNext = &subset;
+    part.flags = VK_PIPELINE_CREATE_LIBRARY_BIT_KHR;
+    part.stageCount = i == 1 ? whole.stageCount - 1 : i == 2;
+    if (i == 2) part.pStages += whole.stageCount - 1;
+    libraries[i] = make_pipeline(gpu, part);
+  }
+  const VkPipelineLibraryCreateInfoKHR linked = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR, nullptr, 4,
+                                                 libraries};
+  return make_pipeline(gpu, {.sType = whole.sType, .pNext = &linked, .layout = whole.layout});
+}
+
+VkPipeline graphics_pipeline(Gpu& gpu, const Target& target, Draw draw, VkPipelineLayout layout) {
+  const std::vector<VkPipelineShaderStageCreateInfo> stages = stages_of(gpu, draw);
+  const VkPipelineTessellationStateCreateInfo tessellation = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO,
+                                                              nullptr, 0, draw.patch_size};
   const VkPipelineVertexInputDivisorStateCreateInfoEXT divisors = {
       VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO_EXT, nullptr, count_of(draw.divisors),
       draw.divisors.data()};
@@ -81,6 +114,7 @@ VkPipeline graphics_pipeline(Gpu& gpu, const Target& target, Draw draw, VkPipeli
                                              .pStages = stages.data(),
                                              .pVertexInputState = &vertex_input,
                                              .pInputAssemblyState = &assembly,
+                                             .pTessellationState = &tessellation,
                                              .pViewportState = &viewports,
                                              .pRasterizationState = &draw.rasterization,
                                              .pMultisampleState = &draw.multisample,
@@ -90,9 +124,7 @@ VkPipeline graphics_pipeline(Gpu& gpu, const Target& target, Draw draw, VkPipeli
                                              .layout = layout,
                                              .renderPass = target.render_pass,
                                              .subpass = target.subpass};
-  VkPipeline pipeline = VK_NULL_HANDLE;
-  check(vkCreateGraphicsPipelines(gpu.device, VK_NULL_HANDLE, 1, &info, gpu.allocator, &pipeline));
-  return keep(gpu, pipeline);
+  return draw.is_linked ? link_pipeline(gpu, info) : make_pipeline(gpu, info);
 }
 
 VkRenderingAttachmentInfo attachment(const Image& image, bool clears, const std::optional<Image>& resolve,

@@ -66,6 +66,10 @@ struct Draw {
       layout(location = 0) in vec4 shade;
       layout(location = 0) out vec4 result;
       void main() { result = shade; })";  // May be empty.
+  std::string control_shader;
+  std::string evaluation_shader;
+  std::string geometry_shader;
+  uint32_t patch_size = 1;
   std::vector<Binding> bindings;
   std::vector<VkVertexInputBindingDescription> vertex_bindings = {{0, 32}};
   std::vector<VkVertexInputAttributeDescription> attributes = {{0, 0, VK_FORMAT_R32G32B32A32_SFLOAT, 0},
@@ -82,7 +86,8 @@ struct Draw {
   Vec4 blend_constants;
   std::optional<VkLogicOp> logic_op;
   std::vector<VkDynamicState> dynamic;
-  Commands commands;  // In place of a vkCmdDraw of all the vertices.
+  bool is_linked = false;  // From four libraries.
+  Commands commands;       // In place of a vkCmdDraw of all the vertices.
 };
 
 // A fragment shader: green for front faces, and red for back faces.

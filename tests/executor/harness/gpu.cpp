@@ -1,10 +1,30 @@
 #include "tests/executor/harness/gpu.h"
 
 #include <algorithm>
+#include <array>
+#include <deque>
 #include <stdexcept>
 
 namespace reprise::executor_tests {
 namespace {
+
+constexpr std::pair<const char*, VkStructureType> kExtensionsWithFeatures[] = {
+    {"VK_EXT_color_write_enable", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_COLOR_WRITE_ENABLE_FEATURES_EXT},
+    {"VK_EXT_conditional_rendering", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT},
+    {"VK_EXT_custom_border_color", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CUSTOM_BORDER_COLOR_FEATURES_EXT},
+    {"VK_EXT_depth_clip_enable", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEPTH_CLIP_ENABLE_FEATURES_EXT},
+    {"VK_EXT_extended_dynamic_state3", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_EXTENDED_DYNAMIC_STATE_3_FEATURES_EXT},
+    {"VK_EXT_graphics_pipeline_library", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_GRAPHICS_PIPELINE_LIBRARY_FEATURES_EXT},
+    {"VK_EXT_line_rasterization", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_LINE_RASTERIZATION_FEATURES_EXT},
+    {"VK_EXT_multisampled_render_to_single_sampled",
+     VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT},
+    {"VK_EXT_primitives_generated_query", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PRIMITIVES_GENERATED_QUERY_FEATURES_EXT},
+    {"VK_EXT_provoking_vertex", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROVOKING_VERTEX_FEATURES_EXT},
+    {"VK_EXT_robustness2", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT},
+    {"VK_EXT_transform_feedback", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT},
+    {"VK_EXT_vertex_attribute_divisor", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_FEATURES_EXT},
+    {"VK_EXT_vertex_input_dynamic_state", VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VERTEX_INPUT_DYNAMIC_STATE_FEATURES_EXT},
+};
 
 VkBool32 fail_test(VkDebugUtilsMessageSeverityFlagBitsEXT, VkDebugUtilsMessageTypeFlagsEXT,
                    const VkDebugUtilsMessengerCallbackDataEXT* data, void*) {
@@ -35,7 +55,7 @@ Gpu::Gpu(const GpuOptions& options) : allocator(options.allocator) {
   try {
     create_instance(options.invalid_on_purpose);
     query_physical_device();
-    create_device(options.robust);
+    create_device(options);
   } catch (...) {
     clean_up();
     throw;
@@ -115,7 +135,7 @@ void Gpu::query_physical_device() {
   check(vkEnumerateDeviceExtensionProperties(physical_device, nullptr, &count, extensions_.data()));
 }
 
-void Gpu::create_device(bool robust) {
+void Gpu::create_device(const GpuOptions& options) {
   const std::vector<float> priorities(64, 1.0F);
   std::vector<VkDeviceQueueCreateInfo> queues;
   for (uint32_t family = 0; family < families.size(); ++family) {
@@ -128,28 +148,23 @@ void Gpu::create_device(bool robust) {
   VkPhysicalDeviceVulkan11Features enabled11 = {features11.sType, &enabled12};
   VkPhysicalDeviceFeatures2 enabled = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2, &enabled11};
 
-  auto names = offered(extensions_, {"VK_KHR_swapchain", "VK_KHR_push_descriptor", "VK_EXT_external_memory_host"});
-  const auto add_if_offered = [&](const char* name, auto& its_features) {
-    if (!has_extension(name)) return;
+  auto names =
+      offered(extensions_, {"VK_KHR_swapchain", "VK_KHR_push_descriptor", "VK_EXT_external_memory_host",
+                            "VK_KHR_external_memory_fd", "VK_KHR_external_fence_fd", "VK_KHR_external_semaphore_fd",
+                            "VK_KHR_pipeline_library", "VK_EXT_shader_stencil_export"});
+  // No structure of features is larger.
+  std::deque<std::array<VkBaseOutStructure, 16>> structures;
+  for (const auto& [name, type] : kExtensionsWithFeatures) {
+    if (!has_extension(name) ||
+        (type == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT && !options.robust))
+      continue;
     names.push_back(name);
-    its_features.pNext = enabled.pNext;
-    enabled.pNext = &its_features;
-  };
-
-  VkPhysicalDeviceRobustness2FeaturesEXT robustness = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_ROBUSTNESS_2_FEATURES_EXT};
-  VkPhysicalDeviceDepthClipEnableFeaturesEXT clip = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DEPTH_CLIP_ENABLE_FEATURES_EXT};
-  VkPhysicalDeviceConditionalRenderingFeaturesEXT conditions = {
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_CONDITIONAL_RENDERING_FEATURES_EXT};
-  VkPhysicalDeviceVertexAttributeDivisorFeaturesEXT divisors = {
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VERTEX_ATTRIBUTE_DIVISOR_FEATURES_EXT};
-  if (robust) add_if_offered("VK_EXT_robustness2", robustness);
-  add_if_offered("VK_EXT_depth_clip_enable", clip);
-  add_if_offered("VK_EXT_conditional_rendering", conditions);
-  add_if_offered("VK_EXT_vertex_attribute_divisor", divisors);
+    enabled.pNext = &(structures.emplace_back().front() = {type, static_cast<VkBaseOutStructure*>(enabled.pNext)});
+  }
 
   vkGetPhysicalDeviceFeatures2(physical_device, &enabled);
-  enabled.features.robustBufferAccess = robust;
-  enabled13.robustImageAccess = robust;
+  enabled.features.robustBufferAccess = enabled13.robustImageAccess = options.robust;
+  enabled.features.sparseBinding &= options.sparse;
 
   const VkDeviceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
                                    .pNext = &enabled,

@@ -127,6 +127,7 @@ struct GpuOptions {
   bool robust = false;
   bool invalid_on_purpose = false;
   const VkAllocationCallbacks* allocator = nullptr;
+  bool sparse = false;
 };
 
 // Owns what it makes until it is destroyed itself. For one thread at a time.
@@ -191,7 +192,7 @@ class Gpu {
   VkSemaphore binary_semaphore();
   VkSemaphore timeline_semaphore(uint64_t value = 0);
   VkEvent event();
-  VkQueryPool query_pool(VkQueryType type, uint32_t count);
+  VkQueryPool query_pool(VkQueryType type, uint32_t count, VkQueryPipelineStatisticFlags statistics = 0);
 
   VkCommandBuffer record(const Commands& commands, uint32_t family = 0, Ending ending = Ending::kBarrier);
   VkCommandBuffer record_secondary(const Commands& commands, VkCommandBufferInheritanceInfo inheritance = {});
@@ -208,7 +209,7 @@ class Gpu {
   VkPhysicalDevice physical_device = VK_NULL_HANDLE;
   VkDevice device = VK_NULL_HANDLE;
 
-  // What the driver offers. All of it is enabled, but for robustness.
+  // What the driver offers. All of it is enabled, but for robustness and sparse resources.
   VkPhysicalDeviceFeatures features = {};
   VkPhysicalDeviceVulkan11Features features11 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES};
   VkPhysicalDeviceVulkan12Features features12 = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES};
@@ -223,7 +224,7 @@ class Gpu {
  private:
   void create_instance(bool invalid_on_purpose);
   void query_physical_device();
-  void create_device(bool robust);
+  void create_device(const GpuOptions& options);
   void clean_up();
   VkCommandBuffer allocate_commands(uint32_t family, VkCommandBufferLevel level);
 
@@ -231,6 +232,9 @@ class Gpu {
   std::vector<VkCommandPool> pools_;
   std::vector<std::function<void()>> clean_ups_;
 };
+
+// An extension's command, which the loader does not export.
+#define REPRISE_COMMAND(gpu, name) (gpu).function<PFN_##name>(#name)
 
 // Orders everything before it with everything after it, the host's reads included.
 void full_barrier(VkCommandBuffer commands);

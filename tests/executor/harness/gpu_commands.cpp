@@ -34,9 +34,9 @@ VkEvent Gpu::event() {
   return create(vkCreateEvent, vkDestroyEvent, {VK_STRUCTURE_TYPE_EVENT_CREATE_INFO});
 }
 
-VkQueryPool Gpu::query_pool(VkQueryType type, uint32_t count) {
+VkQueryPool Gpu::query_pool(VkQueryType type, uint32_t count, VkQueryPipelineStatisticFlags statistics) {
   VkQueryPool pool = create(vkCreateQueryPool, vkDestroyQueryPool,
-                            {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0, type, count});
+                            {VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO, nullptr, 0, type, count, statistics});
   vkResetQueryPool(device, pool, 0, count);
   return pool;
 }

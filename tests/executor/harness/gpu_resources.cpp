@@ -89,6 +89,9 @@ Buffer Gpu::buffer(size_t size, bool exclusive) {
   // The nine uses of Vulkan 1.0 are the lowest bits.
   VkBufferUsageFlags usage = 0x1ff | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
   if (has_extension("VK_EXT_conditional_rendering")) usage |= VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT;
+  if (has_extension("VK_EXT_transform_feedback"))
+    usage |=
+        VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT | VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_COUNTER_BUFFER_BIT_EXT;
 
   Words sharers(families.size());
   std::iota(sharers.begin(), sharers.end(), 0);

@@ -5,7 +5,7 @@
 
 namespace reprise::executor_tests {
 
-// `stage` is "comp", "vert" or "frag". The source gets a version line and the common extensions.
+// `stage` is glslang's name for it, such as "comp". The source gets a version line and the common extensions.
 Words compile_glsl(const std::string& stage, const std::string& source);
 Words assemble(const std::string& text);
 

@@ -2,8 +2,8 @@
 #include <cstdio>
 #include <map>
 
-#include "tests/executor/harness/draw.h"
-#include "tests/executor/harness/shaders.h"
+#include "tests/executor/harness/geometry.h"
+#include "tests/executor/harness/sparse.h"
 #include "tests/executor/queues/work.h"
 
 namespace reprise::executor_tests {
@@ -62,20 +62,82 @@ void loop_for_ever() {
                 {storage(gpu.buffer(8))}});
 }
 
-// It has a readback before either.
-void use_geometry_and_statistics() {
+// It has a readback first.
+void use_what_the_executor_lacks() {
   Gpu gpu;
   gpu.run(fill(gpu.buffer(16), 1));
+  gpu.image({.format = kBytes, .flags = VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT});
+}
 
-  shader_module(gpu, compile_glsl("geom", R"(
-      layout(points) in;
-      layout(points, max_vertices = 1) out;
-      void main() { EmitVertex(); })"));
-  gpu.create(vkCreateQueryPool, vkDestroyQueryPool,
-             {.sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
-              .queryType = VK_QUERY_TYPE_PIPELINE_STATISTICS,
-              .queryCount = 1,
-              .pipelineStatistics = VK_QUERY_PIPELINE_STATISTIC_CLIPPING_PRIMITIVES_BIT});
+// Each frame reads back what the frames before have left in scattered blocks of device memory.
+void carry_sparse_blocks() {
+  Gpu gpu({.sparse = true});
+  const Buffer sparse = sparse_buffer(gpu, 3);
+  const Buffer result = gpu.buffer(sparse.size);
+  const uint32_t type =
+      gpu.memory_type(UINT32_MAX, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT);
+  for (uint32_t block = 0; block < 3; ++block)
+    bind_block(gpu, sparse, block, gpu.allocate(3 * kSparseBlock, type), 2 - block);
+  gpu.run(fill(sparse, 1));
+
+  for (uint32_t round = 0; round < 3; ++round) {
+    gpu.run(step(gpu, sparse, round));
+    gpu.run(copy(sparse, result));
+  }
+}
+
+// Two sparse buffers share a block, and nothing orders their writes.
+void race_through_sparse_aliases() {
+  Gpu gpu({.sparse = true});
+  const Buffer memory = gpu.buffer(kSparseBlock);
+  const Buffer buffers[] = {sparse_buffer(gpu, 1), sparse_buffer(gpu, 2)};
+  bind_block(gpu, buffers[0], 0, memory.memory, 0);
+  bind_block(gpu, buffers[1], 1, memory.memory, 0);
+  gpu.run([&](VkCommandBuffer commands) {
+    for (const Buffer& buffer : buffers) fill(buffer, 1)(commands);
+  });
+}
+
+// Tessellation and transform feedback, and then a geometry shader that reads what a dispatch has yet to write.
+void race_with_a_geometry_shader() {
+  Gpu gpu;
+  captured_by(gpu, patch("quads, fractional_even_spacing", "3, 9.5, 20, 7", "33, 12"));
+
+  const Buffer data = gpu.buffer(256);
+  const Target target = {{gpu.image({})}};
+  const Commands draw = prepare(gpu, target,
+                                {.geometry_shader = R"(
+      layout(triangles) in;
+      layout(triangle_strip, max_vertices = 3) out;
+      layout(binding = 0) readonly buffer Data { uint words[]; };
+      layout(location = 0) out vec4 shade;
+      void main() {
+        for (int i = 0; i < 3; ++i) { gl_Position = gl_in[i].gl_Position; shade = vec4(words[i]); EmitVertex(); }
+      })",
+                                 .bindings = {storage(data)}});
+  gpu.run([&](VkCommandBuffer commands) {
+    step(gpu, data, 1)(commands);
+    target.begin(commands);
+    draw(commands);
+    vkCmdEndRendering(commands);
+  });
+  gpu.read(target.colors[0]);
+}
+
+// Two triangles are captured into a buffer, which is then filled with no barrier.
+void race_with_transform_feedback() {
+  Gpu gpu;
+  const Buffer data = gpu.buffer(4096);
+  const Target target = {{gpu.image({})}};
+  Draw square = patch("quads", "1, 1, 1, 1");
+  square.commands = capturing(gpu, {data}, draw_of(1));
+  const Commands draw = prepare(gpu, target, square);
+  gpu.run([&](VkCommandBuffer commands) {
+    target.begin(commands);
+    draw(commands);
+    vkCmdEndRendering(commands);
+    vkCmdFillBuffer(commands, data.handle, 0, data.size, 0);
+  });
 }
 
 }  // namespace
@@ -86,7 +148,11 @@ int main(int argc, char** argv) try {
   const std::map<std::string, void (*)()> programs = {
       {"race", race},
       {"loop_for_ever", loop_for_ever},
-      {"use_geometry_and_statistics", use_geometry_and_statistics},
+      {"use_what_the_executor_lacks", use_what_the_executor_lacks},
+      {"carry_sparse_blocks", carry_sparse_blocks},
+      {"race_through_sparse_aliases", race_through_sparse_aliases},
+      {"race_with_a_geometry_shader", race_with_a_geometry_shader},
+      {"race_with_transform_feedback", race_with_transform_feedback},
   };
   const auto found = programs.find(argc == 2 ? argv[1] : "");
   if (found == programs.end()) throw std::runtime_error("usage: reprise-executor-program NAME");

@@ -195,5 +195,12 @@ TEST(Instructions, ThatOnlyOtherCompilersEmitWork) {
                      inputs, [](auto, auto, auto) { return 0; });
 }
 
+TEST(Constants, KeepTheirFractionsBesideTheIntegersOfAFormula) {
+  Gpu gpu;
+  const auto at_two = [&](const std::string& expression) { return evaluate(gpu, "", expression, {{2, 2, 2, 2}})[0]; };
+  EXPECT_TRUE(is_near(at_two("mix(vec4(10), p, 0.25)"), {8, 8, 8, 8}));
+  EXPECT_TRUE(is_near(at_two("vec4(refract(p.x * -0.5, 0.0, 0.5))"), {-0.5, -0.5, -0.5, -0.5}));
+}
+
 }  // namespace
 }  // namespace reprise::executor_tests
