@@ -90,6 +90,8 @@ VkResult get_image_format(VkPhysicalDevice, VkFormat format, VkImageType type, V
   properties = {};
   if (features == 0 || !is_usable || (flags & kLacking)) return VK_ERROR_FORMAT_NOT_SUPPORTED;
 
+  if (type == VK_IMAGE_TYPE_1D && is_block_compressed(format)) return VK_ERROR_FORMAT_NOT_SUPPORTED;
+
   properties = {{kMaxImageSize, type == VK_IMAGE_TYPE_1D ? 1 : kMaxImageSize, 1},
                 kMaxLevels,
                 kMaxImageDepth,

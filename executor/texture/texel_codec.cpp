@@ -89,6 +89,13 @@ Value to_unsigned_float(Value x, int mantissa_bits) {
   return to_small_float(bounded, mantissa_bits);
 }
 
+// A blit must clamp an integer that does not fit. Elsewhere the result is undefined.
+Value saturate(Numeric numeric, Value code, int bits) {
+  if (bits == 32) return code;
+  return numeric == Numeric::kSint ? clamp(code, ~all_ones(bits - 1), all_ones(bits - 1))
+                                   : min_unsigned(code, all_ones(bits));
+}
+
 Value pack_channel(Numeric numeric, Value value, int bits) {
   const Value x = as(Kind::kFloat, value);
   switch (numeric) {
@@ -99,7 +106,7 @@ Value pack_channel(Numeric numeric, Value value, int bits) {
              all_ones(bits);
     case Numeric::kUfloat: return to_unsigned_float(x, bits - kSmallFloatExponentBits);
     case Numeric::kSfloat: return bits == 32 ? as(Kind::kInt32, settle(x)) : convert_unsigned(Kind::kInt32, to_half(x));
-    default: return as(Kind::kInt32, settle(value)) & all_ones(bits);
+    default: return saturate(numeric, as(Kind::kInt32, settle(value)), bits) & all_ones(bits);
   }
 }
 

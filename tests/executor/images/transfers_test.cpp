@@ -180,6 +180,20 @@ TEST(Blits, ScaleAndMirrorARegion) {
   }
 }
 
+TEST(Blits, ClampIntegersThatDoNotFit) {
+  constexpr VkImageBlit kWhole = {kFirstLayer, {{}, {kSize, kSize, 1}}, kFirstLayer, {{}, {kSize, kSize, 1}}};
+  Gpu gpu;
+  const auto narrowed = [&](VkFormat wide, VkFormat narrow, Vec4 color) {
+    const Image to = gpu.image({narrow});
+    blit(gpu, gpu.image({wide}, [&](int, int) { return color; }), to, kWhole);
+    return gpu.read(to);
+  };
+  EXPECT_TRUE(is_all(narrowed(VK_FORMAT_R32G32B32A32_SINT, VK_FORMAT_R8G8B8A8_SINT, {-300, 300, -5, 128}),
+                     {-128, 127, -5, 127}));
+  EXPECT_TRUE(is_all(narrowed(VK_FORMAT_R32G32B32A32_UINT, VK_FORMAT_A2B10G10R10_UINT_PACK32, {1024, 4e9, 7, 4}),
+                     {1023, 1023, 7, 3}));
+}
+
 TEST(Blits, MakeLevelsInLinearSpaceAndInThreeDimensions) {
   Gpu gpu;
   const Image layers = gpu.image({.format = VK_FORMAT_R8G8B8A8_SRGB,
