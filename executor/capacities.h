@@ -42,6 +42,7 @@ constexpr float kMaxLodBias = 16;
 constexpr float kMaxAnisotropy = 16;
 
 // So that an offset into any buffer or image fits a signed 32-bit lane.
+constexpr uint32_t kCacheLine = 64;
 constexpr uint64_t kMaxResourceBytes = uint64_t{1} << 31;
 
 // `alignment` is a power of two.

@@ -1,5 +1,6 @@
 #include "executor/jit/routines.h"
 
+#include <atomic>
 #include <unordered_map>
 
 #include "executor/jit/compiler.h"
@@ -9,7 +10,7 @@ namespace {
 
 struct Loaded {
   std::mutex mutex;  // held while it is made
-  void* code = nullptr;
+  std::atomic<void*> code = nullptr;
 };
 
 // Code is shared by all devices and never unloaded, so an address stays good in any cache.
@@ -22,8 +23,16 @@ Loaded& entry_for(const Digest& key) {
 
 }  // namespace
 
+Digest Routines::whole_key(std::string_view kind, const Digest& key) const {
+  return key.then(isa_).then_bytes(std::as_bytes(std::span(kind)));
+}
+
+void* Routines::find_loaded_code(std::string_view kind, const Digest& key) const {
+  return entry_for(whole_key(kind, key)).code;
+}
+
 void* Routines::find_code(std::string_view kind, const Digest& key, const std::function<void()>& generate) {
-  const Digest whole = key.then(isa_).then_bytes(std::as_bytes(std::span(kind)));
+  const Digest whole = whole_key(kind, key);
   Loaded& entry = entry_for(whole);
   const std::lock_guard lock(entry.mutex);
   if (entry.code) return entry.code;

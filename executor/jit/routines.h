@@ -18,10 +18,18 @@ class Routines {
     return reinterpret_cast<Function*>(find_code(kind, key, generate));
   }
 
+  // Null unless it is in memory.
+  template <class Function>
+  Function* find_loaded(const char* kind, const Digest& key) const {
+    return reinterpret_cast<Function*>(find_loaded_code(kind, key));
+  }
+
   DiskCache& disk() { return disk_; }
 
  private:
   void* find_code(std::string_view kind, const Digest& key, const std::function<void()>& generate);
+  void* find_loaded_code(std::string_view kind, const Digest& key) const;
+  Digest whole_key(std::string_view kind, const Digest& key) const;
 
   const Isa isa_;
   DiskCache disk_;

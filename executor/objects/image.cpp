@@ -105,7 +105,6 @@ Image::Image(const VkImageCreateInfo& info)
 
 // A level has room for whole blocks of 4x4 texels, since drawing and decoding go by those.
 void Image::add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFormat decoded_from) {
-  constexpr uint32_t kCacheLine = 64;
   const uint32_t block = is_block_compressed(plane_format) ? 4 : 1;
   const uint32_t texel_bytes =
       block == 4 ? format::find_format(plane_format)->block_size : TexelLayout::of(plane_format)->bytes;

@@ -37,10 +37,11 @@ Workers::Workers(uint32_t count, Routines& routines, std::atomic<bool>& is_lost)
   threads_.reserve(count);
   try {
     for (uint32_t i = 0; i < count; ++i) {
-      threads_.push_back(start_thread("reprise worker", [this, &runtime = runtimes_.emplace_back(routines, is_lost)] {
-        const StandardFloats floats;
-        serve(runtime);
-      }));
+      threads_.push_back(
+          start_thread("reprise worker", [this, i, &runtime = runtimes_.emplace_back(routines, is_lost)] {
+            const StandardFloats floats;
+            serve(i + 1, runtime);
+          }));
     }
   } catch (...) {
     stop();
@@ -62,24 +63,30 @@ void Workers::stop() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-void Workers::Job::take_part(Runtime& runtime) {
+// Thread 0 takes the lowest index that is left, so a task that spins until an earlier one has run is not left waiting.
+void Workers::Job::take_part(uint32_t thread, Runtime& runtime) {
   runtime.addresses = addresses;
-  while (!runtime.is_lost->load(std::memory_order_relaxed)) {
-    const uint32_t index = next.fetch_add(1, std::memory_order_relaxed);
-    if (index >= count) return;
-    task(index, runtime);
+  for (uint32_t turn = 0; turn < share_count; ++turn) {
+    const uint64_t share = (thread + turn) % share_count;
+    const uint64_t first = share * count / share_count;
+    const uint64_t end = (share + 1) * count / share_count;
+    while (!runtime.is_lost->load(std::memory_order_relaxed)) {
+      const uint64_t index = first + shares[share].taken.fetch_add(1, std::memory_order_relaxed);
+      if (index >= end) break;
+      task(index, runtime);
+    }
   }
 }
 
 void Workers::run(uint32_t count, Runtime& own, const Task& task) {
-  Job job{task, count, own.addresses};
+  Job job{task, count, std::min<uint32_t>(threads_.size() + 1, kMaxShares), own.addresses};
   std::unique_lock lock(mutex_);
   open_jobs_.push_back(&job);
   lock.unlock();
   ++postings_;
   job_posted_.notify_all();
 
-  job.take_part(own);
+  job.take_part(0, own);
 
   lock.lock();
   std::erase(open_jobs_, &job);
@@ -91,7 +98,7 @@ void Workers::run(uint32_t count, Runtime& own, const Task& task) {
   helper_left_.wait(lock, [&] { return job.helpers == 0; });
 }
 
-void Workers::serve(Runtime& runtime) {
+void Workers::serve(uint32_t thread, Runtime& runtime) {
   std::unique_lock lock(mutex_);
   while (!is_stopping_) {
     if (open_jobs_.empty()) {
@@ -108,7 +115,7 @@ void Workers::serve(Runtime& runtime) {
         *std::min_element(open_jobs_.begin(), open_jobs_.end(), [](Job* a, Job* b) { return a->helpers < b->helpers; });
     ++job->helpers;
     lock.unlock();
-    job->take_part(runtime);
+    job->take_part(thread, runtime);
     lock.lock();
 
     std::erase(open_jobs_, job);

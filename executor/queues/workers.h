@@ -6,6 +6,7 @@
 #include <mutex>
 #include <thread>
 
+#include "executor/capacities.h"
 #include "executor/shader/runtime.h"
 
 namespace reprise::executor {
@@ -28,17 +29,24 @@ class Workers {
   }
 
  private:
+  // Each thread starts with the same share of every job, and so finds its part of an image in its own cache.
+  struct alignas(kCacheLine) Share {
+    std::atomic<uint32_t> taken = 0;
+  };
+  static constexpr uint32_t kMaxShares = 16;
+
   struct Job {
-    void take_part(Runtime& runtime);
+    void take_part(uint32_t thread, Runtime& runtime);
 
     const Task& task;
     const uint32_t count;
+    const uint32_t share_count;
     const AddressRanges* addresses;
-    std::atomic<uint32_t> next = 0;
     std::atomic<uint32_t> helpers = 0;  // changed under the mutex
+    Share shares[kMaxShares];
   };
 
-  void serve(Runtime& runtime);
+  void serve(uint32_t thread, Runtime& runtime);
   void stop();
 
   std::mutex mutex_;

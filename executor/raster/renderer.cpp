@@ -103,7 +103,7 @@ const DrawRoutines& Renderer::routines_for(const Draw& draw) {
                        !draw.passed_samples == !latest_.passed_samples && !draw.tally == !latest_.tally &&
                        packs_instances(draw) == packs_instances(latest_);
   if (!is_same) {
-    const DrawRoutines routines = find_draw_routines(crew_.routines(), draw);
+    const DrawRoutines routines = find_draw_routines(crew_, draw);
     latest_ = draw;
     latest_.routines = routines;
   }

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "executor/failure.h"
-#include "executor/jit/routines.h"
 #include "executor/raster/assembly.h"
+#include "executor/raster/routine_order.h"
 #include "executor/shader/shader.h"
 #include "executor/texture/texel_layout.h"
 
@@ -20,7 +20,7 @@ uint32_t corners_after_shaders(const Draw& draw) {
   return program.control.shader ? program.tessellation.corners() : Topology(draw).corners();
 }
 
-void find_shading(Routines& routines, const Draw& draw, DrawRoutines& found) {
+void order_shading(RoutineOrder& order, const Draw& draw, DrawRoutines& found) {
   const Program& program = *draw.program;
   const auto output_of = [&](const Stage& stage, const VertexLayout& layout) {
     const bool is_last = &stage == &program.last_before_rasterization();
@@ -31,23 +31,22 @@ void find_shading(Routines& routines, const Draw& draw, DrawRoutines& found) {
                    .packs_instances = found.packs_instances};
   for (uint32_t read = locations_of(program.vertex.shader->inputs); read != 0; read &= read - 1)
     vertex.attributes[std::countr_zero(read)] = draw.state->attributes[std::countr_zero(read)];
-  found.vertex = routines.find<VertexRoutine>("vertex", program.vertex.digest.then(vertex),
-                                              [&] { generate_vertex_routine(program.vertex, vertex); });
+  order.add(found.vertex, "vertex", program.vertex.digest.then(vertex),
+            [&program, vertex] { generate_vertex_routine(program.vertex, vertex); });
 
   if (program.control.shader) {
     const StageKey control{.control_points = program.control_points};
-    found.control = routines.find<StageRoutine>("control", program.control.digest.then(control),
-                                                [&] { generate_control_routine(program.control, control); });
+    order.add(found.control, "control", program.control.digest.then(control),
+              [&program, control] { generate_control_routine(program.control, control); });
     const StageKey evaluation{output_of(program.evaluation, program.evaluation_layout), program.control_points,
                               program.tessellation.domain == TessellationMode::Domain::kTriangles};
-    found.evaluation = routines.find<StageRoutine>("evaluation", program.evaluation.digest.then(evaluation), [&] {
-      generate_evaluation_routine(program.evaluation, evaluation);
-    });
+    order.add(found.evaluation, "evaluation", program.evaluation.digest.then(evaluation),
+              [&program, evaluation] { generate_evaluation_routine(program.evaluation, evaluation); });
   }
   if (program.geometry.shader) {
     const StageKey geometry{output_of(program.geometry, program.layout)};
-    found.geometry = routines.find<StageRoutine>("geometry", program.geometry.digest.then(geometry),
-                                                 [&] { generate_geometry_routine(program, geometry); });
+    order.add(found.geometry, "geometry", program.geometry.digest.then(geometry),
+              [&program, geometry] { generate_geometry_routine(program, geometry); });
   }
 }
 
@@ -133,27 +132,8 @@ bool has_effect(const Draw& draw, const FragmentKey& key) {
                      [](uint8_t format) { return format != VK_FORMAT_UNDEFINED; });
 }
 
-}  // namespace
-
-bool TestsKey::writes() const {
-  const auto keeps = [](const StencilOperations& face) {
-    return (face.on_fail | face.on_pass | face.on_depth_fail) == VK_STENCIL_OP_KEEP;
-  };
-  return !is_read_only && (tests.writes_depth || !keeps(tests.stencil[0]) || !keeps(tests.stencil[1]));
-}
-
-bool packs_instances(const Draw& draw) {
-  return draw.instance_count > 1 && draw.count < 4 * kLanes && !draw.program->amplifies();
-}
-
-DrawRoutines find_draw_routines(Routines& routines, const Draw& draw) {
+void order_fragments(RoutineOrder& order, const Draw& draw, DrawRoutines& found) {
   const Program& program = *draw.program;
-  DrawRoutines found{.corners = corners_after_shaders(draw),
-                     .samples = draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
-                     .packs_instances = packs_instances(draw)};
-  find_shading(routines, draw, found);
-  if (draw.state->discards_primitives) return found;
-
   choose_line_mode(*draw.state, found);
   const auto samples = static_cast<uint8_t>(found.samples);
   CoverageKey coverage{.samples = samples,
@@ -167,12 +147,34 @@ DrawRoutines find_draw_routines(Routines& routines, const Draw& draw) {
   choose_outputs(draw, fragment);
   coverage.lists_quads = has_effect(draw, fragment);
 
-  found.coverage =
-      routines.find<CoverageRoutine>("coverage", Digest::of(coverage), [&] { generate_coverage_routine(coverage); });
+  order.add(found.coverage, "coverage", Digest::of(coverage), [coverage] { generate_coverage_routine(coverage); });
   if (coverage.lists_quads) {
-    found.fragment = routines.find<FragmentRoutine>("fragment", program.fragment.digest.then(fragment),
-                                                    [&] { generate_fragment_routine(program.fragment, fragment); });
+    order.add(found.fragment, "fragment", program.fragment.digest.then(fragment),
+              [&program, fragment] { generate_fragment_routine(program.fragment, fragment); });
   }
+}
+
+}  // namespace
+
+bool TestsKey::writes() const {
+  const auto keeps = [](const StencilOperations& face) {
+    return (face.on_fail | face.on_pass | face.on_depth_fail) == VK_STENCIL_OP_KEEP;
+  };
+  return !is_read_only && (tests.writes_depth || !keeps(tests.stencil[0]) || !keeps(tests.stencil[1]));
+}
+
+bool packs_instances(const Draw& draw) {
+  return draw.instance_count > 1 && draw.count < 4 * kLanes && !draw.program->amplifies();
+}
+
+DrawRoutines find_draw_routines(const Crew& crew, const Draw& draw) {
+  DrawRoutines found{.corners = corners_after_shaders(draw),
+                     .samples = draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
+                     .packs_instances = packs_instances(draw)};
+  RoutineOrder order(crew);
+  order_shading(order, draw, found);
+  if (!draw.state->discards_primitives) order_fragments(order, draw, found);
+  order.fill();
   return found;
 }
 

@@ -5,6 +5,8 @@
 
 namespace reprise::executor {
 
+struct Crew;
+
 // How a shader before rasterization leaves its vertices.
 struct OutputKey {
   VertexLayout layout;
@@ -61,6 +63,6 @@ void generate_fragment_routine(const Stage& stage, const FragmentKey& key);
 bool packs_instances(const Draw& draw);
 
 // Compiles what has not been seen before. Throws Error if the state does not fit the program.
-DrawRoutines find_draw_routines(Routines& routines, const Draw& draw);
+DrawRoutines find_draw_routines(const Crew& crew, const Draw& draw);
 
 }  // namespace reprise::executor

@@ -16,7 +16,8 @@ std::optional<state::HostMemory> map_cleared(const LiveDevice& device, VkDeviceM
                                 device.memory.memoryTypes[made.memoryTypeIndex].propertyFlags,
                                 device.properties.limits.nonCoherentAtomSize});
   if (!host.bytes()) return std::nullopt;
-  host.clear();
+  // The executor's is zero already, and a page that has been read is slower to write.
+  if (!device.is_executor()) host.clear();
   return host;
 }
 
