@@ -1,5 +1,6 @@
 #include "executor/raster/program.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "executor/failure.h"

@@ -101,7 +101,8 @@ class Subdivision {
 
         // Each cell is split towards the centre.
         std::array cell = {at(x - 1, y - 1), at(x, y - 1), at(x, y), at(x - 1, y)};
-        if ((2 * x <= across.count()) != (2 * y <= down.count())) std::ranges::rotate(cell, cell.begin() + 1);
+        if ((2 * x <= across.count()) != (2 * y <= down.count()))
+          std::rotate(cell.begin(), cell.begin() + 1, cell.end());
         add_cell(cell[0], cell[1], cell[2], cell[3]);
       }
     }

@@ -19,7 +19,7 @@ bool is_for_patch(const Module& module, SpirvId variable) {
   const Type* type = &module.pointee_of(variable);
   while (type->is_array()) type = &module.type(type->element);
   if (const auto built_in = module.decoration(variable, spv::DecorationBuiltIn))
-    return built_in == spv::BuiltInTessLevelOuter || built_in == spv::BuiltInTessLevelInner;
+    return *built_in == spv::BuiltInTessLevelOuter || *built_in == spv::BuiltInTessLevelInner;
   return module.decoration(variable, spv::DecorationPatch) || module.decoration(type->id, spv::DecorationPatch, 0);
 }
 

@@ -57,7 +57,7 @@ PARTS = [
            declare("uint32_t thread"), declare("const char* name")),
     _table("Sequence", "Puts the records of one chunk in order.",
            declare("uint64_t first_call", "The number of the chunk's first call. Calls count from 1."),
-           declare("uint64_t first_frame", "The frame in which the chunk starts. Frames count from 1; a snapshot is 0."),
+           declare("uint64_t first_frame", "The frame in which the chunk starts. They count from 1; a snapshot is 0."),
            _array("const uint16_t", "order", "record_count", "For each record, the field id of its vector in Records."),
            _array("const ThreadRun", "threads", "thread_run_count"),
            _array("const uint32_t", "frame_ends", "frame_end_count", "The positions in `order` that end a frame.")),

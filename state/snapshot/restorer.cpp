@@ -30,7 +30,8 @@ bool fits(const Courier::Band& band, size_t size) {
 
 bool fits(const Resource& resource, const format::PartState& part) {
   if (resource.type == Buffer::kType)
-    return is_within(part.offset, part.size == VK_WHOLE_SIZE ? 1 : part.size, static_cast<const Buffer&>(resource).size);
+    return is_within(part.offset, part.size == VK_WHOLE_SIZE ? 1 : part.size,
+                     static_cast<const Buffer&>(resource).size);
 
   const auto& image = static_cast<const Image&>(resource);
   const VkImageSubresourceRange& range = part.subresources;

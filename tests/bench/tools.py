@@ -104,8 +104,8 @@ class Tools:
         return self.with_cache(self.reprise("replay", capture or self.capture, "--driver", driver))
 
     def kernel(self, driver: str, name: str, repeats: int) -> Command:
-        words = [self.build / "bin" / "reprise-kernel", name, str(repeats)]
-        return self.with_cache(self.reprise("run", "--", *map(str, words)) if driver == "executor" else Command(words))
+        words = [str(self.build / "bin" / "reprise-kernel"), name, str(repeats)]
+        return self.with_cache(self.reprise("run", "--", *words) if driver == "executor" else Command(words))
 
     def empty_cache(self) -> None:
         shutil.rmtree(self.cache, ignore_errors=True)

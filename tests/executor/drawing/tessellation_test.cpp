@@ -17,8 +17,8 @@ TEST(Tessellation, CoversItsDomainOnceWithTrianglesThatFaceOneWay) {
   Gpu gpu;
   for (const std::string spacing : {"equal_spacing", "fractional_even_spacing", "fractional_odd_spacing"}) {
     for (const std::string inner : {"1, 1", "2, 7.5", "5.3, 64"}) {
-      for (const std::string domain : {"quads", "triangles"}) {
-        const std::vector<Vec4> v = captured_by(gpu, patch(domain + ", cw, " + spacing, "1, 4.2, 9, 63", inner));
+      for (const std::string domain : {"quads, cw, ", "triangles, cw, "}) {
+        const std::vector<Vec4> v = captured_by(gpu, patch(domain + spacing, "1, 4.2, 9, 63", inner));
         double total = 0;
         for (size_t i = 0; i < v.size(); i += 3) {
           const double area =
