@@ -52,9 +52,9 @@ Surface as_bits(Surface surface) {
   return surface;
 }
 
-// One axis of a blit: the specification's "Image Copies With Scaling".
-struct Stretch {
-  Stretch(int32_t from_first, int32_t from_last, int32_t to_first, int32_t to_last)
+// The specification's "Image Copies With Scaling".
+struct BlitAxis {
+  BlitAxis(int32_t from_first, int32_t from_last, int32_t to_first, int32_t to_last)
       : first(std::max(std::min(to_first, to_last), 0)),
         count(std::max(std::max(to_first, to_last), first) - first),
         scale((static_cast<double>(from_last) - from_first) / (static_cast<double>(to_last) - to_first)),
@@ -114,11 +114,11 @@ void average_values(const Crew& crew, const Surface& from, const Surface& to) {
 
 void Blit::run(const Crew& crew) const {
   const auto stretch = [&](int32_t VkOffset3D::*axis) {
-    return Stretch(from_corners[0].*axis, from_corners[1].*axis, to_corners[0].*axis, to_corners[1].*axis);
+    return BlitAxis(from_corners[0].*axis, from_corners[1].*axis, to_corners[0].*axis, to_corners[1].*axis);
   };
   const auto layers = static_cast<int32_t>(to.extent.depth);
-  const Stretch axes[] = {stretch(&VkOffset3D::x), stretch(&VkOffset3D::y),
-                          is_volume ? stretch(&VkOffset3D::z) : Stretch(0, layers, 0, layers)};
+  const BlitAxis axes[] = {stretch(&VkOffset3D::x), stretch(&VkOffset3D::y),
+                           is_volume ? stretch(&VkOffset3D::z) : BlitAxis(0, layers, 0, layers)};
   const Surface written =
       to.part({axes[0].first, axes[1].first, axes[2].first}, {axes[0].count, axes[1].count, axes[2].count});
   if (!written) return;

@@ -97,7 +97,10 @@ void deadlock() {
 
 // For lavapipe: it uses an extension that the executor lacks, and fills its first buffer with 5.
 void beyond_the_executor() {
-  const Gpu gpu({.extensions = {VK_EXT_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXTENSION_NAME}});
+  VkPhysicalDeviceMultisampledRenderToSingleSampledFeaturesEXT feature{
+      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT, nullptr, VK_TRUE};
+  const Gpu gpu(
+      {.extensions = {VK_EXT_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXTENSION_NAME}, .extension_features = &feature});
   gpu.create(VkImageCreateInfo{.flags = VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT,
                                .imageType = VK_IMAGE_TYPE_2D,
                                .format = VK_FORMAT_R8G8B8A8_UNORM,

@@ -26,7 +26,7 @@ TEST(Tessellation, CoversItsDomainOnceWithTrianglesThatFaceOneWay) {
           ASSERT_GE(area, 0);
           total += area / 2;
         }
-        EXPECT_NEAR(total, domain == "quads" ? 1 : 0.5, 1e-9) << domain << spacing << inner;
+        EXPECT_NEAR(total, domain.starts_with("quads") ? 1 : 0.5, 1e-9) << domain << spacing << inner;
       }
     }
   }
