@@ -41,8 +41,8 @@ constexpr uint32_t kMaxTexelBufferElements = 1 << 27;
 constexpr float kMaxLodBias = 16;
 constexpr float kMaxAnisotropy = 16;
 
-// So that an offset into any buffer or image fits a signed 32-bit lane.
 constexpr uint32_t kCacheLine = 64;
+// So that an offset into any buffer or image fits a signed 32-bit lane.
 constexpr uint64_t kMaxResourceBytes = uint64_t{1} << 31;
 
 // `alignment` is a power of two.

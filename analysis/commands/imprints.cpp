@@ -64,16 +64,18 @@ Reached reached_by(Execution& execution, const BindPoint& point, const Imprint& 
   const auto of_bound = [](const BoundBuffer& buffer, Stage stage, VkAccessFlags2 access) {
     return Reached{.resource = buffer.buffer, .bytes = buffer.range, .touch = {stage, access}};
   };
+  const auto at_binding = [&](std::span<const BoundBuffer> buffers) {
+    return imprint.binding < buffers.size() ? buffers[imprint.binding] : BoundBuffer();
+  };
   switch (imprint.source) {
     case Source::kDescriptor: return through_descriptor(execution, point, imprint);
     case Source::kAddress: return through_address(execution, imprint);
     case Source::kIndices: return of_bound(bound.indices, Stage::kIndexInput, VK_ACCESS_2_INDEX_READ_BIT);
     case Source::kVertices:
-      return of_bound(imprint.binding < bound.vertices.size() ? bound.vertices[imprint.binding] : BoundBuffer(),
-                      Stage::kVertexInput, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT);
+      return of_bound(at_binding(bound.vertices), Stage::kVertexInput, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT);
     case Source::kCaptured:
-      return of_bound(imprint.binding < bound.feedback.size() ? bound.feedback[imprint.binding] : BoundBuffer(),
-                      Stage::kTransformFeedback, VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT);
+      return of_bound(at_binding(bound.feedback), Stage::kTransformFeedback,
+                      VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT);
     case Source::kArguments:
       return of_bound({execution.indirect_buffer, {0, UINT64_MAX}}, Stage::kDrawIndirect,
                       VK_ACCESS_2_INDIRECT_COMMAND_READ_BIT);

@@ -37,15 +37,10 @@ void set_with_count(CommandBuffer& commands, uint32_t count, const Value* values
   set_from<kMember>(commands, 0, count, values);
 }
 
-void set_in(AttachmentBlend& blend, const VkColorBlendEquationEXT& given) {
-  blend.color = blend_equation(given.srcColorBlendFactor, given.dstColorBlendFactor, given.colorBlendOp);
-  blend.alpha = blend_equation(given.srcAlphaBlendFactor, given.dstAlphaBlendFactor, given.alphaBlendOp);
-}
-
 void set_blend_equations(CommandBuffer& commands, uint32_t first, uint32_t count,
                          const VkColorBlendEquationEXT* values) {
   for (AttachmentBlend& blend : part_of(commands.bindings.state.change().output.attachments, first, count, values))
-    set_in(blend, *values++);
+    set_equations(blend, *values++);
 }
 
 template <auto kMember>

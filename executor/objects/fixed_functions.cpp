@@ -102,10 +102,7 @@ void read_blending(const VkPipelineColorBlendStateCreateInfo& info, Pipeline& pi
   AttachmentBlend* blend = state.output.attachments;
   for (const auto& given : elements(info.pAttachments, std::min(info.attachmentCount, kMaxColorAttachments))) {
     blend->is_enabled = given.blendEnable;
-    if (has_equations && (given.blendEnable || has_dynamic_switch)) {
-      blend->color = blend_equation(given.srcColorBlendFactor, given.dstColorBlendFactor, given.colorBlendOp);
-      blend->alpha = blend_equation(given.srcAlphaBlendFactor, given.dstAlphaBlendFactor, given.alphaBlendOp);
-    }
+    if (has_equations && (given.blendEnable || has_dynamic_switch)) set_equations(*blend, given);
     (blend++)->write_mask = given.colorWriteMask & 0xf;
   }
 }

@@ -29,6 +29,12 @@ struct StatePart {
 StencilOperations stencil_operations(VkStencilOp on_fail, VkStencilOp on_pass, VkStencilOp on_depth_fail,
                                      VkCompareOp compare);
 BlendEquation blend_equation(VkBlendFactor source, VkBlendFactor destination, VkBlendOp operation);
+// `given` is a VkPipelineColorBlendAttachmentState or a VkColorBlendEquationEXT.
+template <class Given>
+void set_equations(AttachmentBlend& blend, const Given& given) {
+  blend.color = blend_equation(given.srcColorBlendFactor, given.dstColorBlendFactor, given.colorBlendOp);
+  blend.alpha = blend_equation(given.srcAlphaBlendFactor, given.dstAlphaBlendFactor, given.alphaBlendOp);
+}
 uint8_t sample_count(VkSampleCountFlagBits samples);
 uint8_t written_attachments(std::span<const VkBool32> is_enabled);
 

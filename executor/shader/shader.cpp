@@ -147,10 +147,12 @@ void measure_variables(Shader& shader) {
 }
 
 std::vector<Slot> find_captured(const Shader& shader) {
+  if (!shader.module.execution_mode(spv::ExecutionModeXfb)) return {};
+
   std::vector<Slot> captured;
   for (const Slot& slot : shader.outputs) {
     const auto& [stream, buffer, stride, offset] = slot.capture;
-    if (!offset || !shader.module.execution_mode(spv::ExecutionModeXfb)) continue;
+    if (!offset) continue;
     if (std::max(stream, buffer) >= kMaxStreams || stride > kMaxCapturedBytes || uint64_t{*offset} + 4 > stride)
       throw Error("a shader captures an output outside its stride or the limits; check its Xfb decorations");
     captured.push_back(slot);

@@ -30,8 +30,10 @@ inline Commands capturing(const Gpu& gpu, const std::vector<Buffer>& buffers, co
                           VkBuffer counter = VK_NULL_HANDLE) {
   return [=, &gpu](VkCommandBuffer commands) {
     const VkDeviceSize offset = 0;
-    for (uint32_t i = 0; i < buffers.size(); ++i) REPRISE_COMMAND(gpu, vkCmdBindTransformFeedbackBuffersEXT)
-    (commands, i, 1, &buffers[i].handle, &offset, &buffers[i].size);
+    for (uint32_t i = 0; i < buffers.size(); ++i) {
+      REPRISE_COMMAND(gpu, vkCmdBindTransformFeedbackBuffersEXT)
+      (commands, i, 1, &buffers[i].handle, &offset, &buffers[i].size);
+    }
     REPRISE_COMMAND(gpu, vkCmdBeginTransformFeedbackEXT)(commands, 0, 1, &counter, &offset);
     inner(commands);
     REPRISE_COMMAND(gpu, vkCmdEndTransformFeedbackEXT)(commands, 0, 1, &counter, &offset);
@@ -42,12 +44,15 @@ inline Commands draw_of(uint32_t vertices) {
   return [=](VkCommandBuffer commands) { vkCmdDraw(commands, vertices, 1, 0, 0); };
 }
 
+inline Commands commands_of(const Draw& draw) {
+  return draw.commands ? draw.commands : draw_of(count_of(draw.vertices));
+}
+
 // The vec4 that the draw captures for each vertex.
 inline std::vector<Vec4> captured_by(Gpu& gpu, Draw draw) {
   const Buffer buffer = gpu.buffer(1 << 19);
   const Buffer counter = gpu.buffer(4);
-  draw.commands =
-      capturing(gpu, {buffer}, draw.commands ? draw.commands : draw_of(count_of(draw.vertices)), counter.handle);
+  draw.commands = capturing(gpu, {buffer}, commands_of(draw), counter.handle);
   render(gpu, draw);
 
   return Buffer{.data = buffer.data, .size = counter.read()[0]}.vectors();
@@ -56,8 +61,7 @@ inline std::vector<Vec4> captured_by(Gpu& gpu, Draw draw) {
 // Of a query with these commands inside it, within the draw's pass.
 inline Words counted(Gpu& gpu, Draw draw, VkQueryType type, VkQueryPipelineStatisticFlags statistics, size_t values) {
   const VkQueryPool pool = gpu.query_pool(type, 1, statistics);
-  draw.commands = [pool,
-                   inner = draw.commands ? draw.commands : draw_of(count_of(draw.vertices))](VkCommandBuffer commands) {
+  draw.commands = [pool, inner = commands_of(draw)](VkCommandBuffer commands) {
     vkCmdBeginQuery(commands, pool, 0, 0);
     inner(commands);
     vkCmdEndQuery(commands, pool, 0);
