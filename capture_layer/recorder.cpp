@@ -81,7 +81,7 @@ void Recorder::drain_here() {
 }
 
 void Recorder::make_durable() {
-  if (reader_ == format::LaneWriter::Reader::kAnotherProcess) return;
+  if (reader_ == format::LaneWriter::Reader::kAnotherProcess) return segment_.ring_doorbell();
 
   format::Control& control = segment_.control();
   const uint64_t wanted = control.next_place;

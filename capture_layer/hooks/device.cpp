@@ -101,6 +101,8 @@ void create_device(Call& call, args::vkCreateDevice& args) {
     call.is_between_frames = !log.recorder().has_header;
     add_header(log);
   });
+  // The file gets its name now, before a child process can take it.
+  if (call.is_between_frames) call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
 }
 
 void destroy_device(Call& call, args::vkDestroyDevice& args) {

@@ -11,10 +11,12 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr std::chrono::milliseconds kIdleWait(10);
-// While records are coming, looking often spares the program the system call that rings the doorbell.
+constexpr std::chrono::milliseconds kIdleWait(25);
+// While records come fast enough to ring the doorbell, looking often spares the program that system call. Otherwise the
+// looking would cost more than the records.
 constexpr std::chrono::microseconds kBusyWait(500);
-constexpr uint64_t kFlood = 64 << 10;
+constexpr uint64_t kFlood = kLaneSize / 8;
+constexpr uint64_t kBacklog = 64 << 10;
 // A monitor may poll a physical device for days and never make a device.
 constexpr size_t kMostEarlyBytes = 32 << 20;
 
@@ -78,7 +80,7 @@ void drain_until_end(const Segment& segment, const DrainJob& job, Destination& d
       last_flush = Clock::now();
     }
     // Following a writer closely would take each cache line from it as it writes.
-    if (bytes < kFlood)
+    if (bytes < kBacklog)
       segment.wait_for_doorbell(doorbell, Clock::now() - last_flood < kIdleWait ? kBusyWait : kIdleWait);
   }
 
