@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from .plan import Plan
-from .processes import output_of, peak_bytes, wall_seconds
+from .processes import output_of, pair_seconds, peak_bytes, wall_seconds
 from .report import MEGABYTES, MILLISECONDS, SECONDS, Result, has_avx512
 
 DRIVERS = ("executor", "system")
@@ -49,15 +49,17 @@ def _workload_results(plan: Plan, workload: str) -> list[Result]:
     def replay_cold_then_warm() -> list[float]:
         tools.empty_cache()
         cold = [wall_seconds(command) for command in [*replays, *isas]]
-        return [*cold[:2], *(wall_seconds(command) for command in [*replays, one_thread, *isas])]
+        warm = [wall_seconds(command) for command in [*replays, one_thread, *isas]]
+        return [*cold[:2], pair_seconds(one_thread) / 2, *warm]
 
-    our_cold, their_cold, ours, theirs, alone, *avx2 = plan.medians(workload, replay_cold_then_warm)
+    our_cold, their_cold, paired, ours, theirs, alone, *avx2 = plan.medians(workload, replay_cold_then_warm)
     our_peak, their_peak = (peak_bytes(command) for command in replays)
     results = [
         Result(f"{workload}: warm", SECONDS, ours, theirs, PEER, 1),
         *(Result(f"{workload}: warm, with AVX2", SECONDS, seconds, theirs, PEER, 1) for seconds in avx2),
         Result(f"{workload}: cold", SECONDS, our_cold, their_cold, PEER, None),
         Result(f"{workload}: all threads", SECONDS, ours, alone, "one thread", 1 / 1.8),
+        Result(f"{workload}: half of two one-thread replays at once", SECONDS, paired, alone, "one thread", None),
         Result(f"{workload}: peak memory", MEGABYTES, our_peak, their_peak, PEER, 1),
         _first_frame(plan, workload),
     ]

@@ -91,6 +91,14 @@ def wall_seconds(command: Command) -> float:
     return time.perf_counter() - start
 
 
+def pair_seconds(command: Command) -> float:
+    """Until two that are started together have both ended."""
+    start = time.perf_counter()
+    with _running(command), _running(command):
+        pass
+    return time.perf_counter() - start
+
+
 def processor_seconds(command: Command) -> float:
     """Of the process and all of its descendants, in the program and in the kernel."""
 
