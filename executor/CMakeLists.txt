@@ -4,8 +4,12 @@ pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 pkg_check_modules(windows REQUIRED IMPORTED_TARGET x11-xcb xcb-shm wayland-client)
 
 # Only LLVM's C interface is used, since its headers are light.
-find_path(REPRISE_LLVM_INCLUDE_DIR llvm-c/LLJIT.h REQUIRED HINTS /usr/lib/llvm-19/include)
+find_path(REPRISE_LLVM_INCLUDE_DIR llvm-c/Core.h REQUIRED HINTS /usr/lib/llvm-19/include)
 find_library(REPRISE_LLVM_LIBRARY NAMES LLVM-19 LLVM REQUIRED HINTS /usr/lib/llvm-19/lib)
+# It is loaded when it is needed, by the path that its run-time package has.
+file(REAL_PATH ${REPRISE_LLVM_LIBRARY} llvm_file)
+set_source_files_properties(jit/llvm.cpp PROPERTIES
+  COMPILE_DEFINITIONS REPRISE_LLVM_LIBRARY="${llvm_file}" SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON)
 
 set(sources
   api/answers.cpp
@@ -41,6 +45,8 @@ set(sources
   jit/digest.cpp
   jit/disk_cache.cpp
   jit/lanes.cpp
+  jit/linker.cpp
+  jit/llvm.cpp
   jit/math.cpp
   jit/memory.cpp
   jit/rounding.cpp
@@ -101,6 +107,7 @@ set(sources
   settings.cpp
   shader/access_log.cpp
   shader/compute_routine.cpp
+  shader/fixed_footprint.cpp
   shader/flow.cpp
   shader/interface.cpp
   shader/module.cpp
@@ -128,6 +135,7 @@ set(sources
   texture/cube.cpp
   texture/filter.cpp
   texture/footprint.cpp
+  texture/lazy_decoder.cpp
   texture/sampling.cpp
   texture/surface.cpp
   texture/texel_codec.cpp
@@ -145,14 +153,14 @@ function(reprise_add_executor target library_folder manifest)
   add_library(${target} MODULE ${sources})
   target_include_directories(${target} SYSTEM PRIVATE ${REPRISE_LLVM_INCLUDE_DIR})
   target_link_libraries(${target} PRIVATE
-    reprise-format SPIRV-Tools-opt ${REPRISE_LLVM_LIBRARY} PkgConfig::xxhash PkgConfig::xcb PkgConfig::windows)
+    reprise-format SPIRV-Tools-opt ${CMAKE_DL_LIBS} PkgConfig::xxhash PkgConfig::xcb PkgConfig::windows)
   math(EXPR version "${PROJECT_VERSION_MAJOR} << 22 | ${PROJECT_VERSION_MINOR} << 12 | ${PROJECT_VERSION_PATCH}")
   target_compile_definitions(${target} PRIVATE
     VK_NO_PROTOTYPES REPRISE_VERSION="${PROJECT_VERSION}" REPRISE_DRIVER_VERSION=${version})
 
   # A fused multiply-add would round differently from one compiler to the next.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno)
-  # The build id is part of the key of all cached code. nodelete: LLVM cannot be loaded twice.
+  # The build id is part of the key of all cached code. nodelete: the code in memory is kept for later instances.
   target_link_options(${target} PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--build-id LINKER:-z,nodelete)
 

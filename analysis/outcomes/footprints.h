@@ -1,7 +1,7 @@
 #pragma once
 
-#include <deque>
 #include <map>
+#include <mutex>
 #include <optional>
 #include <set>
 
@@ -10,22 +10,21 @@
 namespace reprise::analysis {
 
 // What a replay has seen the draws and dispatches touch, on its way to the analysis, which then guesses nothing of
-// them.
+// them. The two may be on different threads.
 class Footprints {
  public:
-  void add(ExecutedCall executed, const Footprint& footprint) {
-    pending_[{executed.submit, executed.call}].push_back(footprint);
+  void add(ExecutedCall executed, Footprint footprint) {
+    const std::lock_guard lock(mutex_);
+    pending_.emplace_hint(pending_.end(), Key(executed.submit, executed.call), std::move(footprint));
   }
 
   // None if the replay has not run it.
   std::optional<Footprint> take(ExecutedCall executed) {
-    const auto found = pending_.find({executed.submit, executed.call});
-    if (found == pending_.end()) return std::nullopt;
-
-    Footprint footprint = std::move(found->second.front());
-    found->second.pop_front();
-    if (found->second.empty()) pending_.erase(found);
-    return footprint;
+    const Key key(executed.submit, executed.call);
+    const std::lock_guard lock(mutex_);
+    const auto found = pending_.lower_bound(key);
+    if (found == pending_.end() || found->first != key) return std::nullopt;
+    return std::move(pending_.extract(found).mapped());
   }
 
   // As Leeway has them.
@@ -33,7 +32,10 @@ class Footprints {
   std::set<ObjectId> host_allocations;
 
  private:
-  std::map<std::pair<CallIndex, CallIndex>, std::deque<Footprint>> pending_;
+  using Key = std::pair<CallIndex, CallIndex>;
+
+  std::mutex mutex_;
+  std::multimap<Key, Footprint> pending_;  // one submit may run a command several times
 };
 
 }  // namespace reprise::analysis

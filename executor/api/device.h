@@ -48,7 +48,7 @@ struct Device {
   CallIndex submit{};
   std::unique_ptr<TaskGraph> tasks;
   std::unordered_map<uint64_t, std::vector<std::byte>> saved_contents;
-  std::function<void(ExecutedCall, const Footprint&)> take_footprint;
+  std::function<void(ExecutedCall, Footprint)> take_footprint;
 
  private:
   struct OwnQueue {

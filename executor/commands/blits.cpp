@@ -14,16 +14,18 @@ void blit_image(CommandBuffer& commands, VkImage source, VkImageLayout, VkImage 
   if (!to.decoded().empty()) throw invalid("a blit cannot write to a compressed image");
 
   for (const Region& region : elements(regions, count)) {
-    for_each_aspect(
-        region, [&](const VkImageSubresourceLayers& from_layers, const VkImageSubresourceLayers& to_layers) {
-          const Blit blit{.from = from.layers(from.viewed(from_layers.aspectMask, from.format), from_layers),
-                          .to = to.layers(to.stored(to_layers.aspectMask), to_layers),
-                          .from_corners = std::to_array(region.srcOffsets),
-                          .to_corners = std::to_array(region.dstOffsets),
-                          .is_volume = from.type == VK_IMAGE_TYPE_3D || to.type == VK_IMAGE_TYPE_3D,
-                          .is_linear = filter == VK_FILTER_LINEAR};
-          commands.add([blit](Execution& execution) { blit.run(execution.crew); });
-        });
+    for_each_aspect(region,
+                    [&](const VkImageSubresourceLayers& from_layers, const VkImageSubresourceLayers& to_layers) {
+                      const Image::Plane& plane = from.viewed(from_layers.aspectMask, from.format);
+                      const Blit blit{.from = from.layers(plane, from_layers),
+                                      .to = to.layers(to.stored(to_layers.aspectMask), to_layers),
+                                      .from_corners = std::to_array(region.srcOffsets),
+                                      .to_corners = std::to_array(region.dstOffsets),
+                                      .is_volume = from.type == VK_IMAGE_TYPE_3D || to.type == VK_IMAGE_TYPE_3D,
+                                      .is_linear = filter == VK_FILTER_LINEAR};
+                      require_decoded(commands, plane, from_layers.mipLevel);
+                      commands.add([blit](Execution& execution) { blit.run(execution.crew); });
+                    });
   }
 }
 

@@ -32,10 +32,14 @@ void ImageRegion::add_decoding(CommandBuffer& commands) const {
     const Surface texels =
         image.layers(plane, layers)
             .part({4 * first_block.x, 4 * first_block.y, first_block.z}, {UINT32_MAX, UINT32_MAX, UINT32_MAX});
-    commands.add([format = plane.decoded_from, blocks = surface, texels](Execution& execution) {
-      decode_blocks(execution.crew, format, blocks, texels);
+    commands.add([&plane, level = layers.mipLevel, blocks = surface, texels](Execution& execution) {
+      if (plane.decoder->is_decoded(level)) decode_blocks(execution.crew, plane.decoded_from, blocks, texels);
     });
   }
+}
+
+void require_decoded(CommandBuffer& commands, const Image::Plane& plane, uint32_t level) {
+  if (plane.decoder) commands.add([&plane, level](Execution&) { plane.decoder->require(level); });
 }
 
 }  // namespace reprise::executor

@@ -33,4 +33,7 @@ void for_each_aspect(const Region& region, Visit visit) {
   }
 }
 
+// For a command that takes the texels of a plane as they are in memory. The command buffer must keep the image.
+void require_decoded(CommandBuffer& commands, const Image::Plane& plane, uint32_t level);
+
 }  // namespace reprise::executor

@@ -3,6 +3,7 @@
 
 #include "executor/api/device.h"
 #include "executor/commands/command_buffer.h"
+#include "executor/commands/image_region.h"
 #include "executor/objects/buffer.h"
 #include "executor/objects/image.h"
 #include "executor/texture/texel_layout.h"
@@ -46,6 +47,7 @@ std::vector<Patch> patches_of(CommandBuffer& commands, const Poisoning& given) {
     const uint32_t block = aspect == 0 ? 4 : 1;
     for (uint32_t level = range.baseMipLevel; level < range.baseMipLevel + range.levelCount; ++level) {
       const Surface layers = image.layers(plane, {aspect, level, range.baseArrayLayer, range.layerCount});
+      require_decoded(commands, plane, level);
       const bool is_volume = image.type == VK_IMAGE_TYPE_3D;
       const VkOffset3D corner{given.corner.x / static_cast<int32_t>(block),
                               given.corner.y / static_cast<int32_t>(block), is_volume ? given.corner.z : 0};

@@ -8,7 +8,7 @@ namespace reprise::executor {
 namespace {
 
 void watch_device(Device& device, TakeFootprint take, void* taker) {
-  device.take_footprint = [=](ExecutedCall executed, const Footprint& footprint) { take(taker, executed, &footprint); };
+  device.take_footprint = [=](ExecutedCall executed, Footprint footprint) { take(taker, executed, &footprint); };
 }
 
 void watch_texels(VkDevice, Image* image, Buffer* buffer) {

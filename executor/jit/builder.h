@@ -1,11 +1,10 @@
 // LLVM's side of the routine that this thread is building. Only the sources in this folder include it.
 #pragma once
 
-#include <llvm-c/Core.h>
-
 #include <string>
 #include <unordered_set>
 
+#include "executor/jit/llvm.h"
 #include "executor/jit/value.h"
 #include "executor/settings.h"
 

@@ -1,10 +1,5 @@
 #include "executor/jit/compiler.h"
 
-#include <llvm-c/Analysis.h>
-#include <llvm-c/LLJIT.h>
-#include <llvm-c/Target.h>
-#include <llvm-c/Transforms/PassBuilder.h>
-
 #include <memory>
 #include <mutex>
 
@@ -22,7 +17,7 @@ constexpr const char* kPasses =
 constexpr const char* kCoroutinePasses =
     ",coro-early,cgscc(coro-split),coro-cleanup,function(sroa,early-cse,simplifycfg)";
 
-template <auto kDispose, class T>
+template <auto& kDispose, class T>
 auto owned(T* pointer) {
   return std::unique_ptr<T, decltype([](T* held) { kDispose(held); })>(pointer);
 }
@@ -56,13 +51,6 @@ LLVMTargetMachineRef make_machine(Isa isa) {
                                  LLVMRelocPIC, LLVMCodeModelSmall);
 }
 
-LLVMOrcLLJITRef make_linker() {
-  initialize_llvm();
-  LLVMOrcLLJITRef linker = nullptr;
-  check(LLVMOrcCreateLLJIT(&linker, nullptr));
-  return linker;
-}
-
 }  // namespace
 
 std::string compile(const std::string& name, Isa isa, const std::function<void()>& generate) {
@@ -89,18 +77,6 @@ std::string compile(const std::string& name, Isa isa, const std::function<void()
   check(has_failed, message);
   const auto object = owned<LLVMDisposeMemoryBuffer>(emitted);
   return {LLVMGetBufferStart(emitted), LLVMGetBufferSize(emitted)};
-}
-
-void* link(const std::string& name, const std::string& object) {
-  static std::mutex mutex;
-  const std::lock_guard lock(mutex);
-  static LLVMOrcLLJITRef linker = make_linker();
-
-  LLVMMemoryBufferRef buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(object.data(), object.size(), name.c_str());
-  check(LLVMOrcLLJITAddObjectFile(linker, LLVMOrcLLJITGetMainJITDylib(linker), buffer));
-  LLVMOrcExecutorAddress address = 0;
-  check(LLVMOrcLLJITLookup(linker, &address, name.c_str()));
-  return reinterpret_cast<void*>(address);
 }
 
 }  // namespace reprise::executor::jit

@@ -1,4 +1,3 @@
-// From LLVM IR to code that can be called. Both functions throw Error, and may run on many threads at once.
 #pragma once
 
 #include <functional>
@@ -8,10 +7,8 @@
 
 namespace reprise::executor::jit {
 
-// Returns an object file that defines `name` as the routine that `generate` writes.
+// Returns an object file that defines `name` as the routine that `generate` writes. Throws Error. It may run on many
+// threads at once.
 std::string compile(const std::string& name, Isa isa, const std::function<void()>& generate);
-
-// Loads such a file for the rest of the process's life. Each name may be loaded once.
-void* link(const std::string& name, const std::string& object);
 
 }  // namespace reprise::executor::jit

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 #include <link.h>
-#include <llvm-c/Core.h>
+#include <llvm/Config/llvm-config.h>
 #include <xxhash.h>
 
 namespace reprise::executor {
@@ -41,9 +41,7 @@ std::string Digest::hexadecimal() const {
 
 const Digest& build_digest() {
   static const Digest digest = [] {
-    unsigned version[3] = {};
-    LLVMGetVersion(&version[0], &version[1], &version[2]);
-    Digest sum = Digest::of(version);
+    Digest sum = Digest::of_bytes(std::as_bytes(std::span(LLVM_VERSION_STRING)));
     dl_iterate_phdr(add_own_notes, &sum);
     return sum;
   }();

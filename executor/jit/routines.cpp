@@ -4,6 +4,7 @@
 #include <unordered_map>
 
 #include "executor/jit/compiler.h"
+#include "executor/jit/linker.h"
 
 namespace reprise::executor {
 namespace {

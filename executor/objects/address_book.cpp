@@ -23,6 +23,8 @@ Ref<const AddressRanges> AddressBook::snapshot() {
   struct Snapshot : AddressRanges {
     std::vector<Ref<DeviceMemory>> memories;
   };
+  if (!has_lookups_) return nullptr;
+
   const std::lock_guard lock(mutex_);
   if (latest_) return latest_;
 

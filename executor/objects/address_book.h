@@ -17,11 +17,14 @@ class AddressBook {
   void put(const Buffer& buffer);
   void remove(const Buffer& buffer);
 
-  // It keeps the memory that it names from being unmapped.
+  // Many programs give every buffer an address, and have no shader that uses one.
+  void expect_lookups() { has_lookups_ = true; }
+  // It keeps the memory that it names from being unmapped. Null unless lookups are expected.
   Ref<const AddressRanges> snapshot();
 
  private:
   std::atomic<uint64_t> reserved_ = 0;
+  std::atomic<bool> has_lookups_ = false;
 
   std::mutex mutex_;
   std::map<const Buffer*, std::pair<AddressRange, Ref<DeviceMemory>>> buffers_;

@@ -96,6 +96,9 @@ Image::Image(const VkImageCreateInfo& info)
   if (is_block_compressed(format)) add_plane(info, decoded_format(format), format);
   if (twin_of(format) && (flags & VK_IMAGE_CREATE_MUTABLE_FORMAT_BIT))
     add_plane(info, decoded_format(twin_of(format)), twin_of(format));
+  // The last line says which levels are decoded.
+  if (!decoded().empty()) size += kCacheLine;
+  if (size > kMaxResourceBytes) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
 
   if (flags & VK_IMAGE_CREATE_SPARSE_BINDING_BIT) {
     needs = sparse_needs(needs);
@@ -129,7 +132,6 @@ void Image::add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFo
                              static_cast<uint32_t>(slice_pitch), static_cast<uint32_t>(sample_pitch)}});
     size = align_up(size + slice_pitch * extent.depth, kCacheLine);
   }
-  if (size > kMaxResourceBytes) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
 }
 
 void Image::bind(Ref<DeviceMemory> memory, VkDeviceSize offset) {
@@ -137,6 +139,17 @@ void Image::bind(Ref<DeviceMemory> memory, VkDeviceSize offset) {
   memory->check_binding(offset, needs);
   data_ = memory->range(offset, size).data();
   memory_ = std::move(memory);
+  if (!decoded().empty()) add_decoders();
+}
+
+void Image::add_decoders() {
+  memory_->expect_scattered_use({data_, size});
+  auto* word = reinterpret_cast<uint32_t*>(data_ + size - kCacheLine);
+  for (Plane& plane : std::span(planes_).subspan(1)) {
+    std::vector<LazyDecoder::Level> levels;
+    for (uint32_t i = 0; i < level_count; ++i) levels.push_back({level(planes_.front(), i), level(plane, i)});
+    plane.decoder = std::make_unique<LazyDecoder>(plane.decoded_from, std::move(levels), *word++);
+  }
 }
 
 const Image::Plane& Image::stored(VkImageAspectFlags aspect) const {

@@ -1,13 +1,12 @@
 #pragma once
 
 #include "executor/objects/memory.h"
-#include "executor/texture/surface.h"
+#include "executor/texture/lazy_decoder.h"
 
 namespace reprise::executor {
 
 // Whatever its tiling and layout, an image is rows of texels, in one to three planes. Depth and stencil each have a
-// plane. A compressed image has its blocks in the first; they are decoded whenever they are written, and sampled from
-// the others.
+// plane. A compressed image has its blocks in the first; they are decoded into the others, and sampled from there.
 struct Image {
  public:
   struct Level {
@@ -18,6 +17,7 @@ struct Image {
     // Of the blocks that are decoded into it, or else undefined.
     VkFormat decoded_from = VK_FORMAT_UNDEFINED;
     std::vector<Level> levels;
+    std::unique_ptr<LazyDecoder> decoder;  // if it is decoded into, once the image is bound
   };
 
   explicit Image(const VkImageCreateInfo& info);
@@ -50,6 +50,7 @@ struct Image {
 
  private:
   void add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFormat decoded_from = VK_FORMAT_UNDEFINED);
+  void add_decoders();
 
   std::vector<Plane> planes_;
   Ref<DeviceMemory> memory_;

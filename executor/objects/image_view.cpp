@@ -52,6 +52,8 @@ ImageView::ImageView(const VkImageViewCreateInfo& info)
                                   (!is_volume_ || std::has_single_bit(texture.slices[0]))}
           .bits();
   texture.key |= TexelKey{.is_watched = image->is_watched}.bits();
+  if (const auto& decoder = image->viewed(range_.aspectMask, format_).decoder)
+    decoder->attach(texture, range_.baseMipLevel);
 }
 
 Surface ImageView::surface(VkImageAspectFlags aspect, uint32_t level) const {

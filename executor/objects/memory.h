@@ -21,6 +21,7 @@ struct DeviceMemory {
   // As the host sees it. Without coherence, that is a copy.
   std::byte* host_view() const { return host_copy_.data() ? host_copy_.data() : bytes_.data(); }
   void check_binding(VkDeviceSize offset, const Pose::Needs& needs) const;
+  void expect_scattered_use(std::span<std::byte> part) const { own_.keep_small(part); }
   void flush(VkDeviceSize offset, VkDeviceSize size) const;
   void invalidate(VkDeviceSize offset, VkDeviceSize size) const;
 

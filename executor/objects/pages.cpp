@@ -10,7 +10,8 @@ namespace reprise::executor {
 
 Pages::Pages(size_t bytes, Kind kind) : advice_to_discard_(kind == Kind::kAliasable ? MADV_REMOVE : MADV_DONTNEED) {
   map(bytes, MAP_ANONYMOUS | (kind == Kind::kAliasable ? MAP_SHARED : MAP_PRIVATE), -1);
-  if (kind == Kind::kHuge) madvise(data(), bytes, MADV_HUGEPAGE);
+  is_huge_ = kind == Kind::kHuge;
+  if (is_huge_) madvise(data(), bytes, MADV_HUGEPAGE);
 }
 
 Pages::Pages(size_t bytes, int file) : advice_to_discard_(MADV_DONTNEED) {
@@ -29,6 +30,12 @@ void Pages::Unmap::operator()(std::byte* first) const {
 
 void Pages::discard() const {
   if (first_) madvise(data(), size(), advice_to_discard_);
+}
+
+void Pages::keep_small(std::span<std::byte> part) const {
+  if (!is_huge_) return;
+  const size_t slack = (part.data() - data()) % kPageBytes;
+  madvise(part.data() - slack, part.size() + slack, MADV_NOHUGEPAGE);
 }
 
 // With an old size of zero, this maps shared pages a second time.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 namespace reprise::executor {
 
@@ -20,6 +21,9 @@ class Pages {
   // Gives them back to the system, unless they are a file's. They stay mapped, and read as zeros.
   void discard() const;
 
+  // For a part of which little will be touched. Does nothing unless they are huge.
+  void keep_small(std::span<std::byte> part) const;
+
   // Both take whole pages that are inside, and return false if the system refuses.
   bool alias(size_t offset, size_t bytes, const Pages& source, size_t source_offset) const;
   bool renew(size_t offset, size_t bytes) const;
@@ -33,6 +37,7 @@ class Pages {
   };
   std::unique_ptr<std::byte, Unmap> first_;
   int advice_to_discard_ = 0;
+  bool is_huge_ = false;
 };
 
 }  // namespace reprise::executor

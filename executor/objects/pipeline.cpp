@@ -6,6 +6,7 @@
 #include "executor/api/device.h"
 #include "executor/objects/layouts.h"
 #include "executor/objects/pipeline_cache.h"
+#include "executor/shader/fixed_footprint.h"
 #include "executor/shader/shader.h"
 
 namespace reprise::executor {
@@ -31,6 +32,7 @@ class StageMaker {
  public:
   StageMaker(Device& device, PipelineCache* cache, VkPipelineCreateFlags flags, const PipelineLayout* layout)
       : disk_(device.routines.disk()),
+        addresses_(device.addresses),
         cache_(cache),
         flags_(flags),
         layout_(layout),
@@ -38,6 +40,7 @@ class StageMaker {
 
   Stage make(const VkPipelineShaderStageCreateInfo& info) {
     Stage stage{std::make_shared<Shader>(find_prepared(ShaderSource(code_of(info), info)))};
+    if (stage.shader->uses_addresses) addresses_.expect_lookups();
     for (const auto [set, number] : stage.shader->bindings) {
       const SetLayout::Binding* binding =
           layout_ && set < layout_->sets.size() && layout_->sets[set] ? layout_->sets[set]->find(number) : nullptr;
@@ -48,6 +51,7 @@ class StageMaker {
     stage.digest = stage.shader->digest.then_bytes(std::as_bytes(std::span(stage.places)));
     if (is_watched_) {
       stage.watched_as = info.stage;
+      stage.has_fixed_footprint = has_fixed_footprint(stage.shader->module);
       stage.digest = stage.digest.then(stage.watched_as);
     }
     return stage;
@@ -76,6 +80,7 @@ class StageMaker {
   }
 
   DiskCache& disk_;
+  AddressBook& addresses_;
   PipelineCache* cache_;
   const VkPipelineCreateFlags flags_;
   const PipelineLayout* layout_;  // a library with no shaders needs none

@@ -73,6 +73,8 @@ struct DrawRoutines {
   StageRoutine* geometry = nullptr;
   CoverageRoutine* coverage = nullptr;  // null if primitives are discarded
   FragmentRoutine* fragment = nullptr;  // null if the early tests are all that there is to do
+  // For a watched draw with a fixed footprint, once that is in the log: it leaves out the hidden fragments.
+  CoverageRoutine* visible_coverage = nullptr;
 };
 
 // From clip coordinates over w to subpixels and depth.

@@ -14,7 +14,9 @@ class QuadList {
       draw_ = triangle.draw;
       layer_ = triangle.layer;
     }
-    end_ = draw_->routines.coverage(draw_, &triangle, x_, y_, end_);
+    const DrawRoutines& routines = draw_->routines;
+    const bool is_logged = routines.visible_coverage && runtime_.has_logged_fragments;
+    end_ = (is_logged ? routines.visible_coverage : routines.coverage)(draw_, &triangle, x_, y_, end_);
   }
 
   void shade() {
@@ -24,6 +26,7 @@ class QuadList {
     const uint32_t passed = draw_->routines.fragment(draw_, &runtime_, quads_, end_, layer_);
     if (draw_->passed_samples) draw_->passed_samples->fetch_add(passed, std::memory_order_relaxed);
     if (draw_->tally) draw_->tally_up(Tally::kFragmentInvocations, count_pixels());
+    if (draw_->routines.visible_coverage) runtime_.has_logged_fragments = !runtime_.log.follows_texels();
     end_ = quads_;
   }
 

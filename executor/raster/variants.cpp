@@ -80,6 +80,11 @@ bool can_reject_early(const TestsKey& key) {
   return !key.tests.tests_stencil && !key.tests.tests_bounds && key.tests.depth_compare != VK_COMPARE_OP_NOT_EQUAL;
 }
 
+bool must_precede_tests(const Shader& shader) {
+  return shader.writes_memory || shader.writes(spv::BuiltInFragDepth) || shader.writes(spv::BuiltInFragStencilRefEXT) ||
+         shader.reads(spv::BuiltInSampleMask);
+}
+
 // The specification puts the tests after the shader. They go before it wherever that cannot be told apart.
 void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
   const TestsKey all = tests_for(*draw.state, *draw.target);
@@ -91,8 +96,7 @@ void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
 
   const bool changes_coverage =
       shader->discards || shader->writes(spv::BuiltInSampleMask) || draw.state->output.has_alpha_to_coverage;
-  if (shader->writes_memory || draw.program->fragment.watched_as != 0 || shader->writes(spv::BuiltInFragDepth) ||
-      shader->writes(spv::BuiltInFragStencilRefEXT) || shader->reads(spv::BuiltInSampleMask)) {
+  if (must_precede_tests(*shader) || draw.program->fragment.watched_as != 0) {
     late = all;
   } else if (!(changes_coverage || shader->reads_attachments) || !all.writes()) {
     early = all;
@@ -100,6 +104,13 @@ void place_tests(const Draw& draw, TestsKey& early, TestsKey& late) {
     late = all;
     if (can_reject_early(all)) early = {all.tests, all.depth_format, true};
   }
+}
+
+// Of a watched draw, whose hidden fragments are shaded only for what they read.
+bool can_skip_hidden(const Draw& draw, const TestsKey& late) {
+  const Stage& stage = draw.program->fragment;
+  return stage.has_fixed_footprint && !must_precede_tests(*stage.shader) && !draw.tally && late.tests.tests_depth &&
+         can_reject_early(late);
 }
 
 void choose_outputs(const Draw& draw, FragmentKey& key) {
@@ -147,7 +158,14 @@ void order_fragments(RoutineOrder& order, const Draw& draw, DrawRoutines& found)
   choose_outputs(draw, fragment);
   coverage.lists_quads = has_effect(draw, fragment);
 
-  order.add(found.coverage, "coverage", Digest::of(coverage), [coverage] { generate_coverage_routine(coverage); });
+  const auto order_coverage = [&](CoverageRoutine*& routine) {
+    order.add(routine, "coverage", Digest::of(coverage), [coverage] { generate_coverage_routine(coverage); });
+  };
+  order_coverage(found.coverage);
+  if (can_skip_hidden(draw, fragment.late)) {
+    coverage.early = {fragment.late.tests, fragment.late.depth_format, true};
+    order_coverage(found.visible_coverage);
+  }
   if (coverage.lists_quads) {
     order.add(found.fragment, "fragment", program.fragment.digest.then(fragment),
               [&program, fragment] { generate_fragment_routine(program.fragment, fragment); });

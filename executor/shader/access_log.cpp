@@ -1,7 +1,6 @@
 #include "executor/shader/access_log.h"
 
 #include <algorithm>
-#include <map>
 
 namespace reprise::executor {
 namespace {
@@ -140,6 +139,11 @@ AccessLog::Entry& AccessLog::entry(uint64_t site, uint64_t which) {
   return fresh = {site, which, std::move(fresh.marks)};
 }
 
+bool AccessLog::follows_texels() const {
+  return std::any_of(entries_.begin(), entries_.begin() + used_,
+                     [](const Entry& each) { return each.texel_bytes != 0; });
+}
+
 void AccessLog::clear() {
   for (Entry& each : std::span(entries_).first(used_)) {
     if (each.end_word != 0) std::fill(each.marks.begin() + each.first_word, each.marks.begin() + each.end_word, 0);
@@ -168,28 +172,29 @@ void AccessLog::take_from(AccessLog& other) {
 
 std::vector<Imprint> AccessLog::take_imprints() {
   // The threads come upon them in any order.
-  std::map<std::pair<uint64_t, uint64_t>, const Entry*> sorted;
-  for (const Entry& each : std::span(entries_).first(used_)) sorted[{each.site, each.which}] = &each;
+  const std::span used = std::span(entries_).first(used_);
+  std::ranges::sort(used, {}, [](const Entry& each) { return std::pair(each.site, each.which); });
 
   std::vector<Imprint> imprints;
-  for (const auto& [key, each] : sorted) {
-    const auto site = std::bit_cast<AccessSite>(each->site);
+  imprints.reserve(used_);
+  for (const Entry& each : used) {
+    const auto site = std::bit_cast<AccessSite>(each.site);
     Imprint& imprint = imprints.emplace_back(Imprint{.source = static_cast<Imprint::Source>(site.source),
                                                      .action = static_cast<Imprint::Action>(site.action),
                                                      .stage = static_cast<VkShaderStageFlagBits>(site.stage),
                                                      .set = static_cast<uint32_t>(site.set),
                                                      .binding = static_cast<uint32_t>(site.binding),
-                                                     .element = static_cast<uint32_t>(each->which),
-                                                     .address = each->which,
-                                                     .is_out_of_bounds = each->is_out_of_bounds,
-                                                     .outside_at = each->outside_at});
-    if (each->texture && each->texel_bytes == 0) {
+                                                     .element = static_cast<uint32_t>(each.which),
+                                                     .address = each.which,
+                                                     .is_out_of_bounds = each.is_out_of_bounds,
+                                                     .outside_at = each.outside_at});
+    if (each.texture && each.texel_bytes == 0) {
       imprint.has_more_texels = true;
-    } else if (each->texture && each->texture->row_pitches[0] != 0) {
-      imprint.is_at_own_pixels = !each->has_strayed;
-      list_texels(*each, imprint);
+    } else if (each.texture && each.texture->row_pitches[0] != 0) {
+      imprint.is_at_own_pixels = !each.has_strayed;
+      list_texels(each, imprint);
     } else {
-      list_bytes(*each, imprint);
+      list_bytes(each, imprint);
     }
   }
   clear();

@@ -46,6 +46,7 @@ class AccessLog {
 
   // It lasts until the next is asked for.
   Entry& entry(uint64_t site, uint64_t which);
+  bool follows_texels() const;
   // Both leave their source empty.
   void take_from(AccessLog& other);
   std::vector<Imprint> take_imprints();

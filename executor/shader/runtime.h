@@ -57,7 +57,9 @@ struct Runtime {
   uint32_t noted_offsets[kLanes];
   uint64_t last_noted[kNotedSlots] = {};
   uint32_t first_pixel = UINT32_MAX;  // y and x, in 16 bits each
+  bool has_logged_fragments = false;  // more of them would add nothing to the log
   void forget_noted() {
+    has_logged_fragments = false;
     std::fill_n(last_noted, kNotedSlots, 0);
     first_pixel = UINT32_MAX;
   }

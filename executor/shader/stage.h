@@ -22,6 +22,7 @@ struct Stage {
   std::shared_ptr<const Shader> shader;  // null for a stage that the pipeline lacks
   std::vector<BindingPlace> places;
   VkShaderStageFlags watched_as = 0;  // its stage, if it logs what it touches
+  bool has_fixed_footprint = false;   // found only if it does
   Digest digest;                      // of all those
 };
 

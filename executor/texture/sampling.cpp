@@ -126,7 +126,7 @@ Color Sampling::sample_at(const Level& level, const Position& position) const {
 }
 
 void Sampling::add_level(const Variables& sums, Value index, Value weight) const {
-  const Level level = call_.level(index);
+  const Level level = call_.open_level(index);
   const auto add = [&](const Color& color, Value share) {
     for (int i = 0; i < 4; ++i) {
       if (i > 0 && color[i].is_constant()) continue;
@@ -165,7 +165,7 @@ Color Sampling::sample() {
   const Value level = level_of(lod);
   const Value finer = key_.has_levels ? convert_signed(Kind::kInt32, level) : 0;
   const bool blends_levels = key_.has_levels && key_.blends_levels && can_filter_;
-  if (!blends_levels && !taps_) return sample_at(call_.level(finer), position_);
+  if (!blends_levels && !taps_) return sample_at(call_.open_level(finer), position_);
 
   constexpr float kStarts[] = {0, INFINITY, -INFINITY, 0};  // by reduction
   Values starts(4, splat(0.0f));
@@ -190,7 +190,7 @@ Color Sampling::sample() {
 }
 
 Color Sampling::gather() const {
-  const Footprint footprint(call_, call_.level(0), position_, Filter::kLinear, {});
+  const Footprint footprint(call_, call_.open_level(0), position_, Filter::kLinear, {});
   constexpr int kOrder[] = {2, 3, 1, 0};
   Color result;
   for (int i = 0; i < 4; ++i) {

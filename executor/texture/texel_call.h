@@ -26,6 +26,8 @@ struct TexelCall {
 
   // `index` must be one of the texture's levels.
   Level level(jit::Value index) const;
+  // The same, for a level whose texels will be read.
+  Level open_level(jit::Value index) const;
   // The words of the texels at these offsets.
   jit::Values read(jit::Value offsets, jit::Value is_inside = {}) const;
   // If the view is watched, tells of the texels in the lanes that count, and are inside if that is given.

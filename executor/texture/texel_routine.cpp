@@ -28,7 +28,7 @@ Location locate(const TexelCall& call) {
     level_index = checked(call.argument(Kind::kInt32, &TexelArguments::lod), field(call.texture, &Texture::levels));
     level_index = key.has_levels ? select(is_inside, level_index, 0) : 0;
   }
-  const Level level = call.level(level_index);
+  const Level level = call.open_level(level_index);
 
   Value offset = level.offset;
   const Value pitches[] = {call.layout.bytes, level.row_pitch, level.slice_pitch};
@@ -98,6 +98,20 @@ Level TexelCall::level(Value index) const {
           entry(&Texture::offsets),
           entry(&Texture::row_pitches),
           entry(&Texture::slice_pitches)};
+}
+
+Level TexelCall::open_level(Value index) const {
+  if (key.is_compressed) {
+    const Value decoded =
+        load(Kind::kInt32, field(texture, &Texture::decoded_levels)) >> field(texture, &Texture::first_level);
+    const Value missing = mask_of((decoded >> splat(index) & 1) == 0);
+    unless_usual(missing != 0, [&] {
+      for_each_bit(missing, [&](Value lane) {
+        call(field(texture, &Texture::decode), {texture, lane_of(splat(index), lane)});
+      });
+    });
+  }
+  return level(index);
 }
 
 void TexelCall::note(Value offsets, Value is_inside) const {

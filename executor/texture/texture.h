@@ -53,13 +53,17 @@ struct TexelKey {
   uint64_t reduction : 2 = 0;  // a VkSamplerReductionMode
   uint64_t has_cube_seams : 1 = 0;
 
-  uint64_t is_watched : 1 = 0;  // from the view
-  uint64_t spare : 8 = 0;
+  // From the view again.
+  uint64_t is_watched : 1 = 0;
+  uint64_t is_compressed : 1 = 0;
+  uint64_t spare : 7 = 0;
 
   uint64_t bits() const { return std::bit_cast<uint64_t>(*this); }
   bool uses_sampler() const { return operation < TexelOperation::kFetch; }
   int axes() const { return dimensions == Dimensions::kCube ? 2 : static_cast<int>(dimensions); }
 };
+
+class LazyDecoder;
 
 // Rows of texels, in slices, in levels. A slice is a layer, or a step in depth; it holds one plane for each sample.
 struct Texture {
@@ -79,6 +83,13 @@ struct Texture {
   uint32_t slices[kTableSize] = {};
   uint32_t row_pitches[kTableSize] = {};
   uint32_t slice_pitches[kTableSize] = {};
+
+  // For a view of compressed blocks. A level may be read only once `decode` has been called for it, or if its bit is
+  // set.
+  void (*decode)(const Texture* self, uint32_t level) = nullptr;
+  LazyDecoder* decoder = nullptr;
+  const uint32_t* decoded_levels = nullptr;  // of the image
+  uint32_t first_level = 0;
 };
 
 struct SamplerState {

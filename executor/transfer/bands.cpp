@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "executor/failure.h"
-#include "executor/texture/block_compression.h"
+#include "executor/texture/lazy_decoder.h"
 
 namespace reprise::executor {
 
@@ -44,13 +44,8 @@ void fill_texels(const Crew& crew, const Surface& surface, const TexelBytes& tex
 }
 
 void decode_blocks(const Crew& crew, VkFormat format, const Surface& blocks, const Surface& texels) {
-  for_each_band(crew, {}, blocks, [&](const Band& band) {
-    for (uint32_t y = band.first_row; y < band.first_row + band.rows; ++y) {
-      for (uint32_t x = 0; x < blocks.extent.width; ++x) {
-        decode_block(format, blocks.at(x, y, band.slice), texels.at(4 * x, 4 * y, band.slice), texels.row_pitch);
-      }
-    }
-  });
+  for_each_band(crew, {}, blocks,
+                [&](const Band& band) { decode_rows(format, blocks, texels, band.slice, band.first_row, band.rows); });
 }
 
 }  // namespace reprise::executor

@@ -109,8 +109,9 @@ using PFN_vkCmdPoisonREPRISE = void (*)(VkCommandBuffer commands, const Poisonin
 // All of it, at once.
 using PFN_vkPoisonMemoryREPRISE = void (*)(VkDevice device, VkDeviceMemory memory, VkDeviceSize size);
 
-// Before any pipeline is made. `take` is called as each vkCmdReportFootprintREPRISE runs.
-using TakeFootprint = void (*)(void* taker, ExecutedCall executed, const Footprint* footprint);
+// Before any pipeline is made. `take` is called as each vkCmdReportFootprintREPRISE runs, and may move from the
+// footprint.
+using TakeFootprint = void (*)(void* taker, ExecutedCall executed, Footprint* footprint);
 using PFN_vkWatchDeviceREPRISE = void (*)(VkDevice device, TakeFootprint take, void* taker);
 // Before any view of the one or the other is made. Of other views it is told only that they were used, which costs
 // less.

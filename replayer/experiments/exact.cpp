@@ -1,8 +1,11 @@
 #include "replayer/experiments/exact.h"
 
+#include <condition_variable>
+
 #include "analysis/analyzer.h"
 #include "analysis/outcomes/footprints.h"
 #include "analysis/report/edits.h"
+#include "format/thread.h"
 #include "replayer/player.h"
 #include "replayer/read_ahead.h"
 #include "replayer/steering/course.h"
@@ -10,28 +13,75 @@
 namespace reprise::replayer {
 namespace {
 
-// A replay that keeps just ahead of the analysis, so that few footprints wait at any time.
+// A replay on a thread of its own. It keeps a little ahead of the analysis, so that few footprints wait at any time.
 class Scout final : Observer {
  public:
-  Scout(const format::Capture& capture, const Options& options)
-      : options_(options), reader_(capture), player_(capture, options_, *this) {}
+  Scout(const format::Capture& capture, const Options& options) : options_(options) {
+    thread_ = start_thread("reprise-scout", [this, &capture] { run(capture); });
+  }
 
+  ~Scout() {
+    update([&] { is_stopping_ = true; });
+    thread_.join();
+  }
+
+  // Blocks until the call has been replayed. Throws what stopped the replay before that.
   void pass(CallIndex call) {
-    while (!is_over_ && player_.summary().calls <= number(call)) {
-      format::Batch* batch = reader_.next();
-      is_over_ = !batch;
-      if (batch && options_.edits) options_.edits->apply(*batch);
-      batch ? player_.play(batch->records) : player_.finish();
-    }
+    update([&] { wanted_ = number(call); });
+
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return played_ > wanted_ || is_over_; });
+    if (failure_ && played_ <= wanted_) std::rethrow_exception(failure_);
   }
 
  private:
+  static constexpr uint64_t kMostCallsAhead = 50'000;
+
   bool wants_frame(uint64_t /*number*/) const override { return false; }
 
+  template <class Change>
+  void update(Change change) {
+    const std::lock_guard lock(mutex_);
+    change();
+    changed_.notify_all();
+  }
+
+  bool wait_for_room() {
+    std::unique_lock lock(mutex_);
+    changed_.wait(lock, [&] { return played_ <= wanted_ + kMostCallsAhead || is_stopping_; });
+    return !is_stopping_;
+  }
+
+  void play(const format::Capture& capture) {
+    ReadAhead reader(capture);
+    Player player(capture, options_, *this);
+    while (format::Batch* batch = reader.next()) {
+      if (!wait_for_room()) return;
+      if (options_.edits) options_.edits->apply(*batch);
+      player.play(batch->records);
+      update([&] { played_ = player.summary().calls; });
+    }
+    player.finish();
+  }
+
+  void run(const format::Capture& capture) {
+    try {
+      play(capture);
+    } catch (...) {
+      update([&] { failure_ = std::current_exception(); });
+    }
+    update([&] { is_over_ = true; });
+  }
+
   const Options options_;
-  ReadAhead reader_;
-  Player player_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  uint64_t played_ = 0;  // calls
+  uint64_t wanted_ = 0;
+  bool is_stopping_ = false;
   bool is_over_ = false;
+  std::exception_ptr failure_;
+  std::thread thread_;
 };
 
 bool stops_a_replay(const analysis::Finding& finding) {

@@ -40,8 +40,8 @@ void Steering::begin_device(const LiveDevice& device) {
   load(functions_.watch_texels, "vkWatchTexelsREPRISE");
   load(functions_.report_footprint, "vkCmdReportFootprintREPRISE");
 
-  const TakeFootprint take = [](void* taker, ExecutedCall executed, const Footprint* footprint) {
-    static_cast<analysis::Footprints*>(taker)->add(executed, *footprint);
+  const TakeFootprint take = [](void* taker, ExecutedCall executed, Footprint* footprint) {
+    static_cast<analysis::Footprints*>(taker)->add(executed, std::move(*footprint));
   };
   if (course_.footprints) functions_.watch_device(device.device, take, course_.footprints);
   if (!course_.order) return;

@@ -1,4 +1,5 @@
 #include "tests/executor/harness/gpu.h"
+#include "format/api/executor_extension.h"
 
 #include <algorithm>
 #include <array>
@@ -53,7 +54,7 @@ void require(bool is_supported, const std::string& what) {
 
 Gpu::Gpu(const GpuOptions& options) : allocator(options.allocator) {
   try {
-    create_instance(options.invalid_on_purpose);
+    create_instance(options);
     query_physical_device();
     create_device(options);
   } catch (...) {
@@ -76,7 +77,7 @@ void Gpu::clean_up() {
   for (; !clean_ups_.empty(); clean_ups_.pop_back()) clean_ups_.back()();
 }
 
-void Gpu::create_instance(bool invalid_on_purpose) {
+void Gpu::create_instance(const GpuOptions& options) {
   uint32_t count = 0;
   check(vkEnumerateInstanceExtensionProperties(nullptr, &count, nullptr));
   std::vector<VkExtensionProperties> extensions(count);
@@ -84,14 +85,16 @@ void Gpu::create_instance(bool invalid_on_purpose) {
   const auto names = offered(extensions, {"VK_EXT_debug_utils", "VK_KHR_surface", "VK_EXT_headless_surface",
                                           "VK_KHR_xcb_surface", "VK_KHR_xlib_surface"});
 
-  const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO, .apiVersion = VK_API_VERSION_1_3};
+  const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                         .pEngineName = options.is_replayer ? kReplayExtension : nullptr,
+                                         .apiVersion = VK_API_VERSION_1_3};
   const VkInstanceCreateInfo info = {.sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
                                      .pApplicationInfo = &application,
                                      .enabledExtensionCount = static_cast<uint32_t>(names.size()),
                                      .ppEnabledExtensionNames = names.data()};
   check(vkCreateInstance(&info, allocator, &instance));
   at_end([this] { vkDestroyInstance(instance, allocator); });
-  if (invalid_on_purpose) return;
+  if (options.invalid_on_purpose) return;
 
   const VkDebugUtilsMessengerCreateInfoEXT messenger_info = {
       .sType = VK_STRUCTURE_TYPE_DEBUG_UTILS_MESSENGER_CREATE_INFO_EXT,
@@ -152,6 +155,7 @@ void Gpu::create_device(const GpuOptions& options) {
       offered(extensions_, {"VK_KHR_swapchain", "VK_KHR_push_descriptor", "VK_EXT_external_memory_host",
                             "VK_KHR_external_memory_fd", "VK_KHR_external_fence_fd", "VK_KHR_external_semaphore_fd",
                             "VK_KHR_pipeline_library", "VK_EXT_shader_stencil_export"});
+  if (options.is_replayer) names.push_back(kReplayExtension);
   // No structure of features is larger.
   std::deque<std::array<VkBaseOutStructure, 16>> structures;
   for (const auto& [name, type] : kExtensionsWithFeatures) {

@@ -128,6 +128,7 @@ struct GpuOptions {
   bool invalid_on_purpose = false;
   const VkAllocationCallbacks* allocator = nullptr;
   bool sparse = false;
+  bool is_replayer = false;  // it has the executor's own extension
 };
 
 // Owns what it makes until it is destroyed itself. For one thread at a time.
@@ -222,7 +223,7 @@ class Gpu {
   std::vector<VkQueueFamilyProperties> families;
 
  private:
-  void create_instance(bool invalid_on_purpose);
+  void create_instance(const GpuOptions& options);
   void query_physical_device();
   void create_device(const GpuOptions& options);
   void clean_up();
