@@ -2,10 +2,29 @@
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
 
 #include "executor/texture/texel_layout.h"
 
 namespace reprise::executor {
+namespace {
+
+// Nearly every clear is one of these, and a program's first picture need not wait for the compiler.
+std::optional<TexelBytes> pack_zeros_and_ones(const TexelLayout& layout, const VkClearColorValue& color) {
+  constexpr auto kOne = std::bit_cast<uint32_t>(1.0f);
+  if (layout.has_shared_exponent) return std::nullopt;
+
+  std::array<uint32_t, sizeof(TexelBytes) / 4> words{};
+  for (size_t i = 0; i < layout.channels.size(); ++i) {
+    const auto [first_bit, bits] = layout.channels[i];
+    if (bits == 0 || color.uint32[i] == 0) continue;
+    if (color.uint32[i] != kOne || bits > 32 || (bits < 32 && !layout.is_unsigned_normalized())) return std::nullopt;
+    words[first_bit / 32] |= bits == 32 ? kOne : ((1U << bits) - 1) << first_bit % 32;
+  }
+  return std::bit_cast<TexelBytes>(words);
+}
+
+}  // namespace
 
 Surface Surface::part(VkOffset3D offset, VkExtent3D size) const {
   // A negative offset is a huge one.
@@ -42,6 +61,7 @@ TexelBytes pack_texel(Routines& routines, VkFormat format, const VkClearColorVal
   TexelBytes bytes{};
   const TexelLayout* layout = TexelLayout::of(format);
   if (!layout) return bytes;
+  if (const std::optional<TexelBytes> plain = pack_zeros_and_ones(*layout, color)) return *plain;
 
   const Texture texture = Surface{bytes.data(), format, static_cast<uint32_t>(layout->bytes), {1, 1, 1}}.texture();
   TexelArguments arguments{};
