@@ -32,6 +32,9 @@ void Analyzer::add(const format::Record& record) {
   world.stack = world.stacks.note(record);
   world.made_command = nullptr;
   if (world.observer) world.observer->on_record(world);
+  if (record.lacking)
+    return world.findings.note_unchecked(
+        fmt::format("a call of {} whose {} is null", record.type->name(), record.lacking->name));
   if (record.type->has(RecordType::kRecording)) return record_command(world);
 
   if (const auto* ending = record.get_if<format::Ending>()) {

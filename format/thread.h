@@ -7,13 +7,15 @@
 
 namespace reprise {
 
-// Starts a named thread that takes no signals: they belong to the program that the layer was loaded into.
+// Starts a named thread that takes no signals but for its own faults: the others belong to the program that the layer
+// was loaded into.
 template <class Function>
 std::thread start_thread(const char* name, Function function) {
   struct Blocked {
     Blocked() {
       sigset_t all;
       sigfillset(&all);
+      for (const int fault : {SIGSEGV, SIGBUS, SIGILL, SIGFPE}) sigdelset(&all, fault);
       pthread_sigmask(SIG_SETMASK, &all, &before);
     }
     ~Blocked() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }

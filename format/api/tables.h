@@ -51,7 +51,7 @@ struct Member {
     kCount = 1,      // the length of an array is computed from it
     kDestroyed = 2,  // the call ends this handle's life
     kOutput = 4,
-    kRequired = 8,   // a parameter that is never null
+    kRequired = 8,   // an input that is never null, unless it is an array of no elements
     kFilledIn = 16,  // an array that is given to a driver as zeros when the capture lacks it
   };
 

@@ -139,7 +139,8 @@ void Decoder::read_table(const Struct& given, size_t position, std::byte* object
     const size_t field = wire_.field(table, id);
     lengths[id] = kAbsent;
     if (field == 0) {
-      if (member.has(Member::kRequired) || member.has(Member::kFilledIn)) stand_in_for(type, member, object);
+      if (member.has(Member::kFilledIn)) stand_in_for(member, object);
+      if (member.has(Member::kRequired) && !member.length) lacking_ = &member;
       return;
     }
 
@@ -150,7 +151,9 @@ void Decoder::read_table(const Struct& given, size_t position, std::byte* object
 
   // A count may follow its array.
   for_each_member<kType>(type, [&](const Member& member, size_t id, auto) REPRISE_FOLDED {
-    if (member.length && lengths[id] != kAbsent) check_array(type, member, object, lengths[id]);
+    if (!member.length) return;
+    if (lengths[id] != kAbsent) return check_array(type, member, object, lengths[id]);
+    if (member.has(Member::kRequired) && member.length(object) != 0) lacking_ = &member;
   });
   --depth_;
 }
@@ -173,6 +176,7 @@ inline void Decoder::begin(const WireView& wire) {
   handles_.clear();
   depth_ = 0;
   in_output_ = false;
+  lacking_ = nullptr;
 }
 
 Record Decoder::decode(const RecordType& type, const WireView& wire, size_t position) {
@@ -184,7 +188,7 @@ Record Decoder::decode(const RecordType& type, const WireView& wire, size_t posi
   const std::span<HandleSlot> handles = arena_.make<HandleSlot>(handles_.size());
   for (size_t i = 0; i < handles.size(); ++i)
     handles[i] = {handles_[i].place, handles_[i].id, handles_[i].type, handles_[i].use};
-  return {.type = &type, .args = args, .handles = handles};
+  return {.type = &type, .args = args, .handles = handles, .lacking = lacking_};
 }
 
 void* Decoder::decode(const Struct& type, const WireView& wire, size_t position) {
@@ -204,9 +208,8 @@ void Decoder::add_slot(const Member& member, std::byte* element) {
   slot.use = handle_use(member, in_output_);
 }
 
-void Decoder::stand_in_for(const Struct& type, const Member& member, std::byte* owner) {
+void Decoder::stand_in_for(const Member& member, std::byte* owner) {
   if (purpose_ != Purpose::kCall) return;
-  if (member.has(Member::kRequired)) throw_malformed("{} lacks {}", type.name, member.name);
 
   const uint64_t length = member.length(owner);
   if (length <= kLongestFilledIn) store(owner + member.offset, arena_.allocate(length * member.size));

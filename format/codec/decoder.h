@@ -48,7 +48,7 @@ class Decoder {
   void begin(const WireView& wire);
   void add_slot(const Member& member, std::byte* element);
   void check_array(const Struct& type, const Member& member, std::byte* owner, uint32_t length) const;
-  void stand_in_for(const Struct& type, const Member& member, std::byte* owner);
+  void stand_in_for(const Member& member, std::byte* owner);
   const char* read_string(size_t field);
   const char** read_strings(WireView::Vector vector);
   void* read_chain(size_t field);
@@ -59,6 +59,7 @@ class Decoder {
   std::vector<HandleSlot> handles_;
   uint32_t depth_ = 0;
   bool in_output_ = false;
+  const Member* lacking_ = nullptr;
 };
 
 }  // namespace reprise::format

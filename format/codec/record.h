@@ -31,6 +31,8 @@ struct Record {
   uint64_t frame = 0;
   uint32_t thread = 0;
   bool ends_frame = false;
+  // A pointer that is null though the API never lets it be. Only what prints records may take such a one.
+  const Member* lacking = nullptr;
 
   RecordId id() const { return type->id; }
   VkResult result() const { return type->result(args); }

@@ -96,6 +96,7 @@ void Capture::read_header() {
     const RecordType& type = record_type(RecordId::Header);
     const size_t position = first_chunk_->position_in(first_chunk_->column(type), type, 0);
     header_ = Decoder(arena_, Purpose::kInspect).decode(type, first_chunk_->wire(), position).get_if<Header>();
+    if (header_->first_frame > kHighestFirstFrame) throw Malformed("it starts at frame {}", header_->first_frame);
   } catch (const Malformed& fault) {
     throw damaged(0, fault);
   }
@@ -132,7 +133,12 @@ void Capture::scan() {
   } catch (const Malformed& fault) {
     throw damaged(offset, fault);
   }
-  decode_index(scan.index.finish(scan.chunks, scan.calls, scan.frames));
+
+  try {
+    decode_index(scan.index.finish(scan.chunks, scan.calls, scan.frames));
+  } catch (const Malformed& fault) {
+    throw Error("'{}' is damaged ({}); get a new copy", name(), fault.what());
+  }
 }
 
 void Capture::decode_index(WireBuffer bytes) {
@@ -140,6 +146,31 @@ void Capture::decode_index(WireBuffer bytes) {
   const size_t root = open_buffer(index_bytes_.bytes(), kIndexIdentifier);
   Decoder decoder(arena_, Purpose::kInspect);
   index_ = static_cast<const Index*>(decoder.decode(kIndexStruct, WireView(index_bytes_.bytes()), root));
+  check_index();
+}
+
+// A RecordStream then holds each chunk to its entry.
+void Capture::check_index() const {
+  constexpr uint64_t kMostInChunk = kLargestChunk / sizeof(RecordId);
+  const auto counts_on = [](uint64_t from, uint64_t to) { return to >= from && to - from <= kMostInChunk; };
+
+  ChunkEntry last{.first_call = 1};
+  for (const ChunkEntry& entry : chunks()) {
+    const bool is_in_place =
+        entry.offset == last.offset + last.size && entry.size != 0 && entry.kind <= ChunkKind::kPayloads;
+    const bool ends_snapshot = last.first_frame == 0 && entry.first_frame == first_frame();
+    if (!is_in_place || !counts_on(last.first_call, entry.first_call) ||
+        !(ends_snapshot || counts_on(last.first_frame, entry.first_frame)))
+      throw Malformed("its chunks do not follow one another");
+    last = entry;
+  }
+
+  const bool starts_well = !chunks().empty() && chunks().front().first_call == 1 &&
+                           chunks().front().first_frame == (is_partial() ? 0 : 1) &&
+                           chunks().front().kind == ChunkKind::kRecords;
+  if (!starts_well || last.offset + last.size > size() || !counts_on(last.first_call, calls() + 1) ||
+      !counts_on(std::max(last.first_frame, first_frame()), first_frame() + frames()))
+    throw Malformed("its counts of calls and frames are wrong");
 }
 
 void Capture::refuse_unknown() const {

@@ -45,6 +45,7 @@ class Capture {
   bool read_index();
   void scan();
   void decode_index(WireBuffer bytes);
+  void check_index() const;
   void refuse_unknown() const;
 
   Input input_;

@@ -57,6 +57,10 @@ WireBuffer Input::decompress_frame(uint64_t offset, uint32_t size) const {
   const WireBuffer frame = read(offset, size);
   const uint64_t content_size = ZSTD_getFrameContentSize(frame.bytes().data(), frame.size());
   if (content_size > kLargestChunk) throw Malformed("a frame has no size, or one above 1 GiB");
+  // RFC 8878, section 3.1.1.1.1.
+  constexpr size_t kDescriptorByte = 4;
+  constexpr std::byte kHasChecksum{4};
+  if ((frame.bytes()[kDescriptorByte] & kHasChecksum) != kHasChecksum) throw Malformed("a frame has no checksum");
 
   WireBuffer content;
   const size_t result = ZSTD_decompress(content.extend(content_size), content_size, frame.bytes().data(), frame.size());

@@ -11,6 +11,7 @@ inline constexpr uint32_t kFormatVersion = 1;
 inline constexpr std::string_view kChunkIdentifier = "RPRS";
 inline constexpr std::string_view kIndexIdentifier = "RPRX";
 inline constexpr size_t kLargestChunk = size_t{1} << 30;
+inline constexpr uint64_t kHighestFirstFrame = uint64_t{1} << 48;
 
 // The field ids of the table Chunk.
 enum ChunkField : size_t { kVersionField, kSequenceField, kRecordsField, kPayloadsField, kChunkFieldCount };

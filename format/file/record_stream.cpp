@@ -37,6 +37,7 @@ void RecordStream::seek(uint64_t frame) {
 
 bool RecordStream::read(Batch& batch) {
   batch.clear();
+  if (refusal_) throw *refusal_;
 
   try {
     while (position_ == order_.size()) {
@@ -48,6 +49,7 @@ bool RecordStream::read(Batch& batch) {
     while (position_ < order_.size() && batch.records.size() < kBatchRecords &&
            batch.payload_bytes < kBatchPayloadBytes) {
       batch.records.push_back(decode_next(decoder));
+      if (batch.records.back().lacking && purpose_ == Purpose::kCall) return stop_before_last(batch);
       if (auto* data = batch.records.back().get_if<ResourceData>()) gather_data(*data, batch);
       if (auto* write = batch.records.back().get_if<MemoryWrite>()) {
         check_runs(*write);
@@ -60,7 +62,31 @@ bool RecordStream::read(Batch& batch) {
   }
 }
 
+// The program may well have made such a call, and crashed in it. The calls before it are still of use.
+bool RecordStream::stop_before_last(Batch& batch) {
+  const Record& record = batch.records.back();
+  refusal_ = Error(
+      "'{}', call {} ({}) in frame {}: its {} is null, which Vulkan forbids; run the program with the validation "
+      "layers",
+      capture_.name(), number(record.call), record.type->name(), record.frame, record.lacking->name);
+  batch.records.pop_back();
+  return !batch.records.empty() || read(batch);
+}
+
+void RecordStream::check_chunk_end() const {
+  const std::span<const ChunkEntry> later = capture_.chunks().subspan(next_chunk_);
+  const auto next = std::ranges::find(later, ChunkKind::kRecords, &ChunkEntry::kind);
+  const bool is_last = next == later.end();
+  const uint64_t call = is_last ? capture_.calls() + 1 : next->first_call;
+  const uint64_t frame = is_last ? capture_.first_frame() + capture_.frames() : next->first_frame;
+
+  const bool ends_snapshot = frame_ == 0 && frame == capture_.first_frame();
+  if (last_call_ + 1 != call || (frame_ != frame && !ends_snapshot))
+    throw Malformed("it has other calls or frames than the index says");
+}
+
 bool RecordStream::open_next_chunk() {
+  if (chunk_) check_chunk_end();
   chunk_.reset();
   order_ = {};
   position_ = done_in_run_ = 0;
@@ -70,9 +96,12 @@ bool RecordStream::open_next_chunk() {
   while (next_chunk_ < chunks.size() && chunks[next_chunk_].kind != ChunkKind::kRecords) ++next_chunk_;
   if (next_chunk_ == chunks.size()) return false;
 
-  chunk_ = capture_.load(chunks[next_chunk_++]);
+  const ChunkEntry& entry = chunks[next_chunk_++];
+  chunk_ = capture_.load(entry);
   sequence_arena_.reset();
   const Sequence& sequence = chunk_->read_sequence(sequence_arena_);
+  if (sequence.first_call != entry.first_call || sequence.first_frame != entry.first_frame)
+    throw Malformed("it does not start where the chunk before it ends");
   order_ = elements(sequence.order, sequence.record_count);
   threads_ = elements(sequence.threads, sequence.thread_run_count);
   frame_ends_ = elements(sequence.frame_ends, sequence.frame_end_count);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <list>
+#include <optional>
 #include <vector>
 
 #include "format/codec/decoder.h"
@@ -31,7 +32,8 @@ class RecordStream {
   // To one of Capture::chunks. Both are for a stream that has not been read yet.
   void seek_chunk(size_t chunk) { next_chunk_ = chunk; }
 
-  // Replaces what `batch` holds, and returns false at the end. Throws Error at a damaged chunk.
+  // Replaces what `batch` holds, and returns false at the end. Throws Error at a damaged chunk and, for
+  // Purpose::kCall, at a record that lacks a pointer.
   bool read(Batch& batch);
 
   template <class Visit>
@@ -52,6 +54,8 @@ class RecordStream {
     bool is_revisited;
   };
 
+  bool stop_before_last(Batch& batch);
+  void check_chunk_end() const;
   bool open_next_chunk();
   Record decode_next(Decoder& decoder);
   template <class Bulky>
@@ -62,6 +66,7 @@ class RecordStream {
   Purpose purpose_;
   Payloads payloads_;
   size_t next_chunk_ = 0;
+  std::optional<Error> refusal_;
   std::list<CachedPayloads> cache_;  // the most recently used first
 
   // The place in the open chunk.

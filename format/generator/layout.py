@@ -117,8 +117,6 @@ class Layouts:
         for parameter in parameters:
             if parameter.member.pointers and not parameter.member.const and parameter.shape != "Value":
                 parameter.roles.add("Output")
-            elif parameter.shape == "Pointer" and not parameter.member.optional:
-                parameter.roles.add("Required")
         if name.startswith(("vkDestroy", "vkFree")):
             [parameter for parameter in parameters if parameter.kind == "Handle"][-1].roles.add("Destroyed")
         return layout
@@ -148,6 +146,9 @@ class Layouts:
         result.condition = self._conditions.get(key, "")
         if key in self._filled_in:
             result.roles.add("FilledIn")
+        elif result.shape in ("Pointer", "Array", "StringArray") and member.const:
+            if not member.optional and not result.condition:
+                result.roles.add("Required")
         return result
 
     def _classify_shape(self, struct: Struct, member: Member, key: str) -> Field:

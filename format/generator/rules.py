@@ -43,9 +43,10 @@ COUNTED_ARRAYS = {
     "VkQueueFamilyGlobalPriorityPropertiesKHR.priorities": "priorityCount",
 }
 
-# Arrays that a dynamic state makes a pipeline ignore, and that some drivers and layers read all the same. A replay
-# passes zeros for them.
+# Arrays that a dynamic state makes a pipeline ignore, and that some drivers and layers read all the same; and one that
+# programs leave out because some drivers never read it. A replay passes zeros for them.
 FILLED_IN = {
+    "VkDeviceQueueCreateInfo.pQueuePriorities",
     "VkPipelineColorBlendStateCreateInfo.pAttachments",
     "VkPipelineColorWriteCreateInfoEXT.pColorWriteEnables",
     "VkSampleLocationsInfoEXT.pSampleLocations",

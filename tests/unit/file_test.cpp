@@ -165,11 +165,29 @@ TEST_F(File, ANewerFormatVersionIsRefusedByNumber) {
   chunk.set(root.add(kVersionField), kFormatVersion + 1);
   end_buffer(chunk);
 
-  std::string frame(ZSTD_compressBound(chunk.size()), '\0');
-  frame.resize(ZSTD_compress(frame.data(), frame.size(), chunk.bytes().data(), chunk.size(), 1));
-  write_file(path, frame);
+  Output output = Output::replacing(path);
+  write_stored_frame(output, chunk.bytes());
+  output.keep();
   EXPECT_THAT([&] { Capture{path}; },
               ThrowsMessage<Error>(HasSubstr("format version 2, and this Reprise reads up to 1")));
+}
+
+TEST_F(File, CallsAreGivenOutUpToOneThatLacksAPointer) {
+  Writer writer = start();
+  writer.add(args::vkCmdDraw{});
+  writer.add(args::vkCmdSetViewport{.viewportCount = 1});
+  writer.finish();
+  const Capture capture(path);
+
+  std::vector<std::string> lacks;
+  const auto note = [&](const Record& record) { lacks.emplace_back(record.lacking ? record.lacking->name : ""); };
+  RecordStream(capture, Purpose::kInspect).for_each(note);
+  EXPECT_THAT(lacks, testing::ElementsAre("", "", "pViewports"));
+
+  lacks.clear();
+  EXPECT_THAT([&] { RecordStream(capture, Purpose::kCall).for_each(note); },
+              ThrowsMessage<Error>(HasSubstr("call 2 (vkCmdSetViewport) in frame 1: its pViewports is null")));
+  EXPECT_EQ(lacks.size(), 2U);
 }
 
 TEST_F(File, ACommandFromANewerRegistryIsNamed) {
