@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(Reprise VERSION 0.1.0 DESCRIPTION "Vulkan capture and replay" LANGUAGES CXX)
 
 option(REPRISE_TESTS "Build the tests and the benchmarks" ON)
+option(REPRISE_FUZZ "Build reprise-fuzz, with Clang, in place of the tests" OFF)
 option(REPRISE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -26,6 +27,11 @@ endif()
 
 # Vulkan structures are written with designated initializers, which leave the other members zero on purpose.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${REPRISE_WERROR}>:-Werror>)
+# Sizes and coordinates come from captures, and their sums may overflow before anything bounds them.
+add_compile_options(-fwrapv)
+if(REPRISE_FUZZ)
+  include(scripts/cmake/fuzzing.cmake)
+endif()
 include_directories(${PROJECT_SOURCE_DIR})
 
 find_package(PkgConfig REQUIRED)
@@ -45,6 +51,7 @@ add_subdirectory(executor)
 add_subdirectory(replayer)
 add_subdirectory(viewer)
 add_subdirectory(cli)
+add_subdirectory(scripts/packaging)
 
 if(REPRISE_TESTS)
   enable_testing()

@@ -2,6 +2,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/console.h"
+#include "cli/crash_report.h"
 #include "cli/subcommands.h"
 #include "format/api/vulkan.h"
 #include "format/file/layout.h"
@@ -295,6 +296,7 @@ int dispatch(std::span<char*> all_arguments) {
 
 int main(int count, char** arguments) {
   reprise::replayer::serve_contents_if_asked(count, arguments);
+  reprise::cli::report_crashes();
   try {
     const int status = reprise::cli::dispatch({arguments, static_cast<size_t>(count)});
     reprise::cli::flush_results();

@@ -172,7 +172,7 @@ endfunction()
 
 reprise_add_executor(reprise-executor
   ${PROJECT_BINARY_DIR}/lib/reprise ${PROJECT_BINARY_DIR}/share/reprise/driver/reprise_executor.json)
-target_link_options(reprise-executor PRIVATE LINKER:--no-undefined)
+target_link_options(reprise-executor PRIVATE $<$<NOT:$<BOOL:${REPRISE_FUZZ}>>:LINKER:--no-undefined>)
 
 if(NOT REPRISE_TESTS)
   return()

@@ -74,6 +74,7 @@ Player::Player(const format::Capture& capture, const Options& options, Observer&
   for (const RecordType& type : format::kRecordTypes) is_skipped_.push_back(type.structure && has_no_effect(type));
   if (options.course && !options.course->is_usual())
     steering_ = std::make_unique<Steering>(*options.course, model_, observer);
+  latest_ = this;
 }
 
 Steering* Player::schedule() const {
@@ -86,6 +87,8 @@ Player::~Player() {
   } catch (const std::exception&) {
     // The error that ended the replay is the one to report. The model's destructor frees the rest.
   }
+  const Player* self = this;
+  latest_.compare_exchange_strong(self, nullptr);
 }
 
 void Player::finish() {
@@ -107,6 +110,7 @@ void Player::play(std::span<const format::Record> records) {
     for (const format::Record& record : records) {
       record_ = &record;
       current_call_.store(record.call, std::memory_order_relaxed);
+      current_type_.store(record.type, std::memory_order_relaxed);
       if (steering_) steering_->before(record);
       if (record.type->has(RecordType::kRecording) && !pushes_descriptors(record.id())) {
         play_command();

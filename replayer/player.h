@@ -55,8 +55,10 @@ class Player {
   void warn(const std::string& text);
 
   const format::Record& record() const { return *record_; }
-  // For any thread.
+  // These three are for any thread, and for a signal handler. The first is null while there is no replay.
+  static const Player* latest() { return latest_.load(); }
   CallIndex current_call() const { return current_call_.load(std::memory_order_relaxed); }
+  const format::RecordType* current_type() const { return current_type_.load(std::memory_order_relaxed); }
   const format::Capture& capture() const { return capture_; }
   const Options& options() const { return options_; }
   Observer& observer() const { return observer_; }
@@ -84,6 +86,8 @@ class Player {
 
   const format::Record* record_ = nullptr;
   std::atomic<CallIndex> current_call_{};
+  std::atomic<const format::RecordType*> current_type_ = nullptr;
+  static inline std::atomic<const Player*> latest_ = nullptr;
   std::unique_ptr<Steering> steering_;
   state::Model model_{destroy_handle};
 };

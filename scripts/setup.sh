@@ -14,7 +14,10 @@ run_packages=(mesa-vulkan-drivers xvfb xauth fonts-dejavu-core)
 # What it takes to configure and build with REPRISE_TESTS on.
 test_build_packages=(libgtest-dev libgmock-dev libx11-dev)
 bench_packages=(gfxreconstruct vulkan-validationlayers vulkan-tools supertuxkart glmark2-x11 libgl1-mesa-dri libglx-mesa0 libgl1)
-test_packages=(zstd xdotool xclip vkd3d-demos ffmpeg openarena weston gdb mesa-utils chromium-common)
+test_packages=(zstd xdotool xclip vkd3d-demos ffmpeg openarena weston gdb mesa-utils chromium-common
+  man-db desktop-file-utils)
+packaging_packages=(dpkg-dev file)
+fuzz_packages=(clang libclang-rt-dev llvm)
 lint_packages=(clang-format clang-tidy flake8 mypy)
 
 say() {
@@ -61,6 +64,15 @@ configure() {
   local generator=()
   [[ -f $build/CMakeCache.txt ]] || generator=(-G Ninja)
   cmake -S "$root" -B "$build" "${generator[@]}" --log-level=WARNING "$@" >&2
+}
+
+# A new folder leaves the tests out, since they need more packages. scripts/test turns them on.
+configure_product() {
+  if [[ -f $build/CMakeCache.txt ]]; then
+    configure
+  else
+    configure -DREPRISE_TESTS=OFF
+  fi
 }
 
 build_targets() {

@@ -1,5 +1,6 @@
 # The demo program is always built, and needs none of the tests' packages.
 add_subdirectory(demo)
+add_subdirectory(fuzz)
 if(NOT REPRISE_TESTS)
   return()
 endif()

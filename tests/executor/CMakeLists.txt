@@ -59,7 +59,7 @@ function(reprise_add_sanitized_test name sanitizer filter)
   add_dependencies(${tests} reprise-executor-${sanitizer})
 
   add_test(NAME Sanitizers.${name}
-           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/with-sanitizer $<TARGET_FILE:${tests}> --gtest_filter=${filter})
+           COMMAND ${PROJECT_SOURCE_DIR}/scripts/with-sanitizer $<TARGET_FILE:${tests}> --gtest_filter=${filter})
   set_tests_properties(Sanitizers.${name} PROPERTIES LABELS sanitizer COST 100 TIMEOUT 900
     ENVIRONMENT REPRISE_TEST_DRIVER=$<TARGET_FILE_DIR:reprise-executor-${sanitizer}>/../manifest.json)
 endfunction()

@@ -10,10 +10,13 @@ add_executable(reprise-system-tests
   arguments_test.cpp
   bad_input_test.cpp
   command_line_test.cpp
+  damage_test.cpp
   diff_test.cpp
   drivers.cpp
   executor_test.cpp
   fixture.cpp
+  frozen_test.cpp
+  installation_test.cpp
   lost_signal_test.cpp
   memory_test.cpp
   ordering_test.cpp
@@ -28,8 +31,9 @@ add_executable(reprise-system-tests
   workloads_test.cpp)
 target_link_libraries(reprise-system-tests PRIVATE reprise-format reprise-test-support GTest::gtest_main PNG::PNG)
 add_dependencies(reprise-system-tests
-  reprise-demo reprise-executor-program reprise-full-disk reprise-replay-dump reprise-three-families)
+  reprise-demo reprise-described reprise-executor-program reprise-full-disk reprise-replay-dump reprise-three-families)
 target_compile_definitions(reprise-system-tests PRIVATE
+  REPRISE_BUILD_FOLDER="${PROJECT_BINARY_DIR}"
   REPRISE_DEMO_PROGRAM="$<TARGET_FILE:reprise-demo>"
   REPRISE_EXECUTOR_PROGRAM="$<TARGET_FILE:reprise-executor-program>"
   REPRISE_FAMILIES_FOLDER="${PROJECT_BINARY_DIR}/tests/demo/checks/layer"

@@ -94,6 +94,14 @@ TEST_P(Threads, FourShareAQueue) {
   EXPECT_EQ(count_threads(dispatches), 4);
 }
 
+TEST_P(Threads, SixtyFourShareAQueue) {
+  ASSERT_TRUE(replays_exactly("sixty_four_threads"));
+
+  const Json dispatches = capture.find("vkCmdDispatch");
+  EXPECT_EQ(dispatches.size(), 320);
+  EXPECT_EQ(count_threads(dispatches), 64);
+}
+
 TEST_P(Threads, CommandBufferPassesThroughHundreds) {
   ASSERT_TRUE(replays_exactly("short_lived_threads"));
   EXPECT_EQ(count_threads(capture.find("vkCmdFillBuffer")), 300);

@@ -1,4 +1,5 @@
 // Quirks of handles, and the calls in which a trap can be set.
+#include <csignal>
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
@@ -107,6 +108,7 @@ void draw_indexed(VkCommandBuffer commands, uint32_t indices, uint32_t instances
 }
 
 void fill_buffer(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset, VkDeviceSize size, uint32_t data) {
+  if (enabled(kCrashingFill)) raise(SIGSEGV);
   REPRISE_NEXT(vkCmdFillBuffer, commands, buffer, offset, size, enabled(kFaultyFill) ? data ^ 1U : data);
 }
 

@@ -37,6 +37,8 @@ inline constexpr std::string_view kNoAnisotropy = "no-anisotropy";
 inline constexpr std::string_view kStaleSwapchains = "stale-swapchains";
 // vkCmdFillBuffer gets one bit wrong.
 inline constexpr std::string_view kFaultyFill = "faulty-fill";
+// vkCmdFillBuffer raises SIGSEGV.
+inline constexpr std::string_view kCrashingFill = "crashing-fill";
 // vkCmdPushConstants gets one bit wrong.
 inline constexpr std::string_view kFaultyPushConstants = "faulty-push-constants";
 // vkCmdDispatch does nothing.

@@ -18,13 +18,13 @@ void on_threads(uint32_t count, const std::function<void(uint32_t)>& work) {
 }
 
 // Four threads each create, write, record, submit and wait, 25 times. They share nothing but the queue.
-REPRISE_SCENARIO(four_threads) {
+void share_a_queue(uint32_t threads, uint32_t rounds) {
   const Gpu gpu;
   std::mutex queue_mutex;
 
-  on_threads(4, [&](uint32_t thread) {
+  on_threads(threads, [&](uint32_t thread) {
     const Kernel kernel(gpu, scale_kernel());
-    for (uint32_t round = 0; round < 25; ++round) {
+    for (uint32_t round = 0; round < rounds; ++round) {
       const Bytes contents = pattern(kPage, 100 * thread + round);
       const Buffer source(gpu, contents);
       const Buffer result(gpu, kPage);
@@ -42,6 +42,14 @@ REPRISE_SCENARIO(four_threads) {
       check(vkResetDescriptorPool(gpu, kernel.pool(), 0));
     }
   });
+}
+
+REPRISE_SCENARIO(four_threads) {
+  share_a_queue(4, 25);
+}
+
+REPRISE_SCENARIO(sixty_four_threads) {
+  share_a_queue(64, 5);
 }
 
 // One command buffer passes through 300 threads, each of which records one command and ends.
