@@ -30,6 +30,7 @@ class LlvmFunction {
   std::atomic<void*> address_ = nullptr;
 };
 
+// NOLINTNEXTLINE(bugprone-macro-parentheses): it is a name
 #define REPRISE_FROM_LLVM(name)                          \
   inline constinit LlvmFunction<decltype(::name)> name { \
 #name                                                \

@@ -74,7 +74,7 @@ TEST_F(Installation, LibrariesExportOnlyTheLoadersEntryPoints) {
 }
 
 TEST_F(Installation, PackageNamesWhatItNeedsAndWorks) {
-  output_of({{"cpack", "--config", REPRISE_BUILD_FOLDER "/CPackConfig.cmake", "-B", scratch.path()}});
+  output_of({{"cpack", "--config", std::string(REPRISE_BUILD_FOLDER) + "/CPackConfig.cmake", "-B", scratch.path()}});
   const std::string package = scratch / ("reprise_" REPRISE_VERSION "_amd64.deb");
 
   const std::string needs = output_of({{"dpkg-deb", "--field", package, "Depends"}});
