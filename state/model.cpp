@@ -93,7 +93,6 @@ Model::~Model() {
 
 void Model::apply(const format::Record& record) {
   if (record.type->lacks_outputs(record.args) && record.id() != format::RecordId::vkQueuePresentKHR) return;
-  if (record.lacking) throw format::Malformed("its {} is null", record.lacking->name);
 
   create_outputs(record);
   kUpdates(*this, record);

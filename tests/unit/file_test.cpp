@@ -10,6 +10,7 @@
 #include "format/file/writer.h"
 #include "tests/support/files.h"
 #include "tests/support/process.h"
+#include "tests/support/programs.h"
 
 namespace reprise::format {
 namespace {
@@ -188,6 +189,17 @@ TEST_F(File, CallsAreGivenOutUpToOneThatLacksAPointer) {
   EXPECT_THAT([&] { RecordStream(capture, Purpose::kCall).for_each(note); },
               ThrowsMessage<Error>(HasSubstr("call 2 (vkCmdSetViewport) in frame 1: its pViewports is null")));
   EXPECT_EQ(lacks.size(), 2U);
+}
+
+TEST_F(File, APresentThatLacksItsInfoCanBeTrimmedAndChecked) {
+  Writer writer = start();
+  writer.add(args::vkQueuePresentKHR{});
+  writer.end_frame();
+  writer.finish();
+
+  const std::string trimmed = std::string(path) + ".trimmed";
+  support::output_of({support::reprise({"trim", path, "--frames", "1", "-o", trimmed})});
+  EXPECT_THAT(support::output_of({support::reprise({"check", trimmed})}), HasSubstr("whose pPresentInfo is null"));
 }
 
 TEST_F(File, ACommandFromANewerRegistryIsNamed) {

@@ -31,7 +31,7 @@ class NeedsFinder final : public analysis::Observer {
 
   void on_record(analysis::World& world) override {
     const format::Record& record = *world.record;
-    if (record.frame < first_frame_) return;
+    if (record.frame < first_frame_ || record.lacking) return;
     if (!std::exchange(model_, &world.model)) note_addressable();
 
     note_handles(record);
