@@ -31,10 +31,7 @@ class LlvmFunction {
 };
 
 // NOLINTNEXTLINE(bugprone-macro-parentheses): it is a name
-#define REPRISE_FROM_LLVM(name)                          \
-  inline constinit LlvmFunction<decltype(::name)> name { \
-#name                                                \
-  }
+#define REPRISE_FROM_LLVM(name) inline constinit auto name = LlvmFunction<decltype(::name)>(#name)
 REPRISE_FROM_LLVM(LLVMAddAttributeAtIndex);
 REPRISE_FROM_LLVM(LLVMAddCase);
 REPRISE_FROM_LLVM(LLVMAddFunction);
