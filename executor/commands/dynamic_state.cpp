@@ -86,8 +86,8 @@ void set_samples(CommandBuffer& commands, VkSampleCountFlagBits samples) {
   commands.bindings.state.change().samples = sample_count(samples);
 }
 
-void set_sample_mask(CommandBuffer& commands, VkSampleCountFlagBits, const VkSampleMask& mask) {
-  commands.bindings.state.change().sample_mask = static_cast<uint8_t>(mask);
+void set_sample_mask(CommandBuffer& commands, VkSampleCountFlagBits, const VkSampleMask* mask) {
+  commands.bindings.state.change().sample_mask = mask ? static_cast<uint8_t>(*mask) : UINT8_MAX;
 }
 
 void set_written_attachments(CommandBuffer& commands, uint32_t count, const VkBool32* is_enabled) {

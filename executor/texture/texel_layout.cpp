@@ -27,9 +27,6 @@ TexelLayout derive(const format::FormatInfo& info) {
     used += component.bits;
   }
 
-  // Some releases of the registry describe the first two wrongly.
-  if (info.format == VK_FORMAT_B5G5R5A1_UNORM_PACK16) layout.channels = {{{1, 5}, {6, 5}, {11, 5}, {0, 1}}};
-  if (info.format == VK_FORMAT_B10G11R11_UFLOAT_PACK32) layout.channels = {{{0, 11}, {11, 11}, {22, 10}}};
   layout.has_shared_exponent = info.format == VK_FORMAT_E5B9G9R9_UFLOAT_PACK32;
   return layout;
 }

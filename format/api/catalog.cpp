@@ -26,11 +26,15 @@ std::vector<VkImageAspectFlagBits> FormatInfo::aspects() const {
   return result;
 }
 
-const char* why_hidden(std::string_view extension) {
+const Extension* find_extension(std::string_view name) {
   const auto precedes = [](const Extension& entry, std::string_view wanted) { return entry.name < wanted; };
-  const auto found = std::lower_bound(kExtensions.begin(), kExtensions.end(), extension, precedes);
-  if (found == kExtensions.end() || found->name != extension) return "it is newer than this build's vk.xml";
-  return found->hidden;
+  const auto found = std::lower_bound(kExtensions.begin(), kExtensions.end(), name, precedes);
+  return found != kExtensions.end() && found->name == name ? &*found : nullptr;
+}
+
+const char* why_hidden(std::string_view extension) {
+  const Extension* known = find_extension(extension);
+  return known ? known->hidden : "it is newer than this build's vk.xml";
 }
 
 const FormatInfo* find_format(VkFormat format) {

@@ -12,6 +12,7 @@ namespace reprise::format {
 struct Extension {
   const char* name;
   const char* hidden;  // why the layer keeps it from programs; null when it does not
+  uint32_t revision;   // its specVersion
 };
 
 enum class Numeric : uint8_t {
@@ -55,6 +56,7 @@ extern const std::span<const EnumValue> kSpirvCapabilities;
 extern const std::span<const EnumValue> kSpirvExtensions;
 extern const uint32_t kNewestApiVersion;
 
+const Extension* find_extension(std::string_view name);
 // Why programs do not get to see an extension, or null when they do.
 const char* why_hidden(std::string_view extension);
 

@@ -27,6 +27,7 @@ class Api:
         self.ids = ids
         self.layouts = Layouts(registry)
         self._extend_ids = extend_ids
+        self._numbered = {registry.canonical(name) for name in ids.records + ids.structures}
 
         self.hidden: dict[str, str] = {}  # why
         self.exposed = set(registry.providers)
@@ -75,7 +76,6 @@ class Api:
         return "it depends on " + min(name for name in self.hidden if name in provider.depends)
 
     def _unclassified(self, provider: Provider) -> str:
-        numbered = {self.registry.canonical(name) for name in self.ids.records + self.ids.structures}
         for name in map(self.registry.canonical, self._names(provider)):
             try:
                 if name in self.registry.commands:
@@ -88,20 +88,28 @@ class Api:
                 return str(error)
             # A newer extension may chain a core structure that used to stand alone. It is then that one which is new.
             is_old = provider.is_core and name not in self.registry.commands
-            if name not in numbered and not is_old and not self._extend_ids:
+            if name not in self._numbered and not is_old and not self._extend_ids:
                 return f"{name} is newer than the file format"
         return ""
 
     def _gather_providers(self) -> None:
         for provider in self.registry.providers.values():
-            if provider.name not in self.exposed:
-                continue
-            for name in dict.fromkeys(self._names(provider)):
-                canonical = self.registry.canonical(name)
-                if provider.name not in self.providers.setdefault(canonical, []):
-                    self.providers[canonical].append(provider.name)
-                if canonical in self.registry.commands:
-                    self.command_names.setdefault(canonical, []).append((name, provider.name))
+            if provider.name in self.exposed:
+                self._provide(provider, self._names(provider))
+
+        # An extension that has outgrown its ids is hidden, but older captures of it must still open.
+        orphans = self._numbered - set(self.providers)
+        for name in sorted(self.hidden):
+            provider = self.registry.providers[name]
+            self._provide(provider, (own for own in self._names(provider) if self.registry.canonical(own) in orphans))
+
+    def _provide(self, provider: Provider, names: Iterator[str]) -> None:
+        for name in dict.fromkeys(names):
+            canonical = self.registry.canonical(name)
+            if provider.name not in self.providers.setdefault(canonical, []):
+                self.providers[canonical].append(provider.name)
+            if canonical in self.registry.commands:
+                self.command_names.setdefault(canonical, []).append((name, provider.name))
 
     def _append_ids(self, listed: list[str], wanted: list[str]) -> None:
         known = set(map(self.registry.canonical, listed))

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
+from . import rules
 from .api import Api
 
 _PREAMBLE = """\
@@ -18,16 +19,27 @@ namespace {
 
 
 def _extensions(api: Api) -> list[str]:
-    extensions = sorted(name for name, provider in api.registry.providers.items() if not provider.is_core)
-    return [f'  {{"{name}", {json.dumps(api.hidden[name]) if name in api.hidden else "nullptr"}}},'
-            for name in extensions]
+    rows = []
+    for name, provider in sorted(api.registry.providers.items()):
+        if not provider.is_core:
+            hidden = json.dumps(api.hidden[name]) if name in api.hidden else "nullptr"
+            rows.append(f'  {{"{name}", {hidden}, {provider.revision}}},')
+    return rows
+
+
+def _components(element: Element) -> list[list[str]]:
+    name = element.attrib["name"]
+    if name in rules.COMPONENTS:
+        return [component.split() for component in rules.COMPONENTS[name].split(",")]
+
+    # Only newer registries call the alpha of an sRGB format UNORM.
+    return [[c.attrib["name"], c.attrib["bits"].replace("compressed", "0"),
+             "SRGB" if "_SRGB" in name else c.attrib["numericFormat"]] for c in element.iterfind("component")]
 
 
 def _format(element: Element) -> str:
     extent = element.get("blockExtent", "1,1,1")
-    components = [
-        f"{{'{c.attrib['name']}', {c.attrib['bits'].replace('compressed', '0')}, "
-        f"Numeric::k{c.attrib['numericFormat'].title()}}}" for c in element.iterfind("component")]
+    components = [f"{{'{name}', {bits}, Numeric::k{numeric.title()}}}" for name, bits, numeric in _components(element)]
     planes = [plane.attrib["compatible"] for plane in element.iterfind("plane")]
     packed = "true" if "packed" in element.attrib else "false"
     return (f"  {{{element.attrib['name']}, {element.attrib['blockSize']}, {{{extent}}}, {packed}, "

@@ -170,7 +170,7 @@ class Layouts:
         result = self._classify_type(member)
         if member.extents:
             result.shape, result.count, result.length = "FixedArray", self._count(member), self._counted.get(key, "")
-        elif member.pointers and result.layout and not member.length:
+        elif member.pointers and result.layout and member.length in ("", "1"):
             result.shape = "Pointer"
         elif member.pointers:
             result.shape, result.length = "Array", member.length or "1"

@@ -89,6 +89,7 @@ class Provider:
     depends: str = ""
     platform: str = ""
     is_provisional: bool = False
+    revision: int = 0
 
 
 def holds(expression: str, available: set[str]) -> bool:

@@ -42,6 +42,11 @@ def _condition(element: Element) -> str:
     return "+".join(f"({part})" for part in parts if part)
 
 
+def _revision(extension: Element) -> int:
+    return next(int(entry.attrib["value"]) for entry in extension.iterfind("require/enum[@value]")
+                if entry.attrib["name"].endswith("_SPEC_VERSION"))
+
+
 class Registry:
     def __init__(self, path: Path) -> None:
         self.root = ElementTree.parse(path).getroot()
@@ -141,6 +146,7 @@ class Registry:
                 depends=_condition(element),
                 platform=element.get("platform", ""),
                 is_provisional=element.get("provisional") == "true",
+                revision=_revision(element),
             )
 
     def _read_requirements(self, provider: Element, extension_number: int) -> list[Requirement]:

@@ -22,6 +22,15 @@ HIDDEN = {
     "VK_INTEL_performance_query": "its configurations come from a library outside Vulkan",
 }
 
+# The components of formats that some releases of the registry get wrong: name, bits and numeric format.
+COMPONENTS = {
+    "VK_FORMAT_B5G5R5A1_UNORM_PACK16": "B 5 UNORM, G 5 UNORM, R 5 UNORM, A 1 UNORM",
+    "VK_FORMAT_B10G11R11_UFLOAT_PACK32": "B 10 UFLOAT, G 11 UFLOAT, R 11 UFLOAT",
+    "VK_FORMAT_BC4_SNORM_BLOCK": "R 0 SNORM",
+    "VK_FORMAT_BC5_SNORM_BLOCK": "R 0 SNORM, G 0 SNORM",
+    **{f"VK_FORMAT_R64G64_{kind}": f"R 64 {kind}, G 64 {kind}" for kind in ("UINT", "SINT", "SFLOAT")},
+}
+
 # Commands that only the loader and the layers have a use for.
 NOT_RECORDED = {"vkGetInstanceProcAddr", "vkGetDeviceProcAddr"}
 

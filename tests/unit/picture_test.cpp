@@ -23,6 +23,13 @@ TEST(Picture, ScalesPackedComponents) {
   EXPECT_THAT(shown(VK_FORMAT_R5G6B5_UNORM_PACK16, uint16_t{31 << 11 | 1}), ElementsAre(255, 0, 8));
 }
 
+TEST(Picture, IsRightWhereOldRegistriesAreWrong) {
+  EXPECT_THAT(shown(VK_FORMAT_B5G5R5A1_UNORM_PACK16, uint16_t{31 << 1}), ElementsAre(255, 0, 0));
+  // Green is 1.
+  EXPECT_THAT(shown(VK_FORMAT_B10G11R11_UFLOAT_PACK32, uint32_t{15 << 6 << 11}), ElementsAre(0, 255, 0));
+  EXPECT_THAT(shown(VK_FORMAT_B10G11R11_UFLOAT_PACK32, uint32_t{14 << 6}), ElementsAre(188, 0, 0));
+}
+
 TEST(Picture, EncodesLinearFloatsAsSrgb) {
   // 0.5, 2 and -1.
   EXPECT_THAT(shown(VK_FORMAT_R16G16B16A16_SFLOAT, uint64_t{0x0000'bc00'4000'3800}), ElementsAre(188, 255, 0));

@@ -41,7 +41,7 @@ uint32_t take_number(std::string_view& text) {
 
 }  // namespace
 
-// The fields come from the format's name. The registry's lists leave out padding and exponents, and some are wrong.
+// The fields come from the format's name. The registry's lists leave out padding and exponents.
 TexelFormat::TexelFormat(VkFormat format) {
   const format::FormatInfo* info = format::find_format(format);
   const std::string name = format::name_of(format);
