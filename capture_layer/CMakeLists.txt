@@ -31,7 +31,8 @@ add_library(reprise-layer MODULE
   stacks/loaded_module.cpp
   stacks/stack_table.cpp
   stacks/stack_walker.cpp
-  thread_log.cpp)
+  thread_log.cpp
+  unknown_commands.cpp)
 target_link_libraries(reprise-layer PRIVATE reprise-layer-parts)
 target_compile_definitions(reprise-layer PRIVATE REPRISE_VERSION="${PROJECT_VERSION}")
 # nodelete: one capture spans all of a program's instances, and the loader unloads a layer with each.

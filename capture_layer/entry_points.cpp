@@ -4,6 +4,7 @@
 
 #include "capture_layer/call.h"
 #include "capture_layer/hooks/instance.h"
+#include "capture_layer/unknown_commands.h"
 
 namespace reprise::layer {
 namespace {
@@ -71,7 +72,9 @@ PFN_vkVoidFunction in_front_of(PFN_vkVoidFunction next, const char* name) {
 
 PFN_vkVoidFunction get_device_function(VkDevice device, const char* name) {
   if (std::string_view(name) == "vkGetDeviceProcAddr") return erased(get_device_function);
-  return in_front_of(static_cast<DeviceLink&>(link_of(device)).get_function(device, name), name);
+
+  const PFN_vkVoidFunction next = static_cast<DeviceLink&>(link_of(device)).get_function(device, name);
+  return next && !find_command(name) ? in_front_of_unknown(next, name) : in_front_of(next, name);
 }
 
 PFN_vkVoidFunction get_physical_device_function(VkInstance instance, const char* name) {

@@ -93,16 +93,20 @@ void create_device(Call& call, args::vkCreateDevice& args) {
       link.gate = std::make_shared<QueueGate>(*link.recorder, link.access());
     add_link(link.device, std::move(owned));
   }
+  bool is_first = false;
   call.record([&](ThreadLog& log) {
     auto* device = log.find<state::Device>(link.device);
     link.device_id = device->id;
     device->companion = std::make_unique<Watches>(*device);
     if (link.gate) log.recorder().shutter()->add_device(device->id, link.gate);
-    call.is_between_frames = !log.recorder().has_header;
+    is_first = !log.recorder().has_header;
     add_header(log);
   });
+  if (!is_first) return;
+
+  call.is_between_frames = true;
   // The file gets its name now, before a child process can take it.
-  if (call.is_between_frames) call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
+  call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
 }
 
 void destroy_device(Call& call, args::vkDestroyDevice& args) {

@@ -106,6 +106,9 @@ void enumerate_extensions(Call& call, args::vkEnumerateDeviceExtensionProperties
   std::vector<VkExtensionProperties> extensions;
   args.result = list_extensions(call.instance(), args.physicalDevice, args.pLayerName, extensions);
   std::erase_if(extensions, [](const VkExtensionProperties& own) { return format::why_hidden(own.extensionName); });
+  // A later revision may have more commands.
+  for (VkExtensionProperties& own : extensions)
+    own.specVersion = std::min(own.specVersion, format::find_extension(own.extensionName)->revision);
 
   if (args.result >= 0) {
     const size_t count =

@@ -270,5 +270,22 @@ TEST_P(Outputs, ExtensionsThatCannotBeReplayedAreHiddenAndNamed) {
   EXPECT_TRUE(verifies(capture));
 }
 
+using NewerDriver = SystemTest;
+
+TEST_F(NewerDriver, LooksNoNewerThanTheTables) {
+  EXPECT_EQ(output_of({scenario("newer_driver")}), "9\n1000\n");
+  EXPECT_EQ(record("newer_driver").out, "3\n2\n");
+  EXPECT_TRUE(capture.info().at("losses").empty());
+  EXPECT_TRUE(verifies(capture));
+}
+
+TEST_F(NewerDriver, UnknownCommandWorksAndIsALoss) {
+  EXPECT_TRUE(says_once(record("unknown_command"), "vkAddUpTEST"));
+
+  const Json losses = capture.info().at("losses");
+  ASSERT_EQ(losses.size(), 1);
+  EXPECT_TRUE(contains(losses.at(0), "vkAddUpTEST"));
+}
+
 }  // namespace
 }  // namespace reprise::system_tests

@@ -19,6 +19,9 @@ const std::set<std::string> kNotForTheValidationLayer = {
     "command_of_an_extension_not_enabled",
     "invalid_fill",
     "unknown_structure",
+    // Newer than it.
+    "newer_driver",
+    "unknown_command",
     // The validation layer gives every object a handle of its own.
     "duplicate_handles",
     "reused_handle",

@@ -20,7 +20,7 @@ Instance::Instance(const std::vector<const char*>& extensions) {
   const VkApplicationInfo application{
       .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
       .pApplicationName = "Reprise test program",
-      .apiVersion = VK_API_VERSION_1_3,
+      .apiVersion = quirks::enabled(quirks::kNewerDriver) ? quirks::kNewerVersion : VK_API_VERSION_1_3,
   };
   VkInstanceCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,

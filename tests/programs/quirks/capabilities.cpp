@@ -29,7 +29,20 @@ VkResult enumerate_extensions(VkPhysicalDevice device, const char* layer, uint32
 
   std::erase_if(all, [](const VkExtensionProperties& extension) { return is_withheld(extension.extensionName); });
   if (enabled(kExtraExtensions)) all.insert(all.begin(), std::begin(kMadeUpExtensions), std::end(kMadeUpExtensions));
+  if (enabled(kNewerDriver)) {
+    for (VkExtensionProperties& extension : all) extension.specVersion = kNewerRevision;
+  }
   return enumerate(all, count, out);
+}
+
+void get_properties(VkPhysicalDevice device, VkPhysicalDeviceProperties* properties) {
+  REPRISE_NEXT(vkGetPhysicalDeviceProperties, device, properties);
+  if (enabled(kNewerDriver)) properties->apiVersion = kNewerVersion;
+}
+
+VkResult add_up(VkDevice /*device*/, int a, float b, int c, int d, int e, int f, int g, float h, int i, float* sum) {
+  *sum = a + 2 * b + 3 * c + 4 * d + 5 * e + 6 * f + 7 * g + 8 * h + 9 * i;
+  return VK_INCOMPLETE;
 }
 
 void withhold(VkPhysicalDeviceFeatures& features) {
@@ -108,6 +121,8 @@ VkResult adapt_device_request(VkDeviceCreateInfo& info, VkDeviceQueueCreateInfo&
 std::vector<Hook> capability_hooks() {
   return {
       REPRISE_HOOK(vkEnumerateDeviceExtensionProperties, enumerate_extensions),
+      make_hook<AddUp>("vkAddUpTEST", add_up),
+      REPRISE_HOOK(vkGetPhysicalDeviceProperties, get_properties),
       REPRISE_HOOK(vkGetPhysicalDeviceFeatures, get_features),
       REPRISE_HOOK(vkGetPhysicalDeviceFeatures2, get_features2),
       REPRISE_HOOK(vkGetPhysicalDeviceQueueFamilyProperties, get_families),

@@ -108,7 +108,8 @@ PFN_vkVoidFunction get_device_proc_addr(VkDevice device, const char* name) {
 
   const PFN_vkVoidFunction next = find_next(device, name);
   const PFN_vkVoidFunction hook = find_hook(name);
-  return next != nullptr && hook != nullptr ? hook : next;
+  const bool exists = next != nullptr || std::string_view(name).ends_with("TEST");
+  return exists && hook != nullptr ? hook : next;
 }
 
 PFN_vkVoidFunction get_instance_proc_addr(VkInstance instance, const char* name) {

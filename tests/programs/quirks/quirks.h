@@ -4,6 +4,8 @@
 // VK_INSTANCE_LAYERS and names its quirks, separated by commas, in REPRISE_TEST_QUIRKS.
 #pragma once
 
+#include <vulkan/vulkan_core.h>
+
 #include <string_view>
 
 #define REPRISE_QUIRKS_EXPORT __attribute__((visibility("default")))
@@ -28,6 +30,9 @@ inline constexpr std::string_view kPickyBuffers = "picky-buffers";
 inline constexpr std::string_view kTransferFamily = "transfer-family";
 // The device lists an extension that no registry knows, and some that cannot be replayed.
 inline constexpr std::string_view kExtraExtensions = "extra-extensions";
+// The device has Vulkan 1.9, later revisions of its extensions, and vkAddUpTEST. Test programs then ask for that
+// version.
+inline constexpr std::string_view kNewerDriver = "newer-driver";
 inline constexpr std::string_view kNoPushDescriptors = "no-push-descriptors";
 inline constexpr std::string_view kNoPipelineLibraries = "no-pipeline-libraries";
 inline constexpr std::string_view kNoGeometryShaders = "no-geometry-shaders";
@@ -45,6 +50,12 @@ inline constexpr std::string_view kFaultyPushConstants = "faulty-push-constants"
 inline constexpr std::string_view kLostDispatches = "lost-dispatches";
 // A vkCmdDrawIndexed of REPRISE_TEST_LOST_DRAW indices draws nothing, where the driver's manifest is named faulty.json.
 inline constexpr std::string_view kLostDraw = "lost-draw";
+
+// vkAddUpTEST. It has more parameters than fit in registers, and weighs each of the numbers by its position.
+using AddUp = VkResult (*)(VkDevice device, int a, float b, int c, int d, int e, int f, int g, float h, int i,
+                           float* sum);
+inline constexpr uint32_t kNewerVersion = VK_MAKE_API_VERSION(0, 1, 9, 0);
+inline constexpr uint32_t kNewerRevision = 1000;
 
 // Call before creating an instance.
 REPRISE_QUIRKS_EXPORT void enable(std::string_view quirk);

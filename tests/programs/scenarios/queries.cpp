@@ -138,5 +138,39 @@ REPRISE_SCENARIO(list_extensions) {
   round_trip(gpu);
 }
 
+// Prints the device's minor version and the revision of VK_KHR_push_descriptor, and only looks for a new command.
+REPRISE_SCENARIO(newer_driver) {
+  quirks::enable(quirks::kNewerDriver);
+  const Gpu gpu;
+
+  VkPhysicalDeviceProperties properties{};
+  vkGetPhysicalDeviceProperties(gpu.physical_device(), &properties);
+  std::printf("%u\n", VK_API_VERSION_MINOR(properties.apiVersion));
+
+  std::vector<VkExtensionProperties> extensions(1000);
+  uint32_t count = extensions.size();
+  check(vkEnumerateDeviceExtensionProperties(gpu.physical_device(), nullptr, &count, extensions.data()));
+  for (const VkExtensionProperties& extension : extensions) {
+    if (std::string_view(extension.extensionName) == VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME)
+      std::printf("%u\n", extension.specVersion);
+  }
+
+  gpu.find("vkAddUpTEST");
+  round_trip(gpu);
+}
+
+REPRISE_SCENARIO(unknown_command) {
+  quirks::enable(quirks::kNewerDriver);
+  const Gpu gpu;
+
+  const auto add_up = reinterpret_cast<quirks::AddUp>(gpu.find("vkAddUpTEST"));
+  for (int round = 0; round < 2; ++round) {
+    float sum = 0;
+    require_result(add_up(gpu, 1, 2.5F, 3, 4, 5, 6, 7, 8.5F, 9, &sum), VK_INCOMPLETE);
+    require(sum == 290, "every parameter to arrive");
+  }
+  round_trip(gpu);
+}
+
 }  // namespace
 }  // namespace reprise::scenarios
