@@ -4,6 +4,8 @@ add_library(reprise-replayer STATIC
   driver.cpp
   fit/depth_formats.cpp
   fit/device_support.cpp
+  fit/named_values.cpp
+  fit/permissions.cpp
   fit/placement.cpp
   fit/pushed_sets.cpp
   fit/queue_map.cpp

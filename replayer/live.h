@@ -3,6 +3,7 @@
 
 #include "format/api/executor_extension.h"
 #include "replayer/fit/depth_formats.h"
+#include "replayer/fit/permissions.h"
 #include "replayer/fit/queue_map.h"
 #include "replayer/own_work.h"
 #include "state/held_work.h"
@@ -33,10 +34,9 @@ struct LiveDevice : state::Companion {
   VkPhysicalDeviceProperties properties{};
   VkPhysicalDeviceMemoryProperties memory{};
   bool is_recording_driver = false;
-  bool can_dedicate = false;                    // it has VK_KHR_dedicated_allocation in some form
-  bool can_push = false;                        // it has VK_KHR_push_descriptor
-  bool replays_addresses = false;               // the recorded opaque capture addresses can be asked for
-  VkBufferUsageFlags unknown_buffer_usage = 0;  // of extensions that the device lacks
+  bool can_dedicate = false;       // it has VK_KHR_dedicated_allocation in some form
+  bool can_push = false;           // it has VK_KHR_push_descriptor
+  bool replays_addresses = false;  // the recorded opaque capture addresses can be asked for
 
   // The executor gives its reasons on standard error, and answers to any address that it is told to.
   bool is_executor() const { return set_buffer_address != nullptr; }
@@ -44,6 +44,7 @@ struct LiveDevice : state::Companion {
 
   QueueMap queues;
   DepthFormats depth_formats;
+  Permissions permissions;
   bool holds_blocked_work = false;
   state::HeldWork held_work;
   std::optional<OwnWork> own_work;

@@ -196,8 +196,10 @@ void Player::run() {
 
 bool Player::resolve() {
   if (const state::Object* first = model_.find(record_->handles.front().id);
-      first && first->device && first->device->companion)
+      first && first->device && first->device->companion) {
     LiveDevice::of(*first).depth_formats.translate(*record_);
+    LiveDevice::of(*first).permissions.translate(*record_);
+  }
 
   for (const HandleSlot& slot : record_->handles) {
     if (slot.use == HandleUse::kOutput) continue;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "format/codec/wire_buffer.h"
+#include "replayer/fit/named_values.h"
 
 namespace reprise::replayer {
 namespace {
@@ -29,31 +30,10 @@ VkFormat DepthFormats::stand_in(VkFormat recorded) const {
 }
 
 void DepthFormats::translate(const format::Record& record) const {
-  if (!is_identity()) translate(*record.type->structure, static_cast<std::byte*>(record.args));
-}
-
-void DepthFormats::translate(const format::Struct& type, std::byte* object) const {
-  for (const format::Member& member : type.members) {
-    std::byte* first = member.is_in_place() ? object + member.offset : format::load<std::byte*>(object + member.offset);
-    if (!first || member.has(format::Member::kOutput)) continue;
-
-    // Each link leads to the next by its own member.
-    if (member.shape == format::Shape::kChain) {
-      if (const format::Struct* link = format::find_chained(format::load<VkStructureType>(first)))
-        translate(*link, first);
-      continue;
-    }
-    if (member.kind != format::Kind::kStruct && member.enumeration != &format::kFormatEnum) continue;
-
-    const uint64_t count = member.length ? member.length(object) : std::max<uint64_t>(member.count, 1);
-    for (std::byte* element = first; element != first + count * member.size; element += member.size) {
-      if (member.kind == format::Kind::kStruct) {
-        translate(*member.structure, element);
-      } else {
-        format::store(element, stand_in(format::load<VkFormat>(element)));
-      }
-    }
-  }
+  if (is_identity()) return;
+  for_each_named_value(record, [&](const format::Enum& enumeration, std::byte* value) {
+    if (&enumeration == &format::kFormatEnum) format::store(value, stand_in(format::load<VkFormat>(value)));
+  });
 }
 
 }  // namespace reprise::replayer

@@ -22,8 +22,6 @@ class DepthFormats {
   void translate(const format::Record& record) const;
 
  private:
-  void translate(const format::Struct& type, std::byte* object) const;
-
   std::map<VkFormat, VkFormat> stand_ins_;
 };
 

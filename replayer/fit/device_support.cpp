@@ -24,12 +24,6 @@ bool is_feature_structure(const format::Struct& type) {
   return std::string_view(type.name).starts_with("VkPhysicalDevice");
 }
 
-// A value that only allows or orders something. If that is ever done, a command or a shader shows it.
-bool is_only_permission(std::string_view name) {
-  constexpr std::string_view kPrefixes[] = {"VK_BUFFER_USAGE_", "VK_ACCESS_", "VK_PIPELINE_STAGE_"};
-  return std::ranges::any_of(kPrefixes, [&](std::string_view prefix) { return name.starts_with(prefix); });
-}
-
 // Whether a capture could depend on the feature without any of its requirements showing so.
 bool has_unseen_use(const format::Struct& type, std::string_view feature) {
   if (feature.starts_with("robust") || feature == "nullDescriptor") return true;
@@ -130,9 +124,7 @@ void DeviceSupport::require_provider(const format::Requirement& requirement) {
   // See pushed_sets.h.
   if (std::ranges::count(providers, VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME) != 0) return;
 
-  const std::string_view own_name = format::or_empty(requirement.name);
-  if (own_name.starts_with("VK_BUFFER_USAGE_") && !providers.empty()) unknown_buffer_usage_ |= requirement.number;
-  if (is_only_permission(own_name)) return;
+  if (providers.empty() || permissions_.waive(requirement)) return;
 
   // What this device could not have used belongs to another, or stood in a member that the driver ignored.
   const auto used = first([&](std::string_view name) { return recorded_.enabled.has(name); });

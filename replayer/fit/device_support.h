@@ -36,7 +36,7 @@ class DeviceSupport {
   const DepthFormats& depth_formats() const { return depth_formats_; }
   bool replays_addresses() const { return replays_addresses_; }
   bool enables(std::string_view extension) const { return extensions_.contains(extension); }
-  VkBufferUsageFlags unknown_buffer_usage() const { return unknown_buffer_usage_; }
+  const Permissions& permissions() const { return permissions_; }
 
  private:
   bool is_enabled(std::string_view provider) const;
@@ -67,7 +67,7 @@ class DeviceSupport {
   std::vector<std::string> dropped_features_;
   DepthFormats depth_formats_;
   bool replays_addresses_ = false;
-  VkBufferUsageFlags unknown_buffer_usage_ = 0;
+  Permissions permissions_;
 };
 
 }  // namespace reprise::replayer

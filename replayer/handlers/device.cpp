@@ -80,7 +80,7 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   live.properties = support.properties();
   live.depth_formats = support.depth_formats();
   live.replays_addresses = support.replays_addresses();
-  live.unknown_buffer_usage = support.unknown_buffer_usage();
+  live.permissions = support.permissions();
   if (support.enables(kReplayExtension)) {
     live.set_buffer_address =
         reinterpret_cast<PFN_vkSetBufferAddressREPRISE>(vkGetDeviceProcAddr(handle, "vkSetBufferAddressREPRISE"));

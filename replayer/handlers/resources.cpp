@@ -34,7 +34,6 @@ void create_buffer(Player& player, args::vkCreateBuffer& call) {
 
   VkBufferCreateInfo& info = *format::editable(call.pCreateInfo);
   format::remove_from_chain<VkExternalMemoryBufferCreateInfo>(info);
-  if (info.usage & ~device.unknown_buffer_usage) info.usage &= ~device.unknown_buffer_usage;
   device.queues.translate(info.sharingMode, info.queueFamilyIndexCount, info.pQueueFamilyIndices);
   VkBufferOpaqueCaptureAddressCreateInfo address{.opaqueCaptureAddress = call.opaqueCaptureAddress};
   if (device.replays_addresses && call.opaqueCaptureAddress != 0) {

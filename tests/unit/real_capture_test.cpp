@@ -85,6 +85,29 @@ TEST_F(RealCapture, AWriteOutsideItsAllocationIsRefused) {
   EXPECT_THAT(outcome.err, HasSubstr("cannot be mapped"));
 }
 
+// Zink makes every depth image so, on a driver that has the extension.
+TEST_F(RealCapture, AFlagThatOnlyPermitsIsLeftOutWhereItIsUnknown) {
+  constexpr VkImageCreateFlags kFlag = VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT_EXT;
+  const support::Outcome outcome =
+      rewritten([](const Record& record) {
+        auto* requirement = record.get_if<Requirement>();
+        if (requirement && std::string_view(requirement->name) == "vkCmdDraw") {
+          *requirement = {RequirementKind::kValue, "VK_IMAGE_CREATE_SAMPLE_LOCATIONS_COMPATIBLE_DEPTH_BIT_EXT", kFlag,
+                          VK_TRUE, VK_EXT_SAMPLE_LOCATIONS_EXTENSION_NAME};
+        }
+        if (const auto* create = record.get_if<args::vkCreateImage>()) editable(create->pCreateInfo)->flags |= kFlag;
+
+        static constexpr const char* kExtension = VK_EXT_SAMPLE_LOCATIONS_EXTENSION_NAME;
+        if (const auto* create = record.get_if<args::vkCreateDevice>()) {
+          editable(create->pCreateInfo)->enabledExtensionCount = 1;
+          editable(create->pCreateInfo)->ppEnabledExtensionNames = &kExtension;
+        }
+      }).replay({"--verify", "--validate"});
+
+  EXPECT_EQ(outcome.status, 0) << outcome;
+  EXPECT_THAT(outcome.err, testing::Not(HasSubstr("VUID")));
+}
+
 TEST_F(RealCapture, WhatTheDeviceLacksIsNamedBeforeItDoesAnyWork) {
   const support::Outcome outcome =
       rewritten([](const Record& record) {
