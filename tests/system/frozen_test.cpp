@@ -52,6 +52,15 @@ TEST_P(Frozen, HasItsFindingsAndProofs) {
   }
 }
 
+TEST_P(Frozen, IsReadAlikeFromTheManualAlone) {
+  const Json records = frozen.dump({"--all"});
+  const std::vector<std::string> lines =
+      split_lines(output_of({{kFrozen + "read.py", REPRISE_BUILD_FOLDER "/share/reprise/capture.fbs", frozen.path()}}));
+
+  ASSERT_EQ(lines.size(), records.size());
+  for (size_t i = 0; i < lines.size(); ++i) ASSERT_TRUE(still_has(records.at(i), Json::parse(lines[i]))) << i;
+}
+
 // The places where the zstd frames of a file start.
 std::vector<size_t> frame_starts(const std::string& file) {
   std::vector<size_t> starts;
