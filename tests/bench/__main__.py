@@ -20,7 +20,7 @@ def parse_arguments() -> argparse.Namespace:
         prog="scripts/bench",
         description="Measures Reprise beside GFXReconstruct, the system's driver and the Khronos validation layer, and "
         "prints a table of ratios and targets.",
-        epilog="Run it on an idle machine. Captures of up to about 1 GB go to TMPDIR. The status is 0 when everything "
+        epilog="Run it on an idle machine. Captures of up to about 5 GB go to TMPDIR. The status is 0 when everything "
         "was measured, whether or not the targets are met. Example: scripts/bench --rows commands replay --runs 9",
     )
     parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS), help="what to measure (default: all)")

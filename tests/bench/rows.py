@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 
 from .executor import executor, kernels
+from .length import length
 from .partial import partial
 from .plan import COMMANDS_PER_FRAME, MEMORY_TARGET, Plan
 from .processes import Command, output_of, peak_bytes, seconds_until, wall_seconds
@@ -216,6 +217,7 @@ ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "size": size,
     "replay": replay,
     "memory": memory,
+    "length": length,
     "partial": partial,
     "executor": executor,
     "kernels": kernels,
