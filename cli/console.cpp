@@ -49,11 +49,7 @@ void flush_results() {
 }
 
 void warn_if_incomplete(const format::Capture& capture) {
-  if (capture.is_complete()) return;
-  say(fmt::format(
-      "'{}' is incomplete: it was cut, or its recorder did not finish; using its first {} ({}). Copy or record it "
-      "again for the rest",
-      capture.name(), format::count_of(capture.calls(), "call"), format::count_of(capture.frames(), "frame")));
+  if (!capture.is_complete()) say(capture.incomplete_text());
 }
 
 format::FrameRange frames_within(const format::Capture& capture, const std::string& text, const char* option,

@@ -4,10 +4,8 @@
 #include <cstdio>
 #include <filesystem>
 
-#include "cli/console.h"
 #include "cli/subcommands.h"
 #include "format/error.h"
-#include "format/file/capture.h"
 #include "format/text/escape.h"
 #include "replayer/driver.h"
 
@@ -30,21 +28,12 @@ Size parse_size(const std::string& text) {
   return size;
 }
 
-// A window says so itself, as it does of a file that cannot be opened.
-void warn_of_screenshot(const std::string& file) {
-  try {
-    warn_if_incomplete(format::Capture(file));
-  } catch (const Error&) {
-  }
-}
-
 }  // namespace
 
 int view(const ViewOptions& options) {
   const Size size = parse_size(options.size);
   if (options.file.empty() && !options.screenshot.empty()) throw Error("--screenshot needs a capture; name one");
   if (!options.driver.empty()) replayer::check_driver(options.driver);
-  if (!options.screenshot.empty()) warn_of_screenshot(options.file);
   const std::string program = std::filesystem::read_symlink("/proc/self/exe").replace_filename("reprise-view");
 
   // viewer/main.cpp takes them in this order.

@@ -55,6 +55,11 @@ void App::open(const std::filesystem::path& path) {
   is_busy_ = true;
 }
 
+std::string App::warning() const {
+  const format::Capture* capture = document_ ? document_->capture() : nullptr;
+  return capture && !capture->is_complete() ? capture->incomplete_text() : "";
+}
+
 bool App::is_ready() {
   if (!next_path_.empty()) open(std::exchange(next_path_, {}));
   if (document_ && !lock_) lock_ = std::unique_lock(*document_, std::chrono::milliseconds(50));

@@ -45,6 +45,8 @@ class App {
   const std::string& title() const { return title_; }
   // Why the capture, or what the options name in it, cannot be shown. Fit to print.
   const std::string& problem() const { return problem_; }
+  // Empty unless the capture is open and incomplete.
+  std::string warning() const;
 
  private:
   struct Context {

@@ -82,7 +82,6 @@ struct UseTable {
   constexpr UseTable() {
     for (size_t stage = 0; stage < kStageCount; ++stage) {
       first[stage] = count;
-      all_accesses |= kStages[stage].accesses;
       for (VkFlags64 left = kStages[stage].accesses; left != 0; left &= left - 1, ++count) {
         stages[count] = static_cast<Stage>(stage);
         accesses[count] = left & -left;
@@ -99,7 +98,6 @@ struct UseTable {
   std::array<uint8_t, kStageCount> first{};
   std::array<UseMask, kStageCount> of_stage{};
   std::array<UseMask, 64> of_access{};  // by bit
-  VkAccessFlags2 all_accesses = 0;
   UseMask writes = 0;
 };
 constexpr UseTable kUses;
@@ -177,7 +175,7 @@ UseMask access_scope_of(VkPipelineStageFlags2 stages, VkAccessFlags2 accesses) {
     accesses |= VK_ACCESS_2_COLOR_ATTACHMENT_READ_BIT;
 
   UseMask scope = 0;
-  for_each_bit(accesses & kUses.all_accesses, [&](int access) { scope |= kUses.of_access[access]; });
+  for_each_bit(accesses, [&](int access) { scope |= kUses.of_access[access]; });
   return scope & uses_in(named_stages(stages) & ~mask_of(kEnd));
 }
 

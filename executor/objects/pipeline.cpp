@@ -51,7 +51,8 @@ class StageMaker {
     stage.digest = stage.shader->digest.then_bytes(std::as_bytes(std::span(stage.places)));
     if (is_watched_) {
       stage.watched_as = info.stage;
-      stage.has_fixed_footprint = has_fixed_footprint(stage.shader->module);
+      stage.has_fixed_footprint =
+          info.stage == VK_SHADER_STAGE_FRAGMENT_BIT && has_fixed_footprint(stage.shader->module);
       stage.digest = stage.digest.then(stage.watched_as);
     }
     return stage;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "executor/shader/flow.h"
+#include "executor/shader/uniformity.h"
 
 namespace reprise::executor {
 namespace {
@@ -21,13 +22,6 @@ bool is_own_variable(const Module& module, SpirvId id) {
          module.type_of(id).storage != spv::StorageClassPushConstant;
 }
 
-// Whatever its operands are.
-bool may_differ(spv::Op op) {
-  return (op >= spv::OpImageSampleImplicitLod && op <= spv::OpImageRead) || op == spv::OpImageQueryLod ||
-         (op >= spv::OpGroupNonUniformElect && op <= spv::OpGroupNonUniformQuadSwap) ||
-         (op >= spv::OpSubgroupBallotKHR && op <= spv::OpSubgroupAllEqualKHR) || op == spv::OpIsHelperInvocationEXT;
-}
-
 }  // namespace
 
 bool has_fixed_footprint(const Module& module) {
@@ -43,7 +37,8 @@ bool has_fixed_footprint(const Module& module) {
         if (is_resource(module, id) && (has_parted || differs(id))) return false;
       }
       if (instruction.result != 0)
-        differing[instruction.result] = may_differ(instruction.op) || std::ranges::any_of(instruction.used, differs);
+        differing[instruction.result] =
+            may_vary_by_itself(instruction.op) || std::ranges::any_of(instruction.used, differs);
     }
     has_parted |= block.successors.size() > 1 && differs(block.terminator()[0]);
   }

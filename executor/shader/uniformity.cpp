@@ -19,14 +19,14 @@ bool gives_one_result(const Instruction& instruction) {
          instruction.op == spv::OpSubgroupReadInvocationKHR;
 }
 
-bool always_varies(spv::Op op) {
+}  // namespace
+
+bool may_vary_by_itself(spv::Op op) {
   return is_within(op, spv::OpImageSampleImplicitLod, spv::OpImageRead) || op == spv::OpImageQueryLod ||
          op == spv::OpImageTexelPointer || is_within(op, spv::OpAtomicLoad, spv::OpAtomicXor) ||
          is_within(op, spv::OpGroupNonUniformElect, spv::OpGroupNonUniformQuadSwap) ||
-         op == spv::OpIsHelperInvocationEXT;
+         is_within(op, spv::OpSubgroupBallotKHR, spv::OpSubgroupAllEqualKHR) || op == spv::OpIsHelperInvocationEXT;
 }
-
-}  // namespace
 
 Uniformity::Uniformity(const Module& module, const Flow& flow, std::set<SpirvId> uniform_inputs)
     : module_(module),
@@ -68,7 +68,7 @@ bool Uniformity::has_diverged_since_dominator(const Block& block) const {
 
 bool Uniformity::varies(const Instruction& instruction, BlockIndex index) const {
   if (gives_one_result(instruction)) return false;
-  if (always_varies(instruction.op) || (instruction.op == spv::OpPhi && is_divergent_join(index))) return true;
+  if (may_vary_by_itself(instruction.op) || (instruction.op == spv::OpPhi && is_divergent_join(index))) return true;
 
   // Extended instructions read memory only to interpolate an input.
   const bool may_load = instruction.op == spv::OpLoad || instruction.op == spv::OpExtInst;

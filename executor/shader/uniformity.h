@@ -6,6 +6,9 @@
 
 namespace reprise::executor {
 
+// Whether invocations that give an instruction equal operands can get different results.
+bool may_vary_by_itself(spv::Op op);
+
 // Finds what may differ between the active lanes. All else is computed once, as a scalar.
 class Uniformity {
  public:

@@ -62,6 +62,13 @@ std::string Capture::frames_text() const {
   return first_frame() == 1 || frames() == 0 ? count : fmt::format("{} ({}-{})", count, first_frame(), last_frame());
 }
 
+std::string Capture::incomplete_text() const {
+  return fmt::format(
+      "'{}' is incomplete: it was cut, or its recorder did not finish; using its first {} ({}). Copy or record it "
+      "again for the rest",
+      name(), count_of(calls(), "call"), count_of(frames(), "frame"));
+}
+
 Error Capture::damaged(uint64_t offset, const Malformed& fault) const {
   if (offset == 0) return Error("'{}' is damaged in its header ({}); get a new copy", name(), fault.what());
   return Error(
@@ -158,9 +165,8 @@ void Capture::check_index() const {
   for (const ChunkEntry& entry : chunks()) {
     const bool is_in_place =
         entry.offset == last.offset + last.size && entry.size != 0 && entry.kind <= ChunkKind::kPayloads;
-    const bool ends_snapshot = last.first_frame == 0 && entry.first_frame == first_frame();
     if (!is_in_place || !counts_on(last.first_call, entry.first_call) ||
-        !(ends_snapshot || counts_on(last.first_frame, entry.first_frame)))
+        !(ends_snapshot(last.first_frame, entry.first_frame) || counts_on(last.first_frame, entry.first_frame)))
       throw Malformed("its chunks do not follow one another");
     last = entry;
   }

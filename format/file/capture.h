@@ -19,6 +19,8 @@ class Capture {
   uint32_t format_version() const { return first_chunk_->format_version(); }
   // Whether the recorder finished it.
   bool is_complete() const { return is_complete_; }
+  // What to tell the user of one that is not.
+  std::string incomplete_text() const;
 
   const Header& header() const { return *header_; }
   uint64_t calls() const { return index_->calls; }
@@ -30,6 +32,8 @@ class Capture {
   std::string frames_text() const;
   // Whether it starts with a snapshot, whose records are in frame 0.
   bool is_partial() const { return header_->first_frame != 0; }
+  // Whether a chunk that ends in frame `from` may be followed by one that starts in `to`, without a frame's end.
+  bool ends_snapshot(uint64_t from, uint64_t to) const { return from == 0 && to == first_frame(); }
   std::span<const ChunkEntry> chunks() const { return elements(index_->chunks, index_->chunk_count); }
   std::span<const Requirement> requirements() const {
     return elements(index_->requirements, index_->requirement_count);

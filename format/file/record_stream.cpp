@@ -80,8 +80,7 @@ void RecordStream::check_chunk_end() const {
   const uint64_t call = is_last ? capture_.calls() + 1 : next->first_call;
   const uint64_t frame = is_last ? capture_.first_frame() + capture_.frames() : next->first_frame;
 
-  const bool ends_snapshot = frame_ == 0 && frame == capture_.first_frame();
-  if (last_call_ + 1 != call || (frame_ != frame && !ends_snapshot))
+  if (last_call_ + 1 != call || (frame_ != frame && !capture_.ends_snapshot(frame_, frame)))
     throw Malformed("it has other calls or frames than the index says");
 }
 

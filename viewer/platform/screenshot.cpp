@@ -51,6 +51,7 @@ void write_screenshot(const Options& options) {
 
   write_png(render(device, *ImGui::GetDrawData(), extent), options.screenshot);
   report_drawn_text(*ImGui::GetDrawData());
+  if (!app.warning().empty()) fmt::print(stderr, "reprise: {}\n", app.warning());
   if (!app.problem().empty()) throw Error("{}", app.problem());
 }
 

@@ -192,7 +192,10 @@ TEST(Formats, AreEncodedByClears) {
        image_formats(gpu, VK_FORMAT_FEATURE_TRANSFER_DST_BIT | VK_FORMAT_FEATURE_SAMPLED_IMAGE_BIT)) {
     const Image image = gpu.image(
         {.format = format.format, .width = 1, .height = 1, .layers = kLayers, .type = VK_IMAGE_VIEW_TYPE_2D_ARRAY});
-    const std::vector<Vec4> all = test_colors(format);
+    std::vector<Vec4> all = test_colors(format);
+    // Zeros and ones are packed without the compiler.
+    all[0] = {1, 0, 1, 0};
+    all[85] = {0, 1, 0, 1};
     std::vector<Vec4> colors;
     gpu.run([&](VkCommandBuffer commands) {
       for (uint32_t layer = 0; layer < kLayers; ++layer) {
