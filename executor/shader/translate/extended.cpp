@@ -26,11 +26,11 @@ Value is_nan(Value x) {
 
 // Both ignore a NaN, as GPUs do; programs rely on it even where SPIR-V does not promise it.
 Value smaller(Value x, Value y) {
-  return y.is_constant() ? min(x, y) : select(is_nan(x), y, min(y, x));
+  return y.is_constant() ? select(is_nan(y), x, min(x, y)) : select(is_nan(x), y, min(y, x));
 }
 
 Value larger(Value x, Value y) {
-  return y.is_constant() ? max(x, y) : select(is_nan(x), y, max(y, x));
+  return y.is_constant() ? select(is_nan(y), x, max(x, y)) : select(is_nan(x), y, max(y, x));
 }
 
 Value sign(Value x) {

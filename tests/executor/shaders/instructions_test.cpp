@@ -146,6 +146,15 @@ TEST(Instructions, ComparisonsAndMinimaTreatNanAsSpecified) {
                      [](auto a, auto b, auto) { return float_bits(std::fmin(as_float(a), as_float(b)), 32); });
   expect_instruction(gpu, "%r = OpExtInst %float %glsl NMax %float_a %float_b %result = OpBitcast %uint %r", inputs,
                      [](auto a, auto b, auto) { return float_bits(std::fmax(as_float(a), as_float(b)), 32); });
+
+  // A constant NaN is ignored too.
+  expect_instruction(gpu, R"(
+      %ones = OpNot %uint %zero
+      %nan = OpBitcast %float %ones
+      %x = OpConvertUToF %float %b
+      %r = OpExtInst %float %glsl NClamp %x %nan %nan
+      %result = OpBitcast %uint %r)",
+                     inputs, [](auto, auto b, auto) { return float_bits(static_cast<float>(b), 32); });
 }
 
 // LLVM 19 concludes from `fabs(x) > 0` that x is positive.
