@@ -20,6 +20,7 @@ add_library(reprise-analysis STATIC
   history/history.cpp
   history/history_builder.cpp
   history/object_records.cpp
+  history/paged.cpp
   history/scope_stack.cpp
   memory/access.cpp
   memory/host_memory.cpp

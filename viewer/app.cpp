@@ -71,7 +71,7 @@ void App::select_at_first() {
   Workspace& workspace = panes_->workspace();
   const History& history = workspace.history;
   const std::vector<analysis::Finding>& findings = document_->report().findings;
-  const std::vector<StepIndex>& work = workspace.index.work;
+  const PagedVector<StepIndex>& work = workspace.index.work;
 
   if (options_.call != 0 && options_.call <= history.calls.size()) {
     workspace.select_call(CallIndex{options_.call});

@@ -2,7 +2,7 @@
 
 namespace reprise::viewer {
 
-void Panes::step_through(const std::vector<StepIndex>& steps, int way) {
+void Panes::step_through(std::span<const StepIndex> steps, int way) {
   // A call that is not a step is just after its moment.
   const StepIndex after = workspace_.moment() + 1;
   const auto next = std::ranges::lower_bound(steps, way > 0 ? after : std::min(after, workspace_.selection().step));

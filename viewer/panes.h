@@ -25,7 +25,7 @@ class Panes {
   void draw(Rect rect, Settings& settings);
 
  private:
-  void step_through(const std::vector<StepIndex>& steps, int way);
+  void step_through(std::span<const StepIndex> steps, int way);
   void step_frame(int way);
   void draw_tabs();
 

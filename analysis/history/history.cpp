@@ -98,7 +98,8 @@ BoundAt History::bound_at(StepIndex step) const {
   for (uint32_t scope = steps[step].scope; scope != kNoIndex; scope = scopes[scope].parent) {
     const Scope::Kind kind = scopes[scope].kind;
     if (!buffer && (kind == Scope::Kind::kPrimary || kind == Scope::Kind::kSecondary)) buffer = &scopes[scope];
-    if (const auto found = attachments_.find(scope); found != attachments_.end()) bound.attachments = found->second;
+    if (const auto found = attachments_.find(scope); found != attachments_.end())
+      bound.attachments.assign(found->second.begin(), found->second.end());
   }
   if (!buffer) return bound;
 

@@ -1,12 +1,12 @@
 // A capture as an execution, kept so that the state at any command is a quick query. HistoryBuilder fills it in. It
-// only grows, so an index stays good; it has no lock of its own.
+// only grows, so an index stays good; it has no lock of its own. Most of a long one is in a file.
 #pragma once
 
 #include <deque>
 #include <map>
-#include <unordered_map>
 
 #include "analysis/findings/finding.h"
+#include "analysis/history/paged.h"
 #include "analysis/order/dependency_log.h"
 #include "state/descriptors.h"
 
@@ -98,7 +98,7 @@ struct BarrierRecord {
   uint32_t dst_family = 0;
 
   Verdict verdict{};
-  std::vector<Ordered> ordered;  // the first few
+  PagedVector<Ordered> ordered;  // the first few
   uint64_t ordered_count = 0;
 };
 
@@ -126,7 +126,7 @@ struct ObjectRecord {
   ObjectId parent{};
   CallIndex created{};
   CallIndex destroyed{};        // none if it never was
-  std::vector<StepIndex> uses;  // its first in each batch
+  PagedVector<StepIndex> uses;  // its first in each batch
 
   ObjectId memory{};    // of a buffer or an image
   Range place;          // in that memory
@@ -140,7 +140,7 @@ struct ObjectRecord {
   VkImageSubresourceRange whole{};
   VkImageLayout initial_layout{};
   std::vector<Change> restored;  // by a snapshot, before any step
-  std::vector<Change> changes;
+  PagedVector<Change> changes;
 };
 
 // What is bound once a step has run.
@@ -227,19 +227,19 @@ class History {
   // Where `other` is, seen from `step`. kNone unless both are such steps.
   Relation relation(StepIndex step, StepIndex other) const;
 
-  std::deque<Call> calls;
-  std::vector<CallIndex> frame_starts;
-  std::vector<uint64_t> frame_numbers;  // of the same: 1, 2, ..., or 0 for a snapshot and then those of the range
-  std::deque<Step> steps;
-  std::deque<Scope> scopes;
-  std::deque<BatchRecord> batches;
-  std::vector<StepIndex> host_steps;
-  std::deque<Edge> edges;            // by `to`
-  std::deque<ObjectRecord> objects;  // as they were made
-  std::vector<ObjectId> queues;      // that have been submitted to
-  std::vector<std::string> texts;    // not escaped
-  std::deque<Occurrence> occurrences;
-  bool is_truncated = false;  // there were more steps than memory should hold, and the rest are left out
+  PagedDeque<Call> calls;
+  PagedVector<CallIndex> frame_starts;
+  PagedVector<uint64_t> frame_numbers;  // of the same: 1, 2, ..., or 0 for a snapshot and then those of the range
+  PagedDeque<Step> steps;
+  PagedDeque<Scope> scopes;
+  PagedDeque<BatchRecord> batches;
+  PagedVector<StepIndex> host_steps;
+  PagedDeque<Edge> edges;              // by `to`
+  PagedDeque<ObjectRecord> objects;    // as they were made
+  std::vector<ObjectId> queues;        // that have been submitted to
+  std::vector<std::string> texts;      // not escaped
+  std::deque<Occurrence> occurrences;  // the first so many
+  bool is_truncated = false;           // there were more steps than memory should hold, and the rest are left out
 
  private:
   friend class HistoryBuilder;
@@ -249,7 +249,7 @@ class History {
     ObjectId device{};
     Point point;  // with all of its stages
     bool is_barrier = false;
-    std::vector<std::array<Tick, kStageCount>> after;  // by lane
+    PagedVector<std::array<Tick, kStageCount>> after;  // by lane
   };
 
   // What one command changes of what is bound.
@@ -274,19 +274,19 @@ class History {
   void fill_in(BoundAt::Set& set, CallIndex submit) const;
 
   // The steps of each call, as lists from the last to the first.
-  std::deque<StepIndex> last_step_of_call_;
-  std::deque<StepIndex> earlier_step_of_call_;
+  PagedDeque<StepIndex> last_step_of_call_;
+  PagedDeque<StepIndex> earlier_step_of_call_;
 
-  std::unordered_map<ObjectId, std::vector<uint32_t>> batches_by_queue_;
-  std::unordered_map<ObjectId, uint32_t> object_indices_;
-  std::deque<std::vector<Touched>> touch_lists_ =
-      std::deque<std::vector<Touched>>(1);  // the first of these two stands for none
-  std::deque<Place> places_ = std::deque<Place>(1);
-  std::deque<Binding> bindings_;
-  std::deque<BoundAt::Descriptor> pushed_;
-  std::unordered_map<ObjectId, std::vector<DescriptorWrite>> descriptor_writes_;  // by set
-  std::unordered_map<uint32_t, std::vector<BoundAt::Attachment>> attachments_;    // by scope
-  std::unordered_map<StepIndex, std::vector<BarrierRecord>> barriers_;
+  PagedMap<ObjectId, PagedVector<uint32_t>> batches_by_queue_;
+  PagedMap<ObjectId, uint32_t> object_indices_;
+  PagedDeque<PagedVector<Touched>> touch_lists_ =
+      PagedDeque<PagedVector<Touched>>(1);  // the first of these two stands for none
+  PagedDeque<Place> places_ = PagedDeque<Place>(1);
+  PagedDeque<Binding> bindings_;
+  PagedDeque<BoundAt::Descriptor> pushed_;
+  PagedMap<ObjectId, PagedVector<DescriptorWrite>> descriptor_writes_;  // by set
+  PagedMap<uint32_t, PagedVector<BoundAt::Attachment>> attachments_;    // by scope
+  PagedMap<StepIndex, PagedVector<BarrierRecord>> barriers_;
 };
 
 }  // namespace reprise::analysis

@@ -87,7 +87,7 @@ void HistoryBuilder::on_batch(World& world, const Batch& batch) {
   const Command& command = *batch.command;
   if (!add_step(command.call, ++world.serial)) return;
 
-  std::vector<uint32_t>& of_queue = history_.batches_by_queue_[command.queue];
+  PagedVector<uint32_t>& of_queue = history_.batches_by_queue_[command.queue];
   if (of_queue.empty()) history_.queues.push_back(command.queue);
   of_queue.push_back(history_.batches.size());
   history_.batches.push_back(
@@ -120,7 +120,7 @@ void HistoryBuilder::on_wait(const Signal& signal, const Command& waiter, Object
 
 void HistoryBuilder::on_learned(World& world, const TrackedDevice& device) {
   for (const QueueState& queue : device.queues) {
-    const std::vector<uint32_t>& batches = history_.batches_by_queue_[queue.id];
+    const PagedVector<uint32_t>& batches = history_.batches_by_queue_[queue.id];
     const size_t over = std::min<size_t>(device.host.batches(queue.order.lane()), batches.size());
     for (size_t& known = batches_known_over_[queue.id]; known < over; ++known)
       history_.batches[batches[known]].known_over = world.record->call;
@@ -160,7 +160,8 @@ void HistoryBuilder::close_command(const Execution& execution, const ScopeStack:
 }
 
 uint32_t HistoryBuilder::add_place(ObjectId device, const Point& point, bool is_barrier, const Clock& after) {
-  history_.places_.push_back({device, point, is_barrier, after.order()});
+  const auto order = after.order();
+  history_.places_.push_back({device, point, is_barrier, {order.begin(), order.end()}});
   return history_.places_.size() - 1;
 }
 
@@ -170,7 +171,7 @@ uint32_t HistoryBuilder::work_place(const Execution& execution) {
   if (std::exchange(open_->has_work_place, true)) return open_->place;
 
   const Point& work = open_->work;
-  const std::deque<History::Place>& places = history_.places_;
+  const PagedDeque<History::Place>& places = history_.places_;
   const ObjectId device = execution.device.id;
   for (size_t index = places.size(); index-- > 0 && places.size() - index <= kRecent;) {
     if (places[index].point == work && places[index].device == device && !places[index].is_barrier)
@@ -195,10 +196,11 @@ uint32_t HistoryBuilder::touch_list() {
     hash.add(touch.region.subresources.baseArrayLayer).add(static_cast<uint64_t>(touch.use));
   }
   auto [known, end] = touch_lists_.equal_range(hash.value());
-  known = std::find_if(known, end, [&](const auto& each) { return history_.touch_lists_[each.second] == touches_; });
+  known = std::find_if(
+      known, end, [&](const auto& each) { return std::ranges::equal(history_.touch_lists_[each.second], touches_); });
   if (known == end) {
     known = touch_lists_.emplace(hash.value(), history_.touch_lists_.size());
-    history_.touch_lists_.push_back(touches_);
+    history_.touch_lists_.emplace_back(touches_.begin(), touches_.end());
   }
   touches_.clear();
   return known->second;

@@ -7,3 +7,8 @@ add_dependencies(reprise-history-tests reprise-demo)
 # One process, since they all share one recording.
 add_test(NAME History.OfTheDemo COMMAND reprise-history-tests)
 set_tests_properties(History.OfTheDemo PROPERTIES LABELS system)
+
+# Each needs a process of its own.
+add_executable(reprise-paged-tests paged_test.cpp)
+target_link_libraries(reprise-paged-tests PRIVATE reprise-analysis reprise-test-support GTest::gtest_main)
+gtest_discover_tests(reprise-paged-tests DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit)

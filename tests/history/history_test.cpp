@@ -169,7 +169,7 @@ TEST_F(OfTheDemo, AsyncComputeOverlapsTheShadowsAndComesBeforeTheEmbers) {
 
 TEST_F(OfTheDemo, ABarrierKnowsWhatItOrders) {
   const ObjectId shadows = named("shadow map").id;
-  std::vector<BarrierRecord::Ordered> pairs;
+  PagedVector<BarrierRecord::Ordered> pairs;
   for (StepIndex step = shadow_draw(1); step < lit_draw(1); ++step) {
     for (const BarrierRecord& barrier : history.barriers_of(step)) {
       if (barrier.region.resource == shadows) pairs = barrier.ordered;

@@ -51,7 +51,7 @@ void Index::add_scope(uint32_t index) {
     lanes[lane].batches.push_back(index);
     lane_of_batch_.push_back(lane);
   } else if (scope.kind == Scope::Kind::kLabel || scope.kind == Scope::Kind::kPass) {
-    std::vector<uint32_t>& groups = lanes[lane_of_batch_[scope.batch]].groups;
+    PagedVector<uint32_t>& groups = lanes[lane_of_batch_[scope.batch]].groups;
     if (groups.empty() || history_.scopes[groups.back()].end <= scope.begin) groups.push_back(index);
   }
 }

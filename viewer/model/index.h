@@ -8,6 +8,8 @@ namespace reprise::viewer {
 using analysis::History;
 using analysis::kNoIndex;
 using analysis::ObjectRecord;
+using analysis::PagedDeque;
+using analysis::PagedVector;
 using analysis::Scope;
 using analysis::StepIndex;
 
@@ -21,10 +23,10 @@ Category category_of(format::RecordId id);
 // What one queue ran.
 struct Lane {
   ObjectId queue{};
-  std::vector<uint32_t> batches;  // scopes
-  std::vector<uint32_t> groups;   // the outermost labels and passes, as scopes
-  std::vector<StepIndex> work;    // with all else that touches memory
-  std::vector<StepIndex> barriers;
+  PagedVector<uint32_t> batches;  // scopes
+  PagedVector<uint32_t> groups;   // the outermost labels and passes, as scopes
+  PagedVector<StepIndex> work;    // with all else that touches memory
+  PagedVector<StepIndex> barriers;
 };
 
 // One time that a finding shows.
@@ -56,8 +58,8 @@ class Index {
   uint64_t frame_at(StepIndex step) const;
 
   std::vector<Lane> lanes;
-  std::vector<StepIndex> work;
-  std::vector<StepIndex> barriers;
+  PagedVector<StepIndex> work;
+  PagedVector<StepIndex> barriers;
   std::vector<Mark> marks;  // by step, and then the worst first
 
  private:
@@ -67,7 +69,7 @@ class Index {
   const History& history_;
   uint32_t scopes_done_ = 0;
   StepIndex steps_done_ = 0;
-  std::vector<uint32_t> lane_of_batch_;
+  PagedVector<uint32_t> lane_of_batch_;
   std::vector<Mark> marks_by_object_;
 };
 

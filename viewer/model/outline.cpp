@@ -47,7 +47,7 @@ void Outline::add_scope(uint32_t index, int depth) {
   add({Kind::kScope, index}, 1, depth);
   if (!is_open({Kind::kScope, index})) return;
 
-  const std::deque<Scope>& scopes = history_.scopes;
+  const PagedDeque<Scope>& scopes = history_.scopes;
   const Scope& scope = scopes[index];
   StepIndex step = scope.begin + (scope.kind == Scope::Kind::kBatch ? 1 : 0);
   for (auto child = scopes.begin() + index + 1; child != scopes.end() && child->parent == index;) {

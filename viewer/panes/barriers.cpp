@@ -196,7 +196,7 @@ void BarriersTab::describe_neighbours() {
   constexpr ptrdiff_t kEachWay = 4;
   const StepIndex here = workspace_.moment() == kNoIndex ? 0 : workspace_.moment();
   const uint32_t lane = workspace_.selection().step == kNoIndex ? kNoIndex : workspace_.index.lane_of(here);
-  const std::vector<StepIndex>& steps =
+  const PagedVector<StepIndex>& steps =
       lane == kNoIndex ? workspace_.index.barriers : workspace_.index.lanes[lane].barriers;
 
   const bool is_barrier = std::ranges::binary_search(steps, workspace_.selection().step);

@@ -60,7 +60,7 @@ std::vector<Region> ContentsTab::candidates() const {
   const StepIndex moment = workspace_.moment();
   if (moment == kNoIndex) return regions;
   add_step(moment);
-  const std::vector<StepIndex>& work = workspace_.index.work;
+  const PagedVector<StepIndex>& work = workspace_.index.work;
   if (const auto next = std::ranges::upper_bound(work, moment); regions.empty() && next != work.begin())
     add_step(next[-1]);
   return regions;

@@ -38,7 +38,7 @@ void ObjectList::catch_up(const Filter& filter) {
   }
 
   constexpr size_t kInAFrame = 30'000;
-  const std::deque<ObjectRecord>& all = workspace_.history.objects;
+  const PagedDeque<ObjectRecord>& all = workspace_.history.objects;
   for (const size_t end = std::min(done_ + kInAFrame, all.size()); done_ < end; ++done_) {
     if (passes(all[done_])) objects_.push_back(&all[done_]);
   }

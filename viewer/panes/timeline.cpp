@@ -263,7 +263,7 @@ void TimelinePane::draw_lane(uint32_t index) {
 void TimelinePane::draw_edges() {
   // More than these would hide the work, and tell nothing.
   constexpr ptrdiff_t kMostEdges = 150;
-  const std::deque<Edge>& edges = workspace_.history.edges;
+  const PagedDeque<Edge>& edges = workspace_.history.edges;
   const auto from = [&](double place) {
     return std::ranges::partition_point(edges, [&](const Edge& edge) { return edge.to < place; });
   };
