@@ -101,14 +101,15 @@ void beyond_the_executor() {
       VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_FEATURES_EXT, nullptr, VK_TRUE};
   const Gpu gpu(
       {.extensions = {VK_EXT_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_EXTENSION_NAME}, .extension_features = &feature});
-  gpu.create(VkImageCreateInfo{.flags = VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT,
-                               .imageType = VK_IMAGE_TYPE_2D,
-                               .format = VK_FORMAT_R8G8B8A8_UNORM,
-                               .extent = {1, 1, 1},
-                               .mipLevels = 1,
-                               .arrayLayers = 1,
-                               .samples = VK_SAMPLE_COUNT_1_BIT,
-                               .usage = VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT});
+  const VkMultisampledRenderToSingleSampledInfoEXT samples{
+      VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT, nullptr, VK_TRUE, VK_SAMPLE_COUNT_4_BIT};
+  const VkSubpassDescription2 subpass{VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_2, &samples};
+  const VkRenderPassCreateInfo2 info{
+      .sType = VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO_2, .subpassCount = 1, .pSubpasses = &subpass};
+  VkRenderPass pass = VK_NULL_HANDLE;
+  check(vkCreateRenderPass2(gpu, &info, nullptr, &pass));
+  vkDestroyRenderPass(gpu, pass, nullptr);
+
   const Memory memory(gpu, kPage);
   const Owned<VkBuffer> buffer = gpu.create(VkBufferCreateInfo{.size = 8, .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT});
   check(vkBindBufferMemory(gpu, buffer, memory, 0));

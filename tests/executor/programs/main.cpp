@@ -66,7 +66,12 @@ void loop_for_ever() {
 void use_what_the_executor_lacks() {
   Gpu gpu;
   gpu.run(fill(gpu.buffer(16), 1));
-  gpu.image({.format = kBytes, .flags = VK_IMAGE_CREATE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_BIT_EXT});
+
+  const VkMultisampledRenderToSingleSampledInfoEXT samples{
+      VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT, nullptr, VK_TRUE, VK_SAMPLE_COUNT_4_BIT};
+  const VkSubpassDescription2 subpass{VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_2, &samples};
+  gpu.create(vkCreateRenderPass2, vkDestroyRenderPass,
+             {.sType = VK_STRUCTURE_TYPE_RENDER_PASS_CREATE_INFO_2, .subpassCount = 1, .pSubpasses = &subpass});
 }
 
 // Each frame reads back what the frames before have left in scattered blocks of device memory.
