@@ -12,6 +12,8 @@
 #include <unordered_map>
 #include <utility>
 
+#include "format/codec/wire_buffer.h"
+
 namespace reprise::analysis {
 namespace {
 
@@ -121,8 +123,7 @@ PagedHeap& paged_heap() {
 }
 
 size_t aligned_size(size_t bytes) {
-  constexpr size_t kAlignment = alignof(std::max_align_t);
-  return (bytes + kAlignment - 1) / kAlignment * kAlignment;
+  return format::round_up(bytes, alignof(std::max_align_t));
 }
 
 }  // namespace
