@@ -10,6 +10,7 @@ namespace {
 // Few enough that a batch is still in the cache when it is used.
 constexpr size_t kBatchRecords = 1024;
 constexpr size_t kBatchPayloadBytes = 1 << 20;
+constexpr size_t kRecentPayloadBytes = 8 << 20;
 
 void check_runs(const MemoryWrite& write) {
   uint64_t size = 0;
@@ -89,7 +90,7 @@ bool RecordStream::open_next_chunk() {
   chunk_.reset();
   order_ = {};
   position_ = done_in_run_ = 0;
-  cache_.remove_if([](const CachedPayloads& cached) { return !cached.is_revisited; });
+  drop_stale_payloads();
 
   const std::span<const ChunkEntry> chunks = capture_.chunks();
   while (next_chunk_ < chunks.size() && chunks[next_chunk_].kind != ChunkKind::kRecords) ++next_chunk_;
@@ -161,7 +162,16 @@ void RecordStream::gather_data(Bulky& record, Batch& batch) {
   }
 }
 
-// A payload chunk is dropped with the records that follow it. Only one that later records come back to stays.
+// A frame often repeats bytes of the frame before, so the latest payload chunks stay. So does one that has had to be
+// read a second time.
+void RecordStream::drop_stale_payloads() {
+  size_t recent_bytes = 0;
+  for (auto cached = cache_.begin(); cached != cache_.end();) {
+    const bool stays = cached->is_revisited || (recent_bytes += cached->chunk->size()) <= kRecentPayloadBytes;
+    cached = stays ? std::next(cached) : cache_.erase(cached);
+  }
+}
+
 const std::shared_ptr<const Chunk>& RecordStream::payload_chunk(uint32_t number) {
   const auto found =
       std::find_if(cache_.begin(), cache_.end(), [&](const auto& cached) { return cached.number == number; });

@@ -60,6 +60,7 @@ class RecordStream {
   Record decode_next(Decoder& decoder);
   template <class Bulky>
   void gather_data(Bulky& record, Batch& batch);
+  void drop_stale_payloads();
   const std::shared_ptr<const Chunk>& payload_chunk(uint32_t number);
 
   const Capture& capture_;

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 #include <zstd.h>
 
+#include <deque>
 #include <random>
 
 #include "format/file/layout.h"
@@ -229,6 +230,27 @@ TEST_F(File, EqualPayloadsAreStoredOnceAcrossChunks) {
       copies += std::memcmp(write->data, noise.data(), noise.size()) == 0;
   });
   EXPECT_EQ(copies, 5);
+}
+
+TEST_F(File, APayloadThatTheNextChunkRepeatsIsDecompressedOnce) {
+  Writer writer = start();
+  for (int i = 0; i < 2; ++i) {
+    add_write(writer, std::vector<uint8_t>(2000, 7));
+    writer.flush();
+  }
+  writer.finish();
+
+  const Capture capture(path);
+  RecordStream stream(capture, Purpose::kCall);
+  // The batches keep their chunks, so a second copy would have another address.
+  std::vector<const void*> addresses;
+  for (std::deque<Batch> batches; stream.read(batches.emplace_back());) {
+    for (const Record& record : batches.back().records) {
+      if (const auto* write = record.get_if<MemoryWrite>()) addresses.push_back(write->data);
+    }
+  }
+  ASSERT_EQ(addresses.size(), 2U);
+  EXPECT_EQ(addresses[0], addresses[1]);
 }
 
 TEST_F(File, APayloadThatReturnsShiftedIsStoredOnce) {
