@@ -3,6 +3,7 @@
 
 #include "tests/executor/harness/dispatch.h"
 #include "tests/executor/harness/draw.h"
+#include "tests/executor/harness/environment.h"
 #include "tests/executor/harness/shaders.h"
 #include "tests/executor/queues/work.h"
 
@@ -27,6 +28,20 @@ TEST(QueuesAndThreads, TwoQueuesDrawAtOnce) {
   signal(gpu, start, 1);
   check(vkDeviceWaitIdle(gpu.device));
   for (int i = 0; i < 2; ++i) EXPECT_TRUE(is_all(gpu.read(targets[i].colors[0]), splat(20 + i), 1e-3));
+}
+
+TEST(QueuesAndThreads, EachWorkgroupRunsOnceHoweverManyThreadsShareThem) {
+  constexpr const char* kCountEach =
+      "layout(binding = 0) buffer Out { uint runs[]; }; void main() { atomicAdd(runs[gl_WorkGroupID.x], 1); }";
+  for (const char* threads : {"2", "3", "20"}) {
+    const ScopedVariable setting("REPRISE_THREADS", threads);
+    Gpu gpu;
+    for (const uint32_t groups : {2, 7, 20'001}) {
+      const Buffer runs = gpu.buffer_of(Words(groups + 1));
+      compute(gpu, {.glsl = kCountEach, .bindings = {storage(runs)}, .groups = {groups, 1, 1}});
+      EXPECT_TRUE(holds(runs, [&](uint32_t i) { return i < groups; })) << groups << " on " << threads;
+    }
+  }
 }
 
 // Each thread makes, uses and destroys its own objects, with a pipeline cache and a module that all share.
