@@ -60,7 +60,8 @@ Setup::Setup(const Draw& draw, std::vector<Triangle>& triangles)
       clipping_planes_(kBehindEye | kOutsideGuardBand | kClipDistances |
                        (state_.clips_depth() ? uint32_t{kOutsideDepth} : 0)),
       nearest_sample_(sample_location(draw.routines.covers_whole_pixels ? 1 : draw.routines.samples, 0).y),
-      furthest_sample_(kSubpixels - nearest_sample_) {}
+      furthest_sample_(kSubpixels - nearest_sample_),
+      is_biased_(state_.has_depth_bias && (state_.depth_bias.slope != 0 || state_.depth_bias.constant != 0)) {}
 
 // Turning a triangle's corners round does not turn it over.
 void Setup::add(const Primitive& primitive) {
@@ -112,7 +113,7 @@ void Setup::add_triangle(Shape& shape) {
   }
 
   Corner corners[] = {corner_of(*a, 0), corner_of(*b, 1), corner_of(*c, 2)};
-  if (state_.has_depth_bias) return add_polygon(shape, corners);
+  if (is_biased_) return add_polygon(shape, corners);
 
   const int64_t area = area_of(corners[0], corners[1], corners[2]);
   shape.is_back_facing = is_back_facing(area);
@@ -134,7 +135,7 @@ void Setup::add_polygon(Shape& shape, std::span<Corner> corners) {
   shape.is_back_facing = total == 0 || is_back_facing(total);
   if (is_culled(shape.is_back_facing)) return;
 
-  const float bias = state_.has_depth_bias ? depth_bias(corners[0], corners[largest - 1], corners[largest]) : 0;
+  const float bias = is_biased_ ? depth_bias(corners[0], corners[largest - 1], corners[largest]) : 0;
   for (Corner& corner : corners) corner.interpolants[kDepth] += bias;
 
   if (state_.has_stipple) *draw_.stipple_counter = 0;

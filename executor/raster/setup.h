@@ -104,6 +104,7 @@ class Setup {
   // From a pixel's corner to its nearest and furthest samples, along either axis.
   int32_t nearest_sample_;
   int32_t furthest_sample_;
+  bool is_biased_;  // some programs leave depth bias enabled, with factors of zero
 };
 
 }  // namespace reprise::executor
