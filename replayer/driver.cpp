@@ -14,6 +14,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* kExecutorManifest = "driver/reprise_executor.json";
+
+fs::path in_share(const char* path) {
+  return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise" / path;
+}
+
 std::string variable(const char* name, const std::string& otherwise = {}) {
   const std::string_view value = format::or_empty(std::getenv(name));
   return value.empty() ? otherwise : std::string(value);
@@ -45,7 +51,7 @@ bool holds_manifest(const std::string& places, const char* below = "") {
 }  // namespace
 
 fs::path own_file(const char* what, const char* path_in_share) {
-  fs::path file = fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise" / path_in_share;
+  fs::path file = in_share(path_in_share);
   if (!fs::exists(file)) {
     throw Error("{} is not in '{}'; build or install Reprise again", what,
                 format::printable(file.parent_path().string()));
@@ -74,10 +80,13 @@ void select_driver(const std::string& driver) {
   }
   if (driver == kSystem) return;
 
-  const fs::path manifest =
-      driver == kExecutor ? own_file("the executor", "driver/reprise_executor.json") : fs::absolute(driver);
+  const fs::path manifest = driver == kExecutor ? own_file("the executor", kExecutorManifest) : fs::absolute(driver);
   setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
   setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
+}
+
+bool is_executor_selected() {
+  return variable("VK_DRIVER_FILES") == in_share(kExecutorManifest).string();
 }
 
 // The places are those of "Driver Discovery on Linux" in the loader's documentation.

@@ -21,6 +21,9 @@ void check_driver(const std::string& driver);
 // environment variables, so no other thread may be reading them.
 void select_driver(const std::string& driver);
 
+// Whether the executor is the one driver that the loader has been given.
+bool is_executor_selected();
+
 // Whether the loader would find any driver's manifest. No driver is loaded to tell.
 bool has_system_driver();
 

@@ -4,6 +4,7 @@
 #include "format/api/catalog.h"
 #include "format/text/escape.h"
 #include "format/text/quantities.h"
+#include "replayer/driver.h"
 #include "replayer/fit/device_support.h"
 #include "replayer/player.h"
 
@@ -81,6 +82,16 @@ VkInstance make_instance_for_executor(VkInstanceCreateInfo info) {
   return make_instance(info);
 }
 
+// The executor may also be among the system's drivers, or be named by its manifest. Only an instance tells that.
+VkInstance make_fitting_instance(const VkInstanceCreateInfo& info) {
+  if (!is_executor_selected()) {
+    VkInstance handle = make_instance(info);
+    if (!has_executor(handle)) return handle;
+    vkDestroyInstance(handle, nullptr);
+  }
+  return make_instance_for_executor(info);
+}
+
 // Layers that the capture names are never loaded, and neither is anything that its chain points to.
 void create_instance(Player& player, args::vkCreateInstance& call) {
   player.apply();
@@ -96,12 +107,7 @@ void create_instance(Player& player, args::vkCreateInstance& call) {
       .ppEnabledExtensionNames = extensions.data(),
   };
 
-  VkInstance handle = make_instance(info);
-  if (has_executor(handle)) {
-    vkDestroyInstance(handle, nullptr);
-    handle = make_instance_for_executor(info);
-  }
-
+  VkInstance handle = make_fitting_instance(info);
   auto live = std::make_unique<LiveInstance>();
   live->instance = handle;
   live->enabled = format::Enabled::of(info);
