@@ -66,6 +66,16 @@ SpirvWords without_other_entry_points(const ShaderSource& source) {
   return kept;
 }
 
+// The optimizer folds OpQuantizeToF16 of a constant without flushing a denormal, and crashes on it in a shader with
+// float controls. So it is shown this instead, which has the same operands, is never folded, and is in no shader.
+constexpr spv::Op kQuantizeStandIn = spv::OpGenericCastToPtr;
+
+void replace_constant_operation(SpirvWords& words, spv::Op from, spv::Op to) {
+  for (size_t at = kHeaderWords; at < words.size(); at += words[at] >> spv::WordCountShift) {
+    if ((words[at] & spv::OpCodeMask) == spv::OpSpecConstantOp && words[at + 3] == from) words[at + 3] = to;
+  }
+}
+
 // None of these folds or reorders float arithmetic.
 void add_passes(spvtools::Optimizer& optimizer, const ShaderSource& source) {
   using namespace spvtools;
@@ -124,7 +134,8 @@ SpirvWords prepare(const ShaderSource& source) {
   if (const std::string flaw = find_flaw(source.words); !flaw.empty()) {
     throw Error("a shader is not valid SPIR-V ({}); check it with spirv-val", flaw);
   }
-  const SpirvWords single = without_other_entry_points(source);
+  SpirvWords single = without_other_entry_points(source);
+  replace_constant_operation(single, spv::OpQuantizeToF16, kQuantizeStandIn);
 
   std::string reason;
   spvtools::Optimizer optimizer(kEnvironment);
@@ -137,6 +148,7 @@ SpirvWords prepare(const ShaderSource& source) {
   if (!optimizer.Run(single.data(), single.size(), &prepared, options)) {
     throw Error("a shader cannot be specialized ({}); check its specialization constants", reason);
   }
+  replace_constant_operation(prepared, kQuantizeStandIn, spv::OpQuantizeToF16);
   return prepared;
 }
 

@@ -9,10 +9,16 @@
 namespace reprise::executor_tests {
 namespace {
 
+struct Declarations {
+  std::string capabilities;
+  std::string constants;
+};
+
 // For instructions that GLSL cannot spell. `body` makes %result, a %uint, from the words %a, %b and %c.
 void expect_instruction(Gpu& gpu, const std::string& body, const Words& inputs,
-                        const std::function<uint32_t(uint32_t a, uint32_t b, uint32_t c)>& expected) {
-  const Words code = assemble(R"(
+                        const std::function<uint32_t(uint32_t a, uint32_t b, uint32_t c)>& expected,
+                        const Declarations& more = {}) {
+  const Words code = assemble(more.capabilities + R"(
       OpCapability Shader
       OpCapability Int8
       OpCapability Int16
@@ -49,6 +55,7 @@ void expect_instruction(Gpu& gpu, const std::string& body, const Words& inputs,
       %zero = OpConstant %uint 0
       %one = OpConstant %uint 1
       %three = OpConstant %uint 3
+      )" + more.constants + R"(
       %id = OpVariable %id_pointer Input
       %data = OpVariable %block_pointer StorageBuffer
       %main = OpFunction %void None %function
@@ -113,6 +120,23 @@ TEST(Instructions, IntegerDotProductsAreExactAndSaturate) {
     expect_instruction(gpu, "%x = OpBitcast %bytes %a %y = OpBitcast %bytes %b " + result + "AccSat %uint %x %y %c",
                        inputs, saturated);
   }
+}
+
+TEST(Instructions, AQuantizedSpecializationConstantIsFlushedToZero) {
+  Gpu gpu;
+  const auto expect_quantized = [&](const std::string& value, uint32_t bits) {
+    const std::string constants = "%given = OpSpecConstant %float " + value + R"(
+        %quantized = OpSpecConstantOp %float QuantizeToF16 %given
+        %vec2 = OpTypeVector %float 2
+        %pair = OpSpecConstantComposite %vec2 %given %quantized
+        %second = OpSpecConstantOp %float CompositeExtract %pair 1)";
+    const auto expected = [&](auto, auto, auto) { return bits; };
+    for (const char* capability : {"", "OpCapability DenormPreserve"})
+      expect_instruction(gpu, "%result = OpBitcast %uint %second", Words(64), expected, {capability, constants});
+  };
+  expect_quantized("0x1.8p-16", 0);
+  expect_quantized("0x1p-14", 0x38800000);
+  expect_quantized("0x1.0001p0", 0x3f800000);
 }
 
 float as_float(uint32_t word) {
