@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "format/codec/wire_buffer.h"
+#include "format/file/descriptor.h"
 
 namespace reprise::analysis {
 namespace {
@@ -55,7 +56,7 @@ class PageFile {
     if (spares.size() < kMostSpares) spares.push_back(block);
     // Its owner has probably just read a page of its own.
     count_traffic(kPageSize);
-    if (--blocks_ != 0 || ftruncate(file_, 0) != 0) return;
+    if (--blocks_ != 0 || ftruncate(file_.get(), 0) != 0) return;
 
     spares_.clear();
     used_ = size_ = 0;
@@ -71,7 +72,8 @@ class PageFile {
 
     // The blocks are reserved now, so that a full disk is not found by a signal later.
     const size_t more = (bytes / kGrowth + 1) * kGrowth;
-    has_failed_ = (!base_ && !open_file()) || size_ + more > largest_file() || fallocate(file_, 0, size_, more) != 0;
+    has_failed_ =
+        (!base_ && !open_file()) || size_ + more > largest_file() || fallocate(file_.get(), 0, size_, more) != 0;
     if (has_failed_) return false;
 
     size_ += more;
@@ -89,8 +91,8 @@ class PageFile {
   // /tmp is often in memory itself.
   bool open_file() {
     const char* folder = std::getenv("TMPDIR");
-    file_ = open(folder && *folder ? folder : "/var/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    void* mapped = mmap(nullptr, kLargestFile, PROT_READ | PROT_WRITE, MAP_SHARED, file_, 0);
+    file_ = Descriptor(open(folder && *folder ? folder : "/var/tmp", O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
+    void* mapped = mmap(nullptr, kLargestFile, PROT_READ | PROT_WRITE, MAP_SHARED, file_.get(), 0);
     if (mapped == MAP_FAILED) return false;
 
     // Otherwise each step of a binary search maps megabytes.
@@ -100,7 +102,7 @@ class PageFile {
     return true;
   }
 
-  int file_ = -1;
+  Descriptor file_;
   bool has_failed_ = false;
   std::byte* base_ = nullptr;
   size_t size_ = 0;
