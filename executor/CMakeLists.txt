@@ -107,6 +107,7 @@ set(sources
   settings.cpp
   shader/access_log.cpp
   shader/compute_routine.cpp
+  shader/constant_arithmetic.cpp
   shader/fixed_footprint.cpp
   shader/flow.cpp
   shader/interface.cpp
@@ -114,6 +115,7 @@ set(sources
   shader/prepare.cpp
   shader/runtime.cpp
   shader/shader.cpp
+  shader/specialize.cpp
   shader/subgroups.cpp
   shader/translate/arithmetic.cpp
   shader/translate/composite.cpp

@@ -60,15 +60,13 @@ Module::Module(SpirvWords words) : words_(std::move(words)) {
 }
 
 void Module::parse() {
-  constexpr size_t kBoundWord = 3;
-  constexpr size_t kHeaderWords = 5;
   const spvtools::Context context(SPV_ENV_UNIVERSAL_1_6);
-  Parser parser{std::span(words_).subspan(std::min(kHeaderWords, words_.size())), instructions_};
+  Parser parser{std::span(words_).subspan(std::min(kSpirvHeaderWords, words_.size())), instructions_};
   if (spvBinaryParse(context.CContext(), &parser, words_.data(), words_.size(), nullptr, Parser::add, nullptr) !=
       SPV_SUCCESS) {
     throw Error("a shader cannot be parsed; check it with spirv-val");
   }
-  definitions_.resize(words_[kBoundWord]);
+  definitions_.resize(words_[kSpirvBoundWord]);
 }
 
 void Module::index(const Instruction& instruction) {

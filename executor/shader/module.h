@@ -2,15 +2,12 @@
 
 #include <map>
 #include <optional>
-#include <spirv/unified1/spirv.hpp>
 #include <tuple>
 
 #include "executor/jit/value.h"
 #include "executor/shader/prepare.h"
 
 namespace reprise::executor {
-
-using SpirvId = uint32_t;
 
 struct Instruction {
   // Throws Error past the end.

@@ -2,7 +2,6 @@
 
 #include <cstring>
 #include <spirv-tools/optimizer.hpp>
-#include <spirv/unified1/spirv.hpp>
 
 #include "format/error.h"
 
@@ -11,7 +10,6 @@ namespace {
 
 // Vulkan's further rules are not enforced: real programs break them harmlessly, and our own safety rests on none.
 constexpr spv_target_env kEnvironment = SPV_ENV_UNIVERSAL_1_6;
-constexpr size_t kHeaderWords = 5;
 
 spvtools::MessageConsumer keep_first_error(std::string& reason) {
   return [&reason](spv_message_level_t level, const char*, const spv_position_t&, const char* message) {
@@ -21,7 +19,7 @@ spvtools::MessageConsumer keep_first_error(std::string& reason) {
 
 // Empty if there is none.
 std::string find_flaw(std::span<const uint32_t> words) {
-  if (words.size() < kHeaderWords || words[0] != spv::MagicNumber) return "it has no header";
+  if (words.size() < kSpirvHeaderWords || words[0] != spv::MagicNumber) return "it has no header";
 
   std::string reason;
   spvtools::SpirvTools tools(kEnvironment);
@@ -47,45 +45,26 @@ spv::ExecutionModel model_of(VkShaderStageFlagBits stage) {
 
 // The source is valid, so its entry points come before their execution modes.
 SpirvWords without_other_entry_points(const ShaderSource& source) {
-  SpirvWords kept(source.words.begin(), source.words.begin() + kHeaderWords);
+  SpirvWords kept(source.words.begin(), source.words.begin() + kSpirvHeaderWords);
   uint32_t function = 0;
-  for (auto rest = source.words.subspan(kHeaderWords); !rest.empty();) {
-    const auto words = rest.first(rest[0] >> spv::WordCountShift);
-    const uint32_t op = words[0] & spv::OpCodeMask;
-    rest = rest.subspan(words.size());
-
+  for_each_instruction(source.words, [&](spv::Op op, std::span<const uint32_t> words) {
     if (op == spv::OpEntryPoint) {
-      if (words[1] != model_of(source.stage) || source.entry_point != reinterpret_cast<const char*>(&words[3]))
-        continue;
+      if (words[1] != model_of(source.stage) || source.entry_point != reinterpret_cast<const char*>(&words[3])) return;
       function = words[2];
     }
-    if ((op == spv::OpExecutionMode || op == spv::OpExecutionModeId) && words[1] != function) continue;
+    if ((op == spv::OpExecutionMode || op == spv::OpExecutionModeId) && words[1] != function) return;
     kept.insert(kept.end(), words.begin(), words.end());
-  }
+  });
   if (function == 0) throw Error("the shader has no entry point '{}' for its stage; correct pName", source.entry_point);
   return kept;
 }
 
-// The optimizer folds OpQuantizeToF16 of a constant without flushing a denormal, and crashes on it in a shader with
-// float controls. So it is shown this instead, which has the same operands, is never folded, and is in no shader.
-constexpr spv::Op kQuantizeStandIn = spv::OpGenericCastToPtr;
-
-void replace_constant_operation(SpirvWords& words, spv::Op from, spv::Op to) {
-  for (size_t at = kHeaderWords; at < words.size(); at += words[at] >> spv::WordCountShift) {
-    if ((words[at] & spv::OpCodeMask) == spv::OpSpecConstantOp && words[at + 3] == from) words[at + 3] = to;
-  }
-}
-
 // None of these folds or reorders float arithmetic.
-void add_passes(spvtools::Optimizer& optimizer, const ShaderSource& source) {
+void add_passes(spvtools::Optimizer& optimizer) {
   using namespace spvtools;
-  const std::unordered_map<uint32_t, SpirvWords> constants(source.constants.begin(), source.constants.end());
   optimizer.RegisterPass(CreateStripDebugInfoPass())
       .RegisterPass(CreateStripNonSemanticInfoPass())
       .RegisterPass(CreateFlattenDecorationPass())
-      .RegisterPass(CreateSetSpecConstantDefaultValuePass(constants))
-      .RegisterPass(CreateFreezeSpecConstantValuePass())
-      .RegisterPass(CreateFoldSpecConstantOpAndCompositePass())
       .RegisterPass(CreateEliminateDeadFunctionsPass())
       .RegisterPass(CreateRemoveDontInlinePass())
       .RegisterPass(CreateWrapOpKillPass())
@@ -114,15 +93,14 @@ ShaderSource::ShaderSource(std::span<const uint32_t> words, const VkPipelineShad
     if (entry.offset + entry.size > values->dataSize) {
       throw Error("specialization constant {} lies outside its data; correct dataSize", entry.constantID);
     }
-    SpirvWords& value = constants[entry.constantID];
-    value.assign((entry.size + 3) / 4, 0);
-    std::memcpy(value.data(), static_cast<const std::byte*>(values->pData) + entry.offset, entry.size);
+    uint64_t& value = constants[entry.constantID] = 0;
+    std::memcpy(&value, static_cast<const std::byte*>(values->pData) + entry.offset, entry.size);
   }
 }
 
 Digest ShaderSource::digest() const {
   Digest digest = Digest::of_bytes(std::as_bytes(words)).then(stage).then_bytes(std::as_bytes(std::span(entry_point)));
-  for (const auto& [id, value] : constants) digest = digest.then(id).then_bytes(std::as_bytes(std::span(value)));
+  for (const auto& [id, value] : constants) digest = digest.then(id).then(value);
   return digest;
 }
 
@@ -134,21 +112,19 @@ SpirvWords prepare(const ShaderSource& source) {
   if (const std::string flaw = find_flaw(source.words); !flaw.empty()) {
     throw Error("a shader is not valid SPIR-V ({}); check it with spirv-val", flaw);
   }
-  SpirvWords single = without_other_entry_points(source);
-  replace_constant_operation(single, spv::OpQuantizeToF16, kQuantizeStandIn);
+  const SpirvWords single = specialize(without_other_entry_points(source), source.constants);
 
   std::string reason;
   spvtools::Optimizer optimizer(kEnvironment);
   optimizer.SetMessageConsumer(keep_first_error(reason));
-  add_passes(optimizer, source);
+  add_passes(optimizer);
   spvtools::OptimizerOptions options;
   options.set_run_validator(false);
 
   SpirvWords prepared;
   if (!optimizer.Run(single.data(), single.size(), &prepared, options)) {
-    throw Error("a shader cannot be specialized ({}); check its specialization constants", reason);
+    throw Error("a shader cannot be simplified ({}); check its specialization constants", reason);
   }
-  replace_constant_operation(prepared, kQuantizeStandIn, spv::OpQuantizeToF16);
   return prepared;
 }
 

@@ -1,15 +1,12 @@
 #pragma once
 
-#include <map>
 #include <string>
-#include <vector>
 
 #include "executor/jit/digest.h"
+#include "executor/shader/specialize.h"
 #include "format/api/vulkan.h"
 
 namespace reprise::executor {
-
-using SpirvWords = std::vector<uint32_t>;
 
 // One stage of a pipeline, as the program gave it.
 struct ShaderSource {
@@ -20,7 +17,7 @@ struct ShaderSource {
   std::span<const uint32_t> words;
   VkShaderStageFlagBits stage;
   std::string entry_point;
-  std::map<uint32_t, SpirvWords> constants;  // by specialization id
+  SpecializationValues constants;
 };
 
 bool is_valid(std::span<const uint32_t> words);

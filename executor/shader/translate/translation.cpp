@@ -36,7 +36,7 @@ bool translate_constant(Translation& translation, const Instruction& instruction
       return true;
     }
     case spv::OpSpecConstantOp:
-      // What SPIRV-Tools could not fold.
+      // What `specialize` has left.
       translation.translate({static_cast<spv::Op>(instruction[0]), instruction.type, instruction.result,
                              instruction.operands.subspan(1), instruction.used});
       return true;

@@ -27,6 +27,23 @@ VkResult try_pipeline(Gpu& gpu, const Words& code, VkPipelineLayout layout, cons
   return result;
 }
 
+Words shader_with(const std::string& constants, const std::string& body) {
+  return assemble(R"(
+      OpCapability Shader
+      OpMemoryModel Logical GLSL450
+      OpEntryPoint GLCompute %main "main"
+      OpExecutionMode %main LocalSize 1 1 1
+      %void = OpTypeVoid
+      %function = OpTypeFunction %void
+      %float = OpTypeFloat 32
+      %one = OpConstant %float 1
+      )" + constants +
+                  R"(
+      %main = OpFunction %void None %function
+      %entry = OpLabel
+      )" + body + " OpReturn OpFunctionEnd");
+}
+
 TEST(BadInput, InvalidShadersAreRefused) {
   Gpu gpu({.invalid_on_purpose = true});
   VkPipelineLayout layout = descriptor_set(gpu, {storage(gpu.buffer(4))}).layout;
@@ -41,21 +58,25 @@ TEST(BadInput, InvalidShadersAreRefused) {
 
   for (const char* body : {"%sum = OpIAdd %float %one %one", "%sum = OpFAdd %float %sum %one", "OpStore %one %one",
                            "%call = OpFunctionCall %void %main"}) {
-    EXPECT_LT(try_pipeline(gpu, assemble(std::string(R"(
-        OpCapability Shader
-        OpMemoryModel Logical GLSL450
-        OpEntryPoint GLCompute %main "main"
-        OpExecutionMode %main LocalSize 1 1 1
-        %void = OpTypeVoid
-        %function = OpTypeFunction %void
-        %float = OpTypeFloat 32
-        %one = OpConstant %float 1
-        %main = OpFunction %void None %function
-        %entry = OpLabel
-        )") + body + " OpReturn OpFunctionEnd"),
-                           layout),
-              0)
-        << body;
+    EXPECT_LT(try_pipeline(gpu, shader_with("", body), layout), 0) << body;
+  }
+}
+
+// The validator lets these through.
+TEST(BadInput, SpecializationConstantsWithWrongOperandsAreRefused) {
+  Gpu gpu({.invalid_on_purpose = true});
+  VkPipelineLayout layout = descriptor_set(gpu, {storage(gpu.buffer(4))}).layout;
+  const auto try_constant = [&](const std::string& operation) {
+    const std::string given = "%vec2 = OpTypeVector %float 2 %pair = OpConstantComposite %vec2 %one %one ";
+    return try_pipeline(gpu, shader_with(given + "%made = OpSpecConstantOp " + operation, ""), layout);
+  };
+
+  ASSERT_EQ(try_constant("%float CompositeExtract %pair 1"), VK_SUCCESS);
+  for (const char* operation :
+       {"%float CompositeExtract %pair 2", "%vec2 CompositeExtract %pair 1", "%vec2 CompositeInsert %pair %pair 0",
+        "%vec2 CompositeInsert %one %pair 2", "%vec2 VectorShuffle %pair %pair 0 4",
+        "%vec2 VectorShuffle %pair %pair 0 1 2", "%vec2 IAdd %pair %one"}) {
+    EXPECT_LT(try_constant(operation), 0) << operation;
   }
 }
 

@@ -1,5 +1,6 @@
 // Instructions that GLSL cannot spell.
 #include <algorithm>
+#include <map>
 
 #include "tests/executor/harness/descriptors.h"
 #include "tests/executor/harness/dispatch.h"
@@ -120,6 +121,69 @@ TEST(Instructions, IntegerDotProductsAreExactAndSaturate) {
     expect_instruction(gpu, "%x = OpBitcast %bytes %a %y = OpBitcast %bytes %b " + result + "AccSat %uint %x %y %c",
                        inputs, saturated);
   }
+}
+
+// `constants` make %folded, a %uint.
+void expect_constant(Gpu& gpu, const std::string& constants, uint32_t expected) {
+  SCOPED_TRACE(constants);
+  expect_instruction(gpu, "%result = OpCopyObject %uint %folded", Words(64), [&](auto, auto, auto) { return expected; },
+                     {.constants = constants});
+}
+
+TEST(Instructions, SpecializationConstantsAreCalculatedInTheirWidth) {
+  Gpu gpu;
+  const std::string given = "%minus_7 = OpSpecConstant %uint 0xfffffff9 %two = OpSpecConstant %uint 2 ";
+  for (const auto& [operation, expected] : std::map<std::string, uint32_t>{{"SDiv", -3},
+                                                                           {"SRem", -1},
+                                                                           {"SMod", 1},
+                                                                           {"UDiv", 0x7ffffffc},
+                                                                           {"IMul", -14},
+                                                                           {"ShiftRightArithmetic", -2},
+                                                                           {"ShiftRightLogical", 0x3ffffffe}}) {
+    expect_constant(gpu, given + "%folded = OpSpecConstantOp %uint " + operation + " %minus_7 %two", expected);
+  }
+
+  const std::string narrow = given + "%narrow = OpSpecConstantOp %byte UConvert %minus_7 ";
+  expect_constant(gpu, narrow + "%folded = OpSpecConstantOp %uint UConvert %narrow", 0xf9);
+  expect_constant(gpu, narrow + "%folded = OpSpecConstantOp %uint SConvert %narrow", -7);
+  for (const auto& [comparison, expected] : {std::pair{"SLessThan", 1}, {"ULessThan", 3}}) {
+    expect_constant(gpu,
+                    given + "%is = OpSpecConstantOp %bool " + comparison +
+                        " %minus_7 %two %folded = OpSpecConstantOp %uint Select %is %one %three",
+                    expected);
+  }
+}
+
+TEST(Instructions, AnUndefinedSpecializationConstantSpoilsNoOther) {
+  Gpu gpu;
+  for (const char* operation : {"SDiv", "SRem", "SMod", "UDiv", "UMod", "ShiftLeftLogical"}) {
+    expect_constant(gpu,
+                    std::string(R"(
+        %lowest = OpSpecConstant %uint 0x80000000
+        %minus_1 = OpSpecConstant %uint 0xffffffff
+        %left = OpSpecConstantComposite %uvec3 %lowest %one %zero
+        %right = OpSpecConstantComposite %uvec3 %minus_1 %zero %three
+        %all = OpSpecConstantOp %uvec3 )") +
+                        operation + R"( %left %right
+        %folded = OpSpecConstantOp %uint CompositeExtract %all 2)",
+                    0);
+  }
+  expect_constant(gpu, R"(
+      %vector = OpSpecConstantComposite %uvec3 %zero %one %three
+      %shuffled = OpSpecConstantOp %uvec3 VectorShuffle %vector %vector 0xffffffff 5 1
+      %folded = OpSpecConstantOp %uint CompositeExtract %shuffled 1)",
+                  3);
+}
+
+TEST(Instructions, ASpecializationConstantIsInsertedIntoANullArray) {
+  Gpu gpu;
+  const std::string inserted = R"(
+      %array = OpTypeArray %uvec3 %three
+      %null = OpConstantNull %array
+      %inserted = OpSpecConstantOp %array CompositeInsert %three %null 1 2
+      %folded = OpSpecConstantOp %uint CompositeExtract %inserted )";
+  expect_constant(gpu, inserted + "1 2", 3);
+  expect_constant(gpu, inserted + "2 1", 0);
 }
 
 TEST(Instructions, AQuantizedSpecializationConstantIsFlushedToZero) {

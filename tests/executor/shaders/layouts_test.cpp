@@ -140,5 +140,27 @@ TEST(Specialization, SetsConstantsOfEveryWidthAndWhatDependsOnThem) {
   EXPECT_EQ(results.read(), (Words{121, 2, 10, 200, 9}));
 }
 
+TEST(Specialization, GivesLengthsThroughConversionsAndVectors) {
+  const std::string source = R"(
+      layout(constant_id = 0) const int64_t wide = 1;
+      layout(constant_id = 1) const int8_t narrow = int8_t(1);
+      const ivec2 lengths = (ivec2(int(wide >> 32), int(narrow)) + 10).yx;
+      layout(binding = 0) buffer Out { int results[2]; };
+      shared int first[lengths.x];
+      shared int second[lengths.y];
+      void main() { results = int[](first.length(), second.length()); })";
+  const struct {
+    int64_t wide = int64_t{5} << 32;
+    int8_t narrow = -3;
+  } values;
+  const VkSpecializationMapEntry entries[] = {{0, 0, 8}, {1, 8, 1}};
+  const VkSpecializationInfo specialization = {2, entries, sizeof values, &values};
+
+  Gpu gpu;
+  const Buffer results = gpu.buffer(8);
+  compute(gpu, {.glsl = source, .bindings = {storage(results)}, .specialization = &specialization});
+  EXPECT_EQ(results.read(), (Words{7, 15}));
+}
+
 }  // namespace
 }  // namespace reprise::executor_tests
