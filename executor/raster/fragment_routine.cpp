@@ -160,9 +160,19 @@ class FragmentGenerator {
     });
   }
 
+  void count_samples(Value passes) const {
+    if (key_.counts_samples) passed_.set(passed_.get() + count_bits(mask_of(passes)));
+  }
+
   void write(const Fragments& fragments, const Pixels& pixels, const Shaded& shaded) const {
+    // The specification's "Fragment Operations": this mode puts sample counting before the shader, too.
+    const bool counts_early =
+        stage_.shader && stage_.shader->module.execution_mode(spv::ExecutionModeEarlyFragmentTests);
     repeat(uint32_t{key_.samples}, [&](Value sample) {
-      const Value is_covered = (shaded.coverage >> sample * 4 & 1) != 0;
+      const auto is_in = [&](Value coverage) { return (coverage >> sample * 4 & 1) != 0; };
+      if (counts_early) count_samples(is_in(fragments.coverage));
+
+      const Value is_covered = is_in(shaded.coverage);
       const auto write_sample = [&] {
         const Value depth =
             shaded.depth ? shaded.depth : fragments.interpolation.interpolant(kDepth, fragments.place_of(sample));
@@ -170,7 +180,7 @@ class FragmentGenerator {
             key_.late, draw_,
             {pixels, sample, is_covered, fragments.interpolation.is_back_facing(), depth, shaded.stencil_reference});
         if (stage_.watched_as != 0) note_first(fragments, mask_of(passes));
-        passed_.set(passed_.get() + (key_.counts_samples ? count_bits(mask_of(passes)) : 0));
+        if (!counts_early) count_samples(passes);
         for (uint32_t i = 0; i < kMaxColorAttachments; ++i)
           write_color(key_, draw_, pixels, {i, sample, passes, shaded.colors[i], shaded.second_color});
       };

@@ -15,13 +15,15 @@ TEST(Occlusion, CountsTheSamplesThatPassEveryTest) {
                       .fragment_shader = fragment_shader,
                       .depth_stencil = depth_test(VK_COMPARE_OP_LESS)});
     };
+    const std::string discarding = "void main() { if (gl_FragCoord.x > 7) discard; }";
+    const std::string tested_early = "layout(early_fragment_tests) in;" + discarding;
     const std::vector<Commands> draws = {draw({0, 0, 10, 10}, 0.2), draw({5, 5, 15, 15}, 0.5), draw({0, 0, 9, 9}, 0.9),
-                                         draw({0, 20, 30, 21}, 0, "void main() { if (gl_FragCoord.x > 7) discard; }")};
+                                         draw({0, 20, 30, 21}, 0, discarding), draw({0, 22, 30, 23}, 0, tested_early)};
 
-    VkQueryPool pool = gpu.query_pool(VK_QUERY_TYPE_OCCLUSION, 4);
+    VkQueryPool pool = gpu.query_pool(VK_QUERY_TYPE_OCCLUSION, draws.size());
     gpu.run([&](VkCommandBuffer commands) {
       target.begin(commands);
-      for (uint32_t i = 0; i < 4; ++i) {
+      for (uint32_t i = 0; i < draws.size(); ++i) {
         vkCmdBeginQuery(commands, pool, i, VK_QUERY_CONTROL_PRECISE_BIT);
         draws[i](commands);
         vkCmdEndQuery(commands, pool, i);
@@ -29,9 +31,10 @@ TEST(Occlusion, CountsTheSamplesThatPassEveryTest) {
       vkCmdEndRendering(commands);
     });
 
-    Words counts(4);
-    check(vkGetQueryPoolResults(gpu.device, pool, 0, 4, 16, counts.data(), 4, VK_QUERY_RESULT_WAIT_BIT));
-    EXPECT_EQ(counts, (Words{100U * samples, 75U * samples, 0, 7U * samples}));
+    Words counts(draws.size());
+    check(vkGetQueryPoolResults(gpu.device, pool, 0, counts.size(), 4 * counts.size(), counts.data(), 4,
+                                VK_QUERY_RESULT_WAIT_BIT));
+    EXPECT_EQ(counts, (Words{100U * samples, 75U * samples, 0, 7U * samples, 30U * samples}));
   }
 }
 
