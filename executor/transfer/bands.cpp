@@ -7,13 +7,11 @@
 
 namespace reprise::executor {
 
-void for_each_band(const Crew& crew, const Surface& from, const Surface& to,
+void for_each_band(const Crew& crew, const Surface& from, const Surface& to, BandSize size,
                    const std::function<void(const Band&)>& work) {
-  // Less would not repay the handing over.
-  constexpr uint32_t kBandBytes = 64 << 10;
   if (!to) return;
 
-  const uint32_t rows = std::max(kBandBytes / (to.extent.width * to.texel_bytes), 1u);
+  const uint32_t rows = std::max(static_cast<uint32_t>(size) / (to.extent.width * to.texel_bytes), 1u);
   const uint32_t bands = divide_up(to.extent.height, rows);
   const auto task = [&](uint32_t index, Runtime&) {
     const uint32_t first = index % bands * rows;
@@ -30,7 +28,7 @@ void copy_texels(const Crew& crew, const Surface& from, const Surface& to) {
 
   const Surface written = to.part({}, from.extent);
   const size_t row_bytes = size_t{written.extent.width} * written.texel_bytes;
-  for_each_band(crew, from, written, [&](const Band& band) {
+  for_each_band(crew, from, written, BandSize::kToCopy, [&](const Band& band) {
     for (uint32_t sample = 0; sample < to.samples; ++sample) {
       for (uint32_t y = band.first_row; y < band.first_row + band.rows; ++y) {
         std::memmove(to.at(0, y, band.slice, sample), from.at(0, y, band.slice, sample), row_bytes);
@@ -40,11 +38,11 @@ void copy_texels(const Crew& crew, const Surface& from, const Surface& to) {
 }
 
 void fill_texels(const Crew& crew, const Surface& surface, const TexelBytes& texel) {
-  for_each_band(crew, {}, surface, [&](const Band& band) { fill(band.of(surface), texel); });
+  for_each_band(crew, {}, surface, BandSize::kToCopy, [&](const Band& band) { fill(band.of(surface), texel); });
 }
 
 void decode_blocks(const Crew& crew, VkFormat format, const Surface& blocks, const Surface& texels) {
-  for_each_band(crew, {}, blocks,
+  for_each_band(crew, {}, blocks, BandSize::kToConvert,
                 [&](const Band& band) { decode_rows(format, blocks, texels, band.slice, band.first_row, band.rows); });
 }
 

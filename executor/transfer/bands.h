@@ -16,8 +16,11 @@ struct Band {
   uint32_t rows;
 };
 
+// The least work that repays handing it to another thread, in bytes of the surface that is divided.
+enum class BandSize : uint32_t { kToCopy = 64 << 10, kToConvert = 2 << 10 };
+
 // Shares out the rows of `to` among the crew. If `from` overlaps it, they are done in order.
-void for_each_band(const Crew& crew, const Surface& from, const Surface& to,
+void for_each_band(const Crew& crew, const Surface& from, const Surface& to, BandSize size,
                    const std::function<void(const Band&)>& work);
 
 // These two leave out what is outside either surface. A copy throws Error if their texels or samples differ.

@@ -29,7 +29,7 @@ class TexelAccess {
 template <class Produce>
 void produce_texels(const Crew& crew, const Surface& from, const Surface& to, Produce produce) {
   const TexelAccess write(crew, to, TexelKey{.operation = TexelOperation::kWrite, .dimensions = Dimensions::kThree});
-  for_each_band(crew, from, to, [&](const Band& band) {
+  for_each_band(crew, from, to, BandSize::kToConvert, [&](const Band& band) {
     TexelArguments arguments{};
     std::fill_n(arguments.coordinates[2].integer, kLanes, band.slice);
     for (uint32_t y = band.first_row; y < band.first_row + band.rows; ++y) {
@@ -164,7 +164,8 @@ void resolve(const Crew& crew, const Surface& from, const Surface& to, bool aver
     first_sample.samples = 1;
     copy_texels(crew, first_sample, written);
   } else if (layout->is_unorm8()) {
-    for_each_band(crew, from, written, [&](const Band& band) { average_bytes(band.of(from), band.of(written)); });
+    for_each_band(crew, from, written, BandSize::kToCopy,
+                  [&](const Band& band) { average_bytes(band.of(from), band.of(written)); });
   } else {
     average_values(crew, from, written);
   }
