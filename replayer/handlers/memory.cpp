@@ -1,4 +1,8 @@
 // Allocations, the program's writes to them, and its readbacks.
+#include <sys/mman.h>
+
+#include <utility>
+
 #include "format/api/chain.h"
 #include "replayer/fit/placement.h"
 #include "replayer/player.h"
@@ -91,6 +95,24 @@ uint64_t merge(std::byte* target, const std::byte* recorded, const std::byte* be
   return changed;
 }
 
+// The executor's pages are absent until they are written, and asking for many at once costs less than a fault for each.
+// Kernels before 5.14 refuse, which does no harm.
+void populate_pages(std::byte* target, std::span<const format::Run> runs) {
+  constexpr uintptr_t kPage = 4096;
+  constexpr ptrdiff_t kLeastWorthAsking = 8 * kPage;
+  const auto populate = [](std::byte* first, const std::byte* end) {
+    first -= reinterpret_cast<uintptr_t>(first) % kPage;
+    if (end - first >= kLeastWorthAsking) madvise(first, end - first, MADV_POPULATE_WRITE);
+  };
+
+  std::byte* first = target;
+  for (const format::Run& run : runs) {
+    if (run.skip >= kPage) populate(std::exchange(first, target + run.skip), target);
+    target += size_t{run.skip} + run.size;
+  }
+  populate(first, target);
+}
+
 void write_memory(Player& player, format::MemoryWrite& write) {
   const std::span<const format::Run> runs = elements(write.runs, write.run_count);
   uint64_t extent = 0;
@@ -113,6 +135,7 @@ void write_memory(Player& player, format::MemoryWrite& write) {
   host.fetch(touched);
 
   std::byte* target = host.bytes() + write.offset;
+  if (device.is_executor()) populate_pages(target, runs);
   const auto* source = static_cast<const std::byte*>(write.data);
   for (const format::Run& run : runs) {
     target += run.skip;
