@@ -1,6 +1,5 @@
 // Instructions that GLSL cannot spell.
 #include <algorithm>
-#include <map>
 
 #include "tests/executor/harness/descriptors.h"
 #include "tests/executor/harness/dispatch.h"
@@ -133,13 +132,14 @@ void expect_constant(Gpu& gpu, const std::string& constants, uint32_t expected) 
 TEST(Instructions, SpecializationConstantsAreCalculatedInTheirWidth) {
   Gpu gpu;
   const std::string given = "%minus_7 = OpSpecConstant %uint 0xfffffff9 %two = OpSpecConstant %uint 2 ";
-  for (const auto& [operation, expected] : std::map<std::string, uint32_t>{{"SDiv", -3},
-                                                                           {"SRem", -1},
-                                                                           {"SMod", 1},
-                                                                           {"UDiv", 0x7ffffffc},
-                                                                           {"IMul", -14},
-                                                                           {"ShiftRightArithmetic", -2},
-                                                                           {"ShiftRightLogical", 0x3ffffffe}}) {
+  for (const auto& [operation, expected] :
+       std::vector<std::pair<const char*, uint32_t>>{{"SDiv", -3},
+                                                     {"SRem", -1},
+                                                     {"SMod", 1},
+                                                     {"UDiv", 0x7ffffffc},
+                                                     {"IMul", -14},
+                                                     {"ShiftRightArithmetic", -2},
+                                                     {"ShiftRightLogical", 0x3ffffffe}}) {
     expect_constant(gpu, given + "%folded = OpSpecConstantOp %uint " + operation + " %minus_7 %two", expected);
   }
 
