@@ -2,14 +2,13 @@
 
 #include <cstring>
 #include <optional>
-#include <spirv/unified1/spirv.hpp>
 #include <unordered_map>
 #include <unordered_set>
 
+#include "format/api/spirv_words.h"
+
 namespace reprise::state {
 namespace {
-
-constexpr size_t kHeaderWords = 5;
 
 using Operands = std::span<const uint32_t>;
 
@@ -137,16 +136,9 @@ ShaderWrites& ShaderWrites::operator|=(const ShaderWrites& other) {
 }
 
 ShaderSummary summarize_shader(std::span<const uint32_t> words) {
-  const ShaderWrites anything{.any_descriptor = true, .through_addresses = true};
-  if (words.size() < kHeaderWords || words[0] != spv::MagicNumber) return {.writes = anything};
-
   Reader reader;
-  for (words = words.subspan(kHeaderWords); !words.empty();) {
-    const size_t length = words[0] >> spv::WordCountShift;
-    if (length == 0 || length > words.size()) return {.writes = anything};
-    reader.read(static_cast<spv::Op>(words[0] & spv::OpCodeMask), words.subspan(1, length - 1));
-    words = words.subspan(length);
-  }
+  if (!for_each_instruction(words, [&](spv::Op op, Operands all) { reader.read(op, all.subspan(1)); }))
+    return {.writes = {.any_descriptor = true, .through_addresses = true}};
   return reader.finish();
 }
 

@@ -4,8 +4,9 @@
 #include <map>
 #include <optional>
 #include <set>
-#include <spirv/unified1/spirv.hpp>
 #include <unordered_map>
+
+#include "format/api/spirv_words.h"
 
 namespace reprise::analysis {
 namespace {
@@ -284,16 +285,11 @@ std::vector<EntryPoint> Module::entry_points() const {
 }  // namespace
 
 std::vector<EntryPoint> find_entry_points(std::span<const uint32_t> words) {
-  constexpr size_t kHeaderWords = 5;
-  if (words.size() < kHeaderWords || words[0] != spv::MagicNumber) return {};
-
   Module module;
-  for (words = words.subspan(kHeaderWords); !words.empty();) {
-    const size_t length = words[0] >> spv::WordCountShift;
-    if (length == 0 || length > words.size()) return {};
-    module.read({static_cast<spv::Op>(words[0] & spv::OpCodeMask), words.subspan(1, length - 1)});
-    words = words.subspan(length);
-  }
+  if (!for_each_instruction(words, [&](spv::Op op, std::span<const uint32_t> all) {
+        module.read({op, all.subspan(1)});
+      }))
+    return {};
   return module.entry_points();
 }
 

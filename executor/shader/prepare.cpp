@@ -19,7 +19,7 @@ spvtools::MessageConsumer keep_first_error(std::string& reason) {
 
 // Empty if there is none.
 std::string find_flaw(std::span<const uint32_t> words) {
-  if (words.size() < kSpirvHeaderWords || words[0] != spv::MagicNumber) return "it has no header";
+  if (!has_spirv_header(words)) return "it has no header";
 
   std::string reason;
   spvtools::SpirvTools tools(kEnvironment);

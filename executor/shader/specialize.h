@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "executor/shader/spirv_words.h"
+#include "format/api/spirv_words.h"
 
 namespace reprise::executor {
 
