@@ -1,4 +1,5 @@
-// What SPIR-V leaves undefined, such as dividing by zero, has some value here and never traps.
+// What SPIR-V leaves undefined has the same value here as in a running shader: a division by zero divides by one, and
+// a shift wraps its amount.
 #include "executor/shader/constant_arithmetic.h"
 
 #include <algorithm>
@@ -8,7 +9,7 @@ namespace {
 
 uint64_t signed_quotient(int64_t a, int64_t b) {
   if (b == -1) return 0 - static_cast<uint64_t>(a);
-  return b == 0 ? 0 : a / b;
+  return b == 0 ? a : a / b;
 }
 
 // It has the sign of `a`.
@@ -27,7 +28,7 @@ int64_t signed_modulus(int64_t a, int64_t b) {
 std::optional<uint64_t> evaluate_constant(spv::Op op, ScalarBits a, ScalarBits b) {
   const uint64_t left = a.as_unsigned();
   const uint64_t right = b.as_unsigned();
-  const uint64_t shift = std::min<uint64_t>(right, 63);
+  const uint64_t shift = right % a.width;
   switch (op) {
     case spv::OpUConvert: return left;
     case spv::OpSConvert: return a.as_signed();
@@ -35,8 +36,8 @@ std::optional<uint64_t> evaluate_constant(spv::Op op, ScalarBits a, ScalarBits b
     case spv::OpIAdd: return left + right;
     case spv::OpISub: return left - right;
     case spv::OpIMul: return left * right;
-    case spv::OpUDiv: return right == 0 ? 0 : left / right;
-    case spv::OpUMod: return right == 0 ? 0 : left % right;
+    case spv::OpUDiv: return left / std::max<uint64_t>(right, 1);
+    case spv::OpUMod: return left % std::max<uint64_t>(right, 1);
     case spv::OpSDiv: return signed_quotient(a.as_signed(), b.as_signed());
     case spv::OpSRem: return signed_remainder(a.as_signed(), b.as_signed());
     case spv::OpSMod: return signed_modulus(a.as_signed(), b.as_signed());

@@ -154,6 +154,20 @@ TEST(Instructions, SpecializationConstantsAreCalculatedInTheirWidth) {
   }
 }
 
+TEST(Instructions, AnUndefinedSpecializationConstantHasTheValueThatAShaderGets) {
+  Gpu gpu;
+  const std::string given = "%minus_7 = OpSpecConstant %uint 0xfffffff9 %thirty_three = OpSpecConstant %uint 33 ";
+  for (const auto& [operation, expected] :
+       std::vector<std::pair<std::string, uint32_t>>{{"SDiv %minus_7 %zero", -7},
+                                                     {"UDiv %minus_7 %zero", -7},
+                                                     {"SMod %minus_7 %zero", 0},
+                                                     {"UMod %minus_7 %zero", 0},
+                                                     {"ShiftLeftLogical %minus_7 %thirty_three", -14},
+                                                     {"ShiftRightArithmetic %minus_7 %thirty_three", -4}}) {
+    expect_constant(gpu, given + "%folded = OpSpecConstantOp %uint " + operation, expected);
+  }
+}
+
 TEST(Instructions, AnUndefinedSpecializationConstantSpoilsNoOther) {
   Gpu gpu;
   for (const char* operation : {"SDiv", "SRem", "SMod", "UDiv", "UMod", "ShiftLeftLogical"}) {
