@@ -63,6 +63,8 @@ class LiveMemory : public state::Companion {
   // Gives the device what has been written to `bytes`.
   void send(const state::RangeSet& ranges);
 
+  state::RangeSet populated;  // what the kernel has been asked to give pages
+
  private:
   friend class LiveResource;
   enum class Direction { kFetch, kSend };

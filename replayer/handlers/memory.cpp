@@ -96,21 +96,26 @@ uint64_t merge(std::byte* target, const std::byte* recorded, const std::byte* be
 }
 
 // The executor's pages are absent until they are written, and asking for many at once costs less than a fault for each.
-// Kernels before 5.14 refuse, which does no harm.
-void populate_pages(std::byte* target, std::span<const format::Run> runs) {
-  constexpr uintptr_t kPage = 4096;
-  constexpr ptrdiff_t kLeastWorthAsking = 8 * kPage;
-  const auto populate = [](std::byte* first, const std::byte* end) {
-    first -= reinterpret_cast<uintptr_t>(first) % kPage;
-    if (end - first >= kLeastWorthAsking) madvise(first, end - first, MADV_POPULATE_WRITE);
+// Asking again costs as much as the write. Kernels before 5.14 refuse, which does no harm.
+void populate_pages(LiveMemory& host, uint64_t offset, std::span<const format::Run> runs) {
+  constexpr uint64_t kPage = 4096;
+  constexpr uint64_t kLeastWorthAsking = 8 * kPage;
+  const auto populate = [&](Range written) {
+    if (written.size() < kLeastWorthAsking) return;
+    for (const Range fresh : written - host.populated) {
+      std::byte* first = host.bytes() + fresh.begin;
+      const size_t slack = reinterpret_cast<uintptr_t>(first) % kPage;
+      madvise(first - slack, fresh.size() + slack, MADV_POPULATE_WRITE);
+    }
+    host.populated.add(written);
   };
 
-  std::byte* first = target;
+  uint64_t first = offset;
   for (const format::Run& run : runs) {
-    if (run.skip >= kPage) populate(std::exchange(first, target + run.skip), target);
-    target += size_t{run.skip} + run.size;
+    if (run.skip >= kPage) populate({std::exchange(first, offset + run.skip), offset});
+    offset += uint64_t{run.skip} + run.size;
   }
-  populate(first, target);
+  populate({first, offset});
 }
 
 void write_memory(Player& player, format::MemoryWrite& write) {
@@ -134,8 +139,8 @@ void write_memory(Player& player, format::MemoryWrite& write) {
   // Merging needs the device's bytes, and so does a flush, which writes back whole atoms.
   host.fetch(touched);
 
+  if (device.is_executor()) populate_pages(host, write.offset, runs);
   std::byte* target = host.bytes() + write.offset;
-  if (device.is_executor()) populate_pages(target, runs);
   const auto* source = static_cast<const std::byte*>(write.data);
   for (const format::Run& run : runs) {
     target += run.skip;
