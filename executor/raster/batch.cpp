@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "executor/raster/assembly.h"
+#include "executor/raster/prefetch.h"
 #include "executor/raster/tessellation_stage.h"
 
 namespace reprise::executor {
@@ -77,7 +78,9 @@ class SegmentRun {
     draw_.tally_up(Tally::kVertexInvocations, list_.count);
     if (draw_.program->amplifies()) return amplify();
 
-    shade_into(sink_.room_for_vertices(list_.count), sink_);
+    std::byte* room = sink_.room_for_vertices(list_.count);
+    prefetch_to_write(room, list_.count * size_t{draw_.program->vertex_layout.bytes()});
+    shade_into(room, sink_);
     sink_.keep_vertices(list_.count);
   }
 

@@ -18,7 +18,7 @@ struct Segment {
 
 // Consecutive primitives, which one thread takes from indices to triangles sorted by tile. Where a batch ends depends
 // only on the draws. It keeps its memory from use to use.
-class Batch {
+class alignas(kCacheLine) Batch {
  public:
   static constexpr uint32_t kMaxPrimitives = 512;
 

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "executor/raster/prefetch.h"
+
 namespace reprise::executor {
 namespace {
 
@@ -190,6 +192,10 @@ void Setup::fill_quadrilateral(const Shape& shape, const Box& bounds, const std:
 Triangle* Setup::start_triangle(const Shape& shape, const Box& box, const Corner& origin) {
   const uint32_t layer = draw_.target->view_mask != 0 ? draw_.view : shape.vertices[0]->layer;
   if (layer >= draw_.target->layers) return nullptr;
+
+  constexpr size_t kAhead = 7;
+  if (triangles_.size() + kAhead < triangles_.capacity())
+    prefetch_to_write(triangles_.data() + triangles_.size() + kAhead, sizeof(Triangle));
 
   Triangle& triangle = triangles_.emplace_back();
   triangle.at_origin = origin.interpolants;

@@ -1,5 +1,7 @@
 #include "executor/raster/tile.h"
 
+#include "executor/raster/prefetch.h"
+
 namespace reprise::executor {
 namespace {
 
@@ -56,6 +58,12 @@ class QuadList {
 
 void render_tile(int32_t x, int32_t y, std::span<const Clear> clears, std::span<const Batch> batches,
                  Runtime& runtime) {
+  constexpr size_t kAhead = 2;
+  for (const Batch& batch : batches) {
+    const std::span<const Triangle* const> triangles = batch.triangles_in(x, y);
+    for (size_t i = 0; i < kAhead && i < triangles.size(); ++i) prefetch_to_read(triangles[i], sizeof(Triangle));
+  }
+
   const Box tile = Box::of({{x * kTileSize, y * kTileSize}, {kTileSize, kTileSize}});
   for (const Clear& clear : clears) {
     const Box box = clear.box.within(tile);
@@ -67,9 +75,9 @@ void render_tile(int32_t x, int32_t y, std::span<const Clear> clears, std::span<
   for (const Batch& batch : batches) {
     const std::span<const Triangle* const> triangles = batch.triangles_in(x, y);
     for (size_t i = 0; i < triangles.size(); ++i) {
-      // Another core has often just written it.
-      const auto* ahead = reinterpret_cast<const char*>(triangles[std::min(i + 2, triangles.size() - 1)]);
-      for (size_t line = 0; line < sizeof(Triangle); line += 64) __builtin_prefetch(ahead + line);
+      prefetch_to_read(triangles[std::min(i + kAhead, triangles.size() - 1)], sizeof(Triangle));
+      // The fragment shader reads what follows a vertex.
+      for (const Vertex* vertex : triangles[i]->vertices) prefetch_to_read(vertex + 1, sizeof(Row));
       quads.add(*triangles[i]);
     }
   }
