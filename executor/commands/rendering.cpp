@@ -20,7 +20,21 @@ void check_color_count(size_t count) {
 }
 
 void add_target(CommandBuffer& commands, const Target& target) {
+  commands.recording().withdraw_tentative();
   commands.add([target](Execution& execution) { execution.renderer.set_target(target); });
+}
+
+// Where nothing comes between two passes, the first needs no end, and where nothing is in a pass, it needs no start.
+// The renderer then carries the clears of an empty pass into the next.
+void add_start(CommandBuffer& commands, bool is_exclusive) {
+  commands.add([is_exclusive](Execution& execution) { execution.renderer.start_drawing(is_exclusive); });
+  commands.recording().make_tentative();
+}
+
+void add_end(CommandBuffer& commands) {
+  commands.recording().withdraw_tentative();
+  commands.add([](Execution& execution) { execution.renderer.end_pass(); });
+  commands.recording().make_tentative();
 }
 
 void add_load_clear(CommandBuffer& commands, const Surface& attachment, const VkClearColorValue& texel) {
@@ -39,7 +53,7 @@ void add_resolve(CommandBuffer& commands, const PassInProgress::Resolve& given, 
 }
 
 void end_subpass(CommandBuffer& commands) {
-  add_target(commands, {});
+  add_end(commands);
   const Target& target = commands.pass.target;
   for (const PassInProgress::Resolve& resolve : std::exchange(commands.pass.resolves, {})) {
     if (target.view_mask == 0) add_resolve(commands, resolve, 0, target.layers);
@@ -101,6 +115,7 @@ void begin_subpass(CommandBuffer& commands) {
   for (const uint32_t index : subpass.resolves) {
     if (index != VK_ATTACHMENT_UNUSED) pass.attachments[index].loaded_views |= std::max(subpass.view_mask, 1u);
   }
+  add_start(commands, subpass.has_exclusive_layouts);
 }
 
 // `Contents` only says where the subpass's commands will be recorded.
@@ -147,11 +162,13 @@ void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info) {
   PassInProgress& pass =
       commands.pass = {.target = {.area = info.renderArea, .layers = info.layerCount, .view_mask = info.viewMask}};
   std::vector<std::pair<Surface, VkClearColorValue>> clears;
+  bool has_exclusive_layouts = true;
 
   const auto attach = [&](const VkRenderingAttachmentInfo* given, VkImageAspectFlags aspect) {
     if (!given || !given->imageView) return Surface{};
 
     const Surface surface = commands.keep(given->imageView).attachment(aspect);
+    has_exclusive_layouts &= is_exclusive(given->imageLayout);
     if (given->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && !(info.flags & VK_RENDERING_RESUMING_BIT)) {
       clears.emplace_back(surface, clear_texel(given->clearValue, aspect));
     }
@@ -173,6 +190,7 @@ void begin_rendering(CommandBuffer& commands, const VkRenderingInfo& info) {
 
   add_target(commands, pass.target);
   for (const auto& [surface, texel] : clears) add_load_clear(commands, surface, texel);
+  add_start(commands, has_exclusive_layouts);
 }
 
 }  // namespace

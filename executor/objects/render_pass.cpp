@@ -19,12 +19,16 @@ void read_info(const Info& info, RenderPass& pass) {
 
   for (const auto& given : elements(info.pSubpasses, info.subpassCount)) {
     RenderPass::Subpass& subpass = pass.subpasses.emplace_back();
+    const auto attach = [&](const auto& reference) {
+      subpass.has_exclusive_layouts &= reference.attachment == VK_ATTACHMENT_UNUSED || is_exclusive(reference.layout);
+      return reference.attachment;
+    };
     for (const auto& color : elements(given.pColorAttachments, given.colorAttachmentCount))
-      subpass.colors.push_back(color.attachment);
+      subpass.colors.push_back(attach(color));
     for (const auto& color : elements(given.pResolveAttachments, given.colorAttachmentCount))
       subpass.resolves.push_back(color.attachment);
     subpass.resolves.resize(subpass.colors.size(), VK_ATTACHMENT_UNUSED);
-    if (given.pDepthStencilAttachment) subpass.depth_stencil = given.pDepthStencilAttachment->attachment;
+    if (given.pDepthStencilAttachment) subpass.depth_stencil = attach(*given.pDepthStencilAttachment);
   }
 }
 
@@ -33,6 +37,12 @@ void get_granularity(VkDevice, VkRenderPass, VkExtent2D& granularity) {
 }
 
 }  // namespace
+
+// The layout for depth alone is left out: stencil then has one of its own, which may be for reading.
+bool is_exclusive(VkImageLayout layout) {
+  return layout == VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL ||
+         layout == VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL || layout == VK_IMAGE_LAYOUT_ATTACHMENT_OPTIMAL;
+}
 
 RenderPass::RenderPass(const VkRenderPassCreateInfo& info) {
   read_info(info, *this);

@@ -4,7 +4,10 @@
 
 namespace reprise::executor {
 
-// Layouts and dependencies are not kept: an image has one layout, and each subpass ends before the next one starts.
+// Whether no shader can read an attachment that is in this layout.
+bool is_exclusive(VkImageLayout layout);
+
+// Dependencies are not kept, since each subpass's draws end before the next one's start.
 struct RenderPass {
   struct Subpass {
     std::vector<uint32_t> colors;  // attachments, or VK_ATTACHMENT_UNUSED
@@ -13,6 +16,7 @@ struct RenderPass {
     uint32_t depth_stencil_resolve = VK_ATTACHMENT_UNUSED;
     VkImageAspectFlags resolved_aspects = 0;
     uint32_t view_mask = 0;
+    bool has_exclusive_layouts = true;
   };
 
   explicit RenderPass(const VkRenderPassCreateInfo& info);

@@ -96,7 +96,7 @@ bool Queue::run(const Recording& recording, size_t& next, size_t end) {
 // Only an invalid command buffer leaves anything open.
 void Queue::close_scopes() {
   beat();
-  execution_.renderer.set_target({});
+  execution_.renderer.end_pass();
   execution_.renderer.end_capturing();
   beat();
   // The replayer's own draws, such as those that restore a snapshot's samples, have no report.

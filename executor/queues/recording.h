@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory_resource>
+#include <utility>
 
 #include "executor/api/handle.h"
 #include "format/api/executor_extension.h"
@@ -39,6 +40,12 @@ class Recording {
       }
     };
     commands_.push_back({run, store(function)});
+  }
+
+  // The second removes the latest command if the first has marked it, unless a schedule counts on its place.
+  void make_tentative() { tentative_end_ = commands_.size(); }
+  void withdraw_tentative() {
+    if (std::exchange(tentative_end_, SIZE_MAX) == commands_.size() && steps_.empty()) commands_.pop_back();
   }
 
   // The commands of a secondary command buffer.
@@ -79,6 +86,7 @@ class Recording {
  private:
   std::pmr::monotonic_buffer_resource memory_;
   std::vector<Command> commands_;
+  size_t tentative_end_ = SIZE_MAX;
   std::vector<Step> steps_;
   std::vector<Ref<const void>> kept_;
 };

@@ -11,6 +11,8 @@ namespace {
 
 // More would leave the caches before they are drawn; fewer would bring each tile in more often.
 constexpr size_t kMaxBatches = 128;
+// Each tile looks at every clear.
+constexpr size_t kMaxCarriedClears = 16;
 
 ViewportTransform transform_of(const GraphicsState& state, uint32_t viewport) {
   const VkViewport& given = state.viewports[viewport];
@@ -34,7 +36,8 @@ bool has_ordered_atomics(const Stage* stage) {
 }  // namespace
 
 void Renderer::set_target(const Target& target) {
-  flush();
+  if (!draws_.empty() || clears_.size() > kMaxCarriedClears) flush();
+  carried_count_ = clears_.size();
   target_ = target;
   latest_ = {};
 
@@ -54,9 +57,25 @@ void Renderer::set_target(const Target& target) {
   if (!box.is_empty()) target_.area = {{box.left, box.top}, box.extent()};
 }
 
+void Renderer::start_drawing(bool is_exclusive) {
+  const auto can_wait = [&](const Clear& clear) {
+    return is_exclusive &&
+           std::ranges::any_of(attachments_of(target_), [&](const Surface* own) { return own->is_at(clear.layers); });
+  };
+  if (!std::ranges::all_of(carried_clears(), can_wait)) flush();
+}
+
+void Renderer::end_pass() {
+  flush();
+  set_target({});
+}
+
 void Renderer::clear(const Surface& attachment, const VkClearRect& rectangle, const VkClearColorValue& value) {
   if (!attachment) return;
-  if (batches_used_ != 0) flush();
+  const auto is_in_other_tiles = [&](const Clear& clear) {
+    return attachment.overlaps(clear.layers.base, clear.layers.end()) && !attachment.is_at(clear.layers);
+  };
+  if (batches_used_ != 0 || std::ranges::any_of(carried_clears(), is_in_other_tiles)) flush();
 
   const Box box = Box::of(rectangle.rect).within(Box::of(target_.area));
   const TexelBytes texel = pack_texel(crew_.routines(), attachment.format, value);
@@ -222,6 +241,7 @@ void Renderer::render() {
               has_serial_tiles_ || (crew_.is_ordered && feedback_.may_cross_tiles(target_, clears_)));
   }
   clears_.clear();
+  carried_count_ = 0;
 }
 
 void Renderer::flush() {

@@ -14,8 +14,13 @@ class Renderer {
  public:
   explicit Renderer(const Crew& crew) : crew_(crew) {}
 
-  // Flushes first. The target is cut down to what all of its attachments have room for.
+  // The target is cut down to what all of its attachments have room for. Clears that no draw has followed are carried
+  // over, so that a pass which only clears need not go through the tiles by itself.
   void set_target(const Target& target);
+  // Comes before all but a pass's first clears. Those that were carried over are done now, unless they are of this
+  // target's attachments and those are exclusive: in layouts that no shader can read.
+  void start_drawing(bool is_exclusive);
+  void end_pass();
   const Target& target() const { return target_; }
 
   // Of one of the target's attachments. With multiview, the views are cleared and not the rectangle's layers.
@@ -31,6 +36,7 @@ class Renderer {
   void flush();
 
  private:
+  std::span<const Clear> carried_clears() const { return std::span(clears_).first(carried_count_); }
   void add_view(const Draw& draw);
   void add_viewports(Draw& draw);
   // Returns how many primitives it has.
@@ -43,6 +49,7 @@ class Renderer {
   Target target_;
 
   std::vector<Clear> clears_;
+  size_t carried_count_ = 0;  // of the first clears, which came before this target
   std::deque<Draw> draws_;
   std::deque<std::array<Draw, kMaxViewports>> viewport_draws_;
   std::vector<Batch> batches_;

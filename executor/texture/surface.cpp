@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 #include <optional>
+#include <tuple>
 
 #include "executor/texture/texel_layout.h"
 
@@ -25,6 +26,15 @@ std::optional<TexelBytes> pack_zeros_and_ones(const TexelLayout& layout, const V
 }
 
 }  // namespace
+
+bool Surface::is_at(const Surface& other) const {
+  const auto place = [](const Surface& surface) {
+    return std::tie(surface.base, surface.texel_bytes, surface.extent.width, surface.extent.height,
+                    surface.extent.depth, surface.samples, surface.row_pitch, surface.slice_pitch,
+                    surface.sample_pitch);
+  };
+  return place(*this) == place(other);
+}
 
 Surface Surface::part(VkOffset3D offset, VkExtent3D size) const {
   // A negative offset is a huge one.

@@ -20,6 +20,8 @@ struct Surface {
   size_t size() const { return offset_of(extent.width, extent.height - 1, extent.depth - 1, samples - 1); }
   std::byte* end() const { return base + size(); }
   bool overlaps(const std::byte* first, const std::byte* last) const { return base && first < end() && base < last; }
+  // Whether the two have the same texels, each at the same coordinates.
+  bool is_at(const Surface& other) const;
 
   // As much of a box as is inside. It is null if none is.
   Surface part(VkOffset3D offset, VkExtent3D size) const;

@@ -107,6 +107,78 @@ TEST(RenderPasses, PassColourAndDepthToALaterSubpassInEveryView) {
   }
 }
 
+// It follows all earlier passes, without a barrier command.
+VkRenderPass pass_for(Gpu& gpu, const Target& target, VkAttachmentLoadOp load,
+                      VkImageLayout depth_layout = VK_IMAGE_LAYOUT_DEPTH_STENCIL_ATTACHMENT_OPTIMAL) {
+  std::vector<VkAttachmentDescription> attachments;
+  if (!target.colors.empty()) attachments.push_back(describe(target.colors[0], load));
+  if (target.depth_stencil) attachments.push_back(describe(*target.depth_stencil, load));
+
+  const VkAttachmentReference color = {0, VK_IMAGE_LAYOUT_COLOR_ATTACHMENT_OPTIMAL};
+  const VkAttachmentReference depth = {count_of(target.colors), depth_layout};
+  return render_pass(gpu, attachments,
+                     {{.colorAttachmentCount = count_of(target.colors),
+                       .pColorAttachments = &color,
+                       .pDepthStencilAttachment = target.depth_stencil ? &depth : nullptr}},
+                     {VK_SUBPASS_EXTERNAL, 0, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, VK_PIPELINE_STAGE_ALL_GRAPHICS_BIT,
+                      VK_ACCESS_MEMORY_WRITE_BIT, VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT});
+}
+
+void clear_by_pass(Gpu& gpu, VkCommandBuffer commands, const Target& target, const VkClearValue& value) {
+  begin_pass(gpu, commands, pass_for(gpu, target, VK_ATTACHMENT_LOAD_OP_CLEAR), {target.first().view}, {value});
+  vkCmdEndRenderPass(commands);
+}
+
+TEST(RenderPasses, ThatOnlyClearComeInOrderBeforeTheNextOnesDraws) {
+  Gpu gpu;
+  Target target = {{gpu.image({})}, gpu.image({VK_FORMAT_D32_SFLOAT})};
+  target.render_pass = pass_for(gpu, target, VK_ATTACHMENT_LOAD_OP_LOAD);
+  const auto draw = [&](const Box& box, double z) {
+    return prepare(gpu, target,
+                   {.vertices = rectangle(box, kWhite, z), .depth_stencil = depth_test(VK_COMPARE_OP_LESS)});
+  };
+
+  gpu.run([&](VkCommandBuffer commands) {
+    clear_by_pass(gpu, commands, {target.colors}, {{{1, 0, 0, 1}}});
+    clear_by_pass(gpu, commands, {.depth_stencil = target.depth_stencil}, {.depthStencil = {0.5}});
+    clear_by_pass(gpu, commands, {target.colors}, {{{0, 0, 1, 1}}});
+    begin_pass(gpu, commands, target.render_pass, {target.colors[0].view, target.depth_stencil->view}, {});
+    draw(column(1), 0.25)(commands);
+    draw(column(2), 0.75)(commands);
+    vkCmdEndRenderPass(commands);
+    clear_by_pass(gpu, commands, {.depth_stencil = target.depth_stencil}, {.depthStencil = {0.125}});
+  });
+  EXPECT_TRUE(
+      shows(gpu.read(target.colors[0]), [](int x, int y) { return column(1).contains(x, y) ? kWhite : kBlue; }));
+  EXPECT_TRUE(is_all(gpu.read(*target.depth_stencil), only(0.125)));
+}
+
+TEST(RenderPasses, ThatOnlyClearAreSeenByTheNextOnesVertexShader) {
+  Gpu gpu;
+  for (const bool is_attached : {false, true}) {
+    const Image depth = gpu.image({VK_FORMAT_D32_SFLOAT}, [](int, int) { return kClear; });
+    Target target = {{gpu.image({})}};
+    std::vector<VkImageView> views = {target.colors[0].view};
+    if (is_attached) views.push_back(target.depth_stencil.emplace(depth).view);
+    target.render_pass = pass_for(gpu, target, VK_ATTACHMENT_LOAD_OP_LOAD, kGeneral);
+
+    const Commands draw = prepare(gpu, target,
+                                  {.vertex_shader = R"(
+        layout(binding = 0) uniform sampler2D depth;
+        layout(location = 0) in vec4 position;
+        layout(location = 0) out vec4 shade;
+        void main() { gl_Position = position; shade = vec4(texelFetch(depth, ivec2(3), 0).x, 0, 0, 1); })",
+                                   .bindings = {sampled(depth.view, gpu.sampler())}});
+    gpu.run([&](VkCommandBuffer commands) {
+      clear_by_pass(gpu, commands, {.depth_stencil = depth}, {.depthStencil = {0.5}});
+      begin_pass(gpu, commands, target.render_pass, views, {});
+      draw(commands);
+      vkCmdEndRenderPass(commands);
+    });
+    EXPECT_TRUE(is_all(gpu.read(target.colors[0]), only(0.5), 1e-6)) << is_attached;
+  }
+}
+
 TEST(RenderPasses, ReadADepthBeforeTheSameFragmentWritesIt) {
   Gpu gpu;
   const Target target = {{gpu.image({})}, gpu.image({VK_FORMAT_D32_SFLOAT})};
