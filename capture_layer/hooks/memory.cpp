@@ -66,11 +66,13 @@ void prefer_huge_pages(std::byte* bytes, uint64_t size) {
 Mapping map_new(DeviceLink& link, const args::vkAllocateMemory& args, uint32_t type) {
   const VkMemoryAllocateInfo& info = *args.pAllocateInfo;
   const VkMemoryPropertyFlags flags = link.memory.memoryTypes[type].propertyFlags;
+  const bool is_from_descriptor = find_import<VkImportMemoryFdInfoKHR>(info) != nullptr;
   Mapping mapping{
       .is_coherent = (flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) != 0,
       .is_cached = (flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT) != 0,
       .is_shared = is_external(info),
-      .starts_zeroed = !find_import<VkImportMemoryFdInfoKHR>(info),
+      .is_from_descriptor = is_from_descriptor,
+      .starts_zeroed = !is_from_descriptor,
   };
 
   if (const auto* import = find_import<VkImportMemoryHostPointerInfoEXT>(info)) {

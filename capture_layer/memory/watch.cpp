@@ -80,7 +80,7 @@ RangeSet Watch::wake(ThreadLog& log) {
 
   const auto [linear, opaque] = linear_and_opaque();
   aliased_ = linear & opaque;
-  unknown_ = (unknown_ | std::exchange(memory_.newly_opaque, {}) | opaque) - linear;
+  unknown_ = (unknown_ | take_newly_opaque(log) | opaque) - linear;
   shadow_->collect(RangeSet(Range{0, memory_.size}) - unknown_, Origin::kBaseline, Precision::kBridged, emitter(log));
 
   // Invalidating would lose what the program has yet to flush.
@@ -103,6 +103,12 @@ std::pair<RangeSet, RangeSet> Watch::linear_and_opaque() const {
   return {std::move(linear), std::move(opaque)};
 }
 
+RangeSet Watch::take_newly_opaque(ThreadLog& log) {
+  if (mapping_.is_from_descriptor && !memory_.newly_opaque.empty())
+    log.add_loss("what the exporter of imported memory writes to an image with optimal tiling");
+  return std::exchange(memory_.newly_opaque, {});
+}
+
 bool Watch::needs_collecting() const {
   return !memory_.mapped.empty() || seen_binding_changes_ != memory_.binding_changes;
 }
@@ -110,7 +116,7 @@ bool Watch::needs_collecting() const {
 // When something linear is bound where an optimal image has been, the replay is given the bytes that are there.
 void Watch::follow_bindings(ThreadLog& log) {
   if (std::exchange(seen_binding_changes_, memory_.binding_changes) == memory_.binding_changes) return;
-  unknown_ |= std::exchange(memory_.newly_opaque, {});
+  unknown_ |= take_newly_opaque(log);
   if (unknown_.empty() && aliased_.empty()) return;
 
   const auto [linear, opaque] = linear_and_opaque();

@@ -18,6 +18,7 @@ struct Mapping {
   bool is_coherent = true;
   bool is_cached = true;
   bool is_shared = false;  // other mappings of it may exist, which the kernel's tracking would miss
+  bool is_from_descriptor = false;
   bool starts_zeroed = true;
 };
 
@@ -65,6 +66,7 @@ class Watch : public state::Companion {
   void collect(ThreadLog& log, const state::RangeSet& ranges);
   void start_watching(ThreadLog& log);
   std::pair<state::RangeSet, state::RangeSet> linear_and_opaque() const;
+  state::RangeSet take_newly_opaque(ThreadLog& log);
   void follow_bindings(ThreadLog& log);
   void catch_up(ThreadLog& log);
   void add_readbacks(ThreadLog& log, const state::RangeSet& readable);

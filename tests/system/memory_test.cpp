@@ -139,6 +139,11 @@ TEST_P(MemoryKinds, ImportedFileDescriptor) {
   EXPECT_TRUE(replays_exactly("imported_file_descriptor"));
 }
 
+TEST_P(MemoryKinds, AnOptimalImageInImportedMemoryIsALoss) {
+  EXPECT_TRUE(says_once(record("optimal_image_in_imported_memory", tracker_options()), "missing.*optimal tiling"));
+  EXPECT_TRUE(says_once(capture.replay({}), "missing.*optimal tiling"));
+}
+
 TEST_P(MemoryKinds, AliasedBuffersStayTogether) {
   EXPECT_TRUE(replays_exactly("aliased_buffers"));
 }

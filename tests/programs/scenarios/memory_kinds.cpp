@@ -97,23 +97,38 @@ REPRISE_SCENARIO(imported_host_pointer) {
   round_trip(gpu);
 }
 
-// The file descriptor means nothing in another process, and the importer finds contents that it never wrote.
-REPRISE_SCENARIO(imported_file_descriptor) {
-  constexpr auto kType = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
-  const Gpu gpu({.extensions = {VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME}});
-  const Bytes contents = pattern(kTrackedSize, 1);
+constexpr auto kByDescriptor = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
 
-  const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, nullptr, kType};
-  const Memory original(gpu, kTrackedSize, 0, &exportable);
+Memory import_by_descriptor(const Gpu& gpu, const Bytes& contents) {
+  const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, nullptr, kByDescriptor};
+  const Memory original(gpu, contents.size(), 0, &exportable);
   write(original.map(), 0, contents);
   original.unmap();
 
-  const VkMemoryGetFdInfoKHR request{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, original, kType};
-  VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kType};
+  const VkMemoryGetFdInfoKHR request{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, original, kByDescriptor};
+  VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kByDescriptor};
   check(REPRISE_FIND(gpu, vkGetMemoryFdKHR)(gpu, &request, &import.fd));
+  return {gpu, contents.size(), 0, &import};
+}
 
-  const Memory imported(gpu, kTrackedSize, 0, &import);
-  require_device_sees(gpu, place_external_buffer(gpu, imported, kType), contents);
+// The file descriptor means nothing in another process, and the importer finds contents that it never wrote.
+REPRISE_SCENARIO(imported_file_descriptor) {
+  const Gpu gpu({.extensions = {VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME}});
+  const Bytes contents = pattern(kTrackedSize, 1);
+  const Memory imported = import_by_descriptor(gpu, contents);
+  require_device_sees(gpu, place_external_buffer(gpu, imported, kByDescriptor), contents);
+}
+
+// The host can read this memory, but the bytes of such an image mean nothing to a replay.
+REPRISE_SCENARIO(optimal_image_in_imported_memory) {
+  const Gpu gpu({.extensions = {VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME}});
+  const Memory imported = import_by_descriptor(gpu, pattern(kTrackedSize, 1));
+  const VkExternalMemoryImageCreateInfo external{VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, nullptr,
+                                                 kByDescriptor};
+  VkImageCreateInfo info = color_image_info({64, 64});
+  info.pNext = &external;
+  const Owned<VkImage> image = imported.place_image(0, info);
+  round_trip(gpu);
 }
 
 // Three buffers overlap in a chain, in memory that is never mapped.
