@@ -63,15 +63,26 @@ void Workers::stop() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-// Thread 0 takes the lowest index that is left, so a task that spins until an earlier one has run is not left waiting.
+uint64_t Workers::Share::take(uint64_t size, bool from_back) {
+  const uint64_t before = taken.fetch_add(from_back ? uint64_t{1} << 32 : 1, std::memory_order_relaxed);
+  const uint64_t front = before & UINT32_MAX;
+  const uint64_t back = before >> 32;
+  if (front + back >= size) return size;
+  return from_back ? size - 1 - back : front;
+}
+
+// The lowest index that is left is next for its share's owner or, failing one, for thread 0. So a task that spins until
+// an earlier one has run is not left waiting.
 void Workers::Job::take_part(uint32_t thread, Runtime& runtime) {
   runtime.addresses = addresses;
   for (uint32_t turn = 0; turn < share_count; ++turn) {
     const uint64_t share = (thread + turn) % share_count;
     const uint64_t first = share * count / share_count;
     const uint64_t end = (share + 1) * count / share_count;
+    if (turn == 0) shares[share].has_owner.store(true, std::memory_order_relaxed);
     while (!runtime.is_lost->load(std::memory_order_relaxed)) {
-      const uint64_t index = first + shares[share].taken.fetch_add(1, std::memory_order_relaxed);
+      const bool from_back = turn != 0 && shares[share].has_owner.load(std::memory_order_relaxed);
+      const uint64_t index = first + shares[share].take(end - first, from_back);
       if (index >= end) break;
       task(index, runtime);
     }

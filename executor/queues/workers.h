@@ -29,9 +29,14 @@ class Workers {
   }
 
  private:
-  // Each thread starts with the same share of every job, and so finds its part of an image in its own cache.
+  // Each thread starts with the same share of every job, and so finds its part of an image in its own cache. Those
+  // that come to help it work from the back, so that the two stay apart and much the same tiles change hands each time.
   struct alignas(kCacheLine) Share {
-    std::atomic<uint32_t> taken = 0;
+    // Returns an offset, which is `size` or more when none is left.
+    uint64_t take(uint64_t size, bool from_back);
+
+    std::atomic<uint64_t> taken = 0;  // from the front in the low half, and from the back in the high
+    std::atomic<bool> has_owner = false;
   };
   static constexpr uint32_t kMaxShares = 16;
 

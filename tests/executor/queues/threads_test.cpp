@@ -44,6 +44,22 @@ TEST(QueuesAndThreads, EachWorkgroupRunsOnceHoweverManyThreadsShareThem) {
   }
 }
 
+// Vulkan does not promise it, but the usual prefix sum depends on it.
+TEST(QueuesAndThreads, AWorkgroupMayWaitForTheOneBefore) {
+  constexpr const char* kChain = R"(
+      layout(binding = 0) coherent buffer Out { uint done; };
+      void main() {
+        while (atomicCompSwap(done, gl_WorkGroupID.x, gl_WorkGroupID.x + 1) != gl_WorkGroupID.x) {}
+      })";
+  for (const char* threads : {"1", "2", "3", "20"}) {
+    const ScopedVariable setting("REPRISE_THREADS", threads);
+    Gpu gpu;
+    const Buffer done = gpu.buffer(4);
+    compute(gpu, {.glsl = kChain, .bindings = {storage(done)}, .groups = {50, 1, 1}});
+    EXPECT_EQ(done.read()[0], 50) << threads;
+  }
+}
+
 // Each thread makes, uses and destroys its own objects, with a pipeline cache and a module that all share.
 TEST(QueuesAndThreads, CreateRecordAndSubmitAtOnce) {
   constexpr uint32_t kRounds = 20;
