@@ -158,7 +158,7 @@ TEST(Instructions, AnUndefinedSpecializationConstantHasTheValueThatAShaderGets) 
   Gpu gpu;
   const std::string given = "%minus_7 = OpSpecConstant %uint 0xfffffff9 %thirty_three = OpSpecConstant %uint 33 ";
   for (const auto& [operation, expected] :
-       std::vector<std::pair<std::string, uint32_t>>{{"SDiv %minus_7 %zero", -7},
+       std::vector<std::pair<const char*, uint32_t>>{{"SDiv %minus_7 %zero", -7},
                                                      {"UDiv %minus_7 %zero", -7},
                                                      {"SMod %minus_7 %zero", 0},
                                                      {"UMod %minus_7 %zero", 0},
