@@ -1,6 +1,7 @@
 find_package(PNG REQUIRED)
 
 add_library(reprise-replayer STATIC
+  ambiguous_write.cpp
   driver.cpp
   fit/depth_formats.cpp
   fit/device_support.cpp

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "format/api/chain.h"
+#include "replayer/ambiguous_write.h"
 #include "replayer/fit/placement.h"
 #include "replayer/player.h"
 #include "replayer/steering/steering.h"
@@ -84,17 +85,6 @@ LiveMemory& host_memory(Player& player, ObjectId id, Range range) {
   return *live;
 }
 
-// A byte that the replay's device has changed was the device's in the recording too. Any other gets the recorded value.
-uint64_t merge(std::byte* target, const std::byte* recorded, const std::byte* before, size_t size) {
-  uint64_t changed = 0;
-  for (size_t i = 0; i < size; ++i) {
-    if (target[i] != before[i]) continue;
-    target[i] = recorded[i];
-    ++changed;
-  }
-  return changed;
-}
-
 // The executor's pages are absent until they are written, and asking for many at once costs less than a fault for each.
 // Asking again costs as much as the write. Kernels before 5.14 refuse, which does no harm.
 void populate_pages(LiveMemory& host, uint64_t offset, std::span<const format::Run> runs) {
@@ -145,7 +135,8 @@ void write_memory(Player& player, format::MemoryWrite& write) {
   for (const format::Run& run : runs) {
     target += run.skip;
     if (is_ambiguous) {
-      player.summary().ambiguous_bytes_changed += merge(target, source, source + write.data_size / 2, run.size);
+      player.summary().ambiguous_bytes_changed +=
+          merge_ambiguous({target, run.size}, source, source + write.data_size / 2);
     } else if (run.size != 0) {
       std::memcpy(target, source, run.size);
     }

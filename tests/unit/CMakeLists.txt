@@ -1,6 +1,7 @@
 find_package(Flatbuffers REQUIRED NAMES Flatbuffers FlatBuffers flatbuffers)
 
 add_executable(reprise-unit-tests
+  ambiguous_write_test.cpp
   file_test.cpp
   fit_test.cpp
   picture_test.cpp
