@@ -71,6 +71,7 @@ set(sources
   objects/shared_file.cpp
   objects/state_parts.cpp
   queues/execution.cpp
+  queues/job.cpp
   queues/queue.cpp
   queues/scheduling.cpp
   queues/sparse.cpp

@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <mutex>
 
+#include "executor/capacities.h"
 #include "executor/failure.h"
 
 namespace reprise::executor {
@@ -60,13 +61,14 @@ class Monitor {
   // A hundred years. The clock would overflow not long after.
   static constexpr uint64_t kForever = uint64_t{1} << 62;
 
-  std::atomic<bool> is_lost = false;
+  // Workers read it all the time, so it shares its cache line with nothing that changes.
+  alignas(kCacheLine) std::atomic<bool> is_lost = false;
 
  private:
   using Clock = std::chrono::steady_clock;
   static constexpr std::chrono::microseconds kPollingInterval{500};
 
-  bool is_polling_ = false;
+  alignas(kCacheLine) bool is_polling_ = false;
   std::mutex mutex_;
   std::condition_variable changed_;
   std::atomic<uint64_t> changes_ = 0;
