@@ -66,20 +66,17 @@ void prefer_huge_pages(std::byte* bytes, uint64_t size) {
 Mapping map_new(DeviceLink& link, const args::vkAllocateMemory& args, uint32_t type) {
   const VkMemoryAllocateInfo& info = *args.pAllocateInfo;
   const VkMemoryPropertyFlags flags = link.memory.memoryTypes[type].propertyFlags;
-  const bool is_from_descriptor = find_import<VkImportMemoryFdInfoKHR>(info) != nullptr;
   Mapping mapping{
       .is_coherent = (flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) != 0,
       .is_cached = (flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT) != 0,
       .is_shared = is_external(info),
-      .is_from_descriptor = is_from_descriptor,
-      .starts_zeroed = !is_from_descriptor,
+      .is_from_descriptor = find_import<VkImportMemoryFdInfoKHR>(info) != nullptr,
   };
 
   if (const auto* import = find_import<VkImportMemoryHostPointerInfoEXT>(info)) {
     mapping.bytes = static_cast<std::byte*>(import->pHostPointer);
     mapping.is_coherent |= (flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) == 0;
     mapping.is_cached = true;
-    mapping.starts_zeroed = false;
     return mapping;
   }
   if ((flags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) == 0) return mapping;
@@ -87,7 +84,7 @@ Mapping map_new(DeviceLink& link, const args::vkAllocateMemory& args, uint32_t t
   const state::HostMemory memory({&link.next, args.device, *args.pMemory, info.allocationSize, flags, link.atom_size});
   if (!memory.bytes()) return mapping;
   if (mapping.is_cached && !mapping.is_shared) prefer_huge_pages(memory.bytes(), info.allocationSize);
-  if (mapping.starts_zeroed) memory.clear();
+  if (!mapping.is_from_descriptor) memory.clear();
 
   const std::lock_guard lock(link.mutex);
   mapping.bytes = link.mappings[*args.pMemory] = memory.bytes();

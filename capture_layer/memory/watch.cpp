@@ -61,8 +61,7 @@ void Watch::on_map(ThreadLog& log) {
   if (!shadow_ && (!shutter || shutter->watches_memory())) {
     start_watching(log);
     // A replay starts with zeros, so only what differs from them is stored.
-    if (!mapping_.starts_zeroed)
-      shadow_->collect(Range{0, memory_.size}, Origin::kBaseline, Precision::kBridged, emitter(log));
+    if (is_imported()) shadow_->collect(Range{0, memory_.size}, Origin::kBaseline, Precision::kBridged, emitter(log));
   }
   catch_up(log);
 }

@@ -19,7 +19,6 @@ struct Mapping {
   bool is_cached = true;
   bool is_shared = false;  // other mappings of it may exist, which the kernel's tracking would miss
   bool is_from_descriptor = false;
-  bool starts_zeroed = true;
 };
 
 // Finds the host's writes to one allocation, and tells them from the device's. All of it needs the recorder's lock.
@@ -33,6 +32,9 @@ class Watch : public state::Companion {
  public:
   Watch(Watches& owner, state::Memory& memory, const Mapping& mapping);
   ~Watch() override;
+
+  // Other memory starts as zeros.
+  bool is_imported() const { return mapping_.is_from_descriptor || memory_.is_host_pointer; }
 
   // The program has mapped it, or has had it all along.
   void on_map(ThreadLog& log);

@@ -9,7 +9,8 @@ constexpr uint64_t kLeastWorthTracking = 128 << 10;
 
 void Watches::add(state::Memory& memory, const Mapping& mapping, ThreadLog& log) {
   memory.companion = std::make_unique<Watch>(*this, memory, mapping);
-  if (!mapping.starts_zeroed) memory.companion_as<Watch>()->on_map(log);
+  Watch& watch = *memory.companion_as<Watch>();
+  if (watch.is_imported()) watch.on_map(log);
 }
 
 void Watches::forget(const state::Memory& memory) {
