@@ -36,12 +36,13 @@ VkRenderPass render_pass(Gpu& gpu, const std::vector<VkAttachmentDescription>& a
 }
 
 void begin_pass(Gpu& gpu, VkCommandBuffer commands, VkRenderPass pass, const std::vector<VkImageView>& views,
-                const std::vector<VkClearValue>& clears) {
-  VkFramebuffer framebuffer = gpu.create(vkCreateFramebuffer, vkDestroyFramebuffer,
-                                         {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, nullptr, 0, pass,
-                                          static_cast<uint32_t>(views.size()), views.data(), kSize, kSize, 1});
+                const std::vector<VkClearValue>& clears, VkExtent2D size = {kSize, kSize}) {
+  VkFramebuffer framebuffer =
+      gpu.create(vkCreateFramebuffer, vkDestroyFramebuffer,
+                 {VK_STRUCTURE_TYPE_FRAMEBUFFER_CREATE_INFO, nullptr, 0, pass, static_cast<uint32_t>(views.size()),
+                  views.data(), size.width, size.height, 1});
   const VkRenderPassBeginInfo begin = {
-      VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr,      pass, framebuffer, Box().rect(),
+      VK_STRUCTURE_TYPE_RENDER_PASS_BEGIN_INFO, nullptr,      pass, framebuffer, {{}, size},
       static_cast<uint32_t>(clears.size()),     clears.data()};
   vkCmdBeginRenderPass(commands, &begin, VK_SUBPASS_CONTENTS_INLINE);
 }
@@ -125,7 +126,9 @@ VkRenderPass pass_for(Gpu& gpu, const Target& target, VkAttachmentLoadOp load,
 }
 
 void clear_by_pass(Gpu& gpu, VkCommandBuffer commands, const Target& target, const VkClearValue& value) {
-  begin_pass(gpu, commands, pass_for(gpu, target, VK_ATTACHMENT_LOAD_OP_CLEAR), {target.first().view}, {value});
+  const Image& image = target.first();
+  begin_pass(gpu, commands, pass_for(gpu, target, VK_ATTACHMENT_LOAD_OP_CLEAR), {image.view}, {value},
+             {image.width, image.height});
   vkCmdEndRenderPass(commands);
 }
 
@@ -151,6 +154,19 @@ TEST(RenderPasses, ThatOnlyClearComeInOrderBeforeTheNextOnesDraws) {
   EXPECT_TRUE(
       shows(gpu.read(target.colors[0]), [](int x, int y) { return column(1).contains(x, y) ? kWhite : kBlue; }));
   EXPECT_TRUE(is_all(gpu.read(*target.depth_stencil), only(0.125)));
+}
+
+// The one tile of the narrow image lies under every tile of the wide one.
+TEST(RenderPasses, ThatOnlyClearComeInOrderInAliasedImages) {
+  Gpu gpu;
+  const Image wide = gpu.image({.width = 512});
+  const Image narrow = gpu.image({}, wide.memory);
+
+  gpu.run([&](VkCommandBuffer commands) {
+    clear_by_pass(gpu, commands, {{wide}}, {{{1, 0, 0, 1}}});
+    clear_by_pass(gpu, commands, {{narrow}}, {{{0, 0, 1, 1}}});
+  });
+  EXPECT_TRUE(is_all(gpu.read(narrow), kBlue));
 }
 
 TEST(RenderPasses, ThatOnlyClearAreSeenByTheNextOnesVertexShader) {

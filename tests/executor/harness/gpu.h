@@ -89,6 +89,7 @@ struct Image : ImageShape {
   VkImage handle = VK_NULL_HANDLE;
   VkImageView view = VK_NULL_HANDLE;
   VkImageUsageFlags usage = 0;
+  VkDeviceMemory memory = VK_NULL_HANDLE;
 };
 
 // One level of every layer. No aspect stands for the image's only one.
@@ -179,7 +180,8 @@ class Gpu {
   VkDeviceAddress address(const Buffer& buffer) const;
   VkBufferView view(const Buffer& buffer, VkFormat format, VkDeviceSize offset = 0, VkDeviceSize range = VK_WHOLE_SIZE);
 
-  Image image(const ImageShape& shape);
+  // At the start of `memory`, if that is given.
+  Image image(const ImageShape& shape, VkDeviceMemory memory = VK_NULL_HANDLE);
   Image image(const ImageShape& shape, const Pattern& pattern);
   VkImageView view(const Image& image, const ViewOptions& options);
   VkSampler sampler(VkSamplerCreateInfo info = {});

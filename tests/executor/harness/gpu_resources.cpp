@@ -140,7 +140,7 @@ VkBufferView Gpu::view(const Buffer& buffer, VkFormat format, VkDeviceSize offse
                 {VK_STRUCTURE_TYPE_BUFFER_VIEW_CREATE_INFO, nullptr, 0, alias, format, offset, range});
 }
 
-Image Gpu::image(const ImageShape& shape) {
+Image Gpu::image(const ImageShape& shape, VkDeviceMemory memory) {
   const VkFormatFeatureFlags supported = format_properties(shape.format).optimalTilingFeatures;
   require(supported != 0, "format " + std::to_string(shape.format));
   const bool is_cube = shape.type == VK_IMAGE_VIEW_TYPE_CUBE || shape.type == VK_IMAGE_VIEW_TYPE_CUBE_ARRAY;
@@ -161,7 +161,8 @@ Image Gpu::image(const ImageShape& shape) {
   VkMemoryRequirements needs;
   vkGetImageMemoryRequirements(device, made.handle, &needs);
   const uint32_t type = memory_type(needs.memoryTypeBits, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
-  check(vkBindImageMemory(device, made.handle, allocate(needs.size, type), 0));
+  made.memory = memory ? memory : allocate(needs.size, type);
+  check(vkBindImageMemory(device, made.handle, made.memory, 0));
   made.view = view(made, {});
 
   run([&](VkCommandBuffer commands) {
