@@ -25,6 +25,11 @@ std::string variable(const char* name, const std::string& otherwise = {}) {
   return value.empty() ? otherwise : std::string(value);
 }
 
+// An empty value removes it.
+void set_variable(const char* name, const std::string& value) {
+  value.empty() ? unsetenv(name) : setenv(name, value.c_str(), 1);
+}
+
 // What a variable was before any driver was selected.
 const std::string& as_given(const char* name) {
   static std::mutex mutex;
@@ -75,14 +80,18 @@ void select_driver(const std::string& driver) {
   constexpr const char* kVariables[] = {"VK_DRIVER_FILES", "VK_ICD_FILENAMES", "VK_LOADER_DRIVERS_SELECT",
                                         "VK_LOADER_DRIVERS_DISABLE"};
   for (const char* name : kVariables) {
-    const std::string& value = as_given(name);
-    driver == kSystem && !value.empty() ? setenv(name, value.c_str(), 1) : unsetenv(name);
+    const std::string& given = as_given(name);
+    set_variable(name, driver == kSystem ? given : "");
   }
+
+  // Mesa's layer for choosing among devices takes milliseconds to look for GPUs, and the executor is one device.
+  const std::string& given = as_given("NODEVICE_SELECT");
+  set_variable("NODEVICE_SELECT", driver == kExecutor ? "1" : given);
   if (driver == kSystem) return;
 
   const fs::path manifest = driver == kExecutor ? own_file("the executor", kExecutorManifest) : fs::absolute(driver);
-  setenv("VK_DRIVER_FILES", manifest.c_str(), 1);
-  setenv("VK_ICD_FILENAMES", manifest.c_str(), 1);
+  set_variable("VK_DRIVER_FILES", manifest);
+  set_variable("VK_ICD_FILENAMES", manifest);
 }
 
 bool is_executor_selected() {

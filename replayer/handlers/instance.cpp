@@ -29,8 +29,18 @@ bool is_for_window_system(std::string_view extension) {
   return has("_xlib_") || has("_xcb_") || has("_wayland_");
 }
 
+// The loader reads every manifest again for each query, so the first has room for more than any machine offers.
+std::vector<VkExtensionProperties> list_instance_extensions() {
+  uint32_t count = 64;
+  std::vector<VkExtensionProperties> extensions(count);
+  if (vkEnumerateInstanceExtensionProperties(nullptr, &count, extensions.data()) != VK_SUCCESS)
+    return list<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr);
+  extensions.resize(count);
+  return extensions;
+}
+
 std::vector<const char*> choose_extensions(const VkInstanceCreateInfo& recorded, bool validates) {
-  const auto offered = list<VkExtensionProperties>(vkEnumerateInstanceExtensionProperties, nullptr);
+  const auto offered = list_instance_extensions();
   format::Enabled wanted = format::Enabled::of(recorded);
   // The replay's own queries need it on a Vulkan 1.0 instance.
   wanted.extensions.insert(VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME);

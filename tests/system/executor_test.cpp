@@ -34,6 +34,16 @@ TEST_F(Running, GivesTheProgramsOutputAndStatus) {
   EXPECT_TRUE(exited(run({reprise({"run", "--", "sh", "-c", "kill -SEGV $$"})}), 128 + SIGSEGV));
 }
 
+TEST_F(Running, LeavesOutMesasChoiceOfDeviceOnlyOnTheExecutor) {
+  const auto setting_on = [&](const std::string& driver) {
+    const Arguments record = reprise({"record", "-o", capture.path(), "--driver", driver, "--"});
+    return run({record + Arguments{"sh", "-c", "echo ${NODEVICE_SELECT-unset}"}, {{"NODEVICE_SELECT", std::nullopt}}})
+        .out;
+  };
+  EXPECT_EQ(setting_on("executor"), "1\n");
+  EXPECT_EQ(setting_on(REPRISE_LAVAPIPE_MANIFEST), "unset\n");
+}
+
 TEST_F(Running, PassesOnASignal) {
   Process running({reprise({"run", "--", "sh", "-c", "trap 'exit 9' TERM; echo ready; sleep 100 & wait"})});
   running.wait_for_output("ready");
