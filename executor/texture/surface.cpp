@@ -1,6 +1,7 @@
 #include "executor/texture/surface.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <optional>
 #include <tuple>
@@ -10,17 +11,27 @@
 namespace reprise::executor {
 namespace {
 
+// The code of a channel, where that takes no more than a rounding. It is what generated code would give.
+std::optional<uint32_t> plain_code(const TexelLayout& layout, uint32_t bits, uint32_t word) {
+  const auto value = std::bit_cast<float>(word);
+  if (word == 0 || (bits == 32 && value == 1)) return word;
+
+  const bool is_fraction = layout.numeric == Numeric::kUnorm && value > 0 && value < 1;
+  if (!is_fraction && !(layout.is_unsigned_normalized() && value == 1)) return std::nullopt;
+  return std::lrint(value * static_cast<float>((1U << bits) - 1));
+}
+
 // Nearly every clear is one of these, and a program's first picture need not wait for the compiler.
-std::optional<TexelBytes> pack_zeros_and_ones(const TexelLayout& layout, const VkClearColorValue& color) {
-  constexpr auto kOne = std::bit_cast<uint32_t>(1.0f);
+std::optional<TexelBytes> pack_plainly(const TexelLayout& layout, const VkClearColorValue& color) {
   if (layout.has_shared_exponent) return std::nullopt;
 
   std::array<uint32_t, sizeof(TexelBytes) / 4> words{};
   for (size_t i = 0; i < layout.channels.size(); ++i) {
     const auto [first_bit, bits] = layout.channels[i];
-    if (bits == 0 || color.uint32[i] == 0) continue;
-    if (color.uint32[i] != kOne || bits > 32 || (bits < 32 && !layout.is_unsigned_normalized())) return std::nullopt;
-    words[first_bit / 32] |= bits == 32 ? kOne : ((1U << bits) - 1) << first_bit % 32;
+    if (bits == 0) continue;
+    const std::optional<uint32_t> code = plain_code(layout, bits, color.uint32[i]);
+    if (!code) return std::nullopt;
+    words[first_bit / 32] |= *code << first_bit % 32;
   }
   return std::bit_cast<TexelBytes>(words);
 }
@@ -71,7 +82,7 @@ TexelBytes pack_texel(Routines& routines, VkFormat format, const VkClearColorVal
   TexelBytes bytes{};
   const TexelLayout* layout = TexelLayout::of(format);
   if (!layout) return bytes;
-  if (const std::optional<TexelBytes> plain = pack_zeros_and_ones(*layout, color)) return *plain;
+  if (const std::optional<TexelBytes> plain = pack_plainly(*layout, color)) return *plain;
 
   const Texture texture = Surface{bytes.data(), format, static_cast<uint32_t>(layout->bytes), {1, 1, 1}}.texture();
   TexelArguments arguments{};

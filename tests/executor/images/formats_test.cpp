@@ -193,9 +193,10 @@ TEST(Formats, AreEncodedByClears) {
     const Image image = gpu.image(
         {.format = format.format, .width = 1, .height = 1, .layers = kLayers, .type = VK_IMAGE_VIEW_TYPE_2D_ARRAY});
     std::vector<Vec4> all = test_colors(format);
-    // Zeros and ones are packed without the compiler.
+    // These are packed without the compiler.
     all[0] = {1, 0, 1, 0};
     all[85] = {0, 1, 0, 1};
+    if (format.numeric == Numeric::kUnorm) all[170] = {0.2, 0.001, 0.7, 0.999};
     std::vector<Vec4> colors;
     gpu.run([&](VkCommandBuffer commands) {
       for (uint32_t layer = 0; layer < kLayers; ++layer) {
