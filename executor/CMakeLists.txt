@@ -70,6 +70,7 @@ set(sources
   objects/sampler.cpp
   objects/shared_file.cpp
   objects/state_parts.cpp
+  queues/division.cpp
   queues/execution.cpp
   queues/job.cpp
   queues/queue.cpp

@@ -4,28 +4,38 @@
 
 namespace reprise::executor {
 
-uint64_t Job::Share::take(uint64_t size, bool from_back) {
+std::optional<uint32_t> Job::Share::take(bool from_back) {
   const uint64_t before = taken.fetch_add(from_back ? uint64_t{1} << 32 : 1, std::memory_order_relaxed);
   const uint64_t front = before & UINT32_MAX;
   const uint64_t back = before >> 32;
-  if (front + back >= size) return size;
-  return from_back ? size - 1 - back : front;
+  if (front + back >= size) return std::nullopt;
+  return start + (from_back ? size - 1 - back : front);
 }
 
 void Job::open(uint32_t count, Task task, const AddressRanges* addresses) {
-  for (Share& share : std::span(shares_, share_count_)) {
+  division_ = &divisions_[count % std::size(divisions_)];
+  if (division_->tasks() != count) *division_ = Division(count, share_count_);
+
+  for (uint32_t number = 0; number < share_count_; ++number) {
+    Share& share = shares_[number];
+    share.start = division_->start(number);
+    share.size = division_->size(number);
     share.taken.store(0, std::memory_order_relaxed);
     share.has_owner.store(false, std::memory_order_relaxed);
   }
-  count_ = count;
   task_ = task;
   addresses_ = addresses;
   attendance_ = kOpen;
 }
 
 void Job::close() {
-  if ((attendance_ &= ~kOpen) == 0 || spin_briefly([&] { return attendance_ == 0; })) return;
+  attendance_ &= ~kOpen;
+  spin_briefly([&] { return attendance_ == 0; });
   while (const uint32_t helpers = attendance_) attendance_.wait(helpers);
+
+  uint32_t helped = 0;
+  for (uint32_t number = 0; number < share_count_; ++number) helped |= uint32_t{shares_[number].was_helped()} << number;
+  division_->adapt(helped);
 }
 
 // The lowest index that is left is next for its share's owner or, failing one, for thread 0. So a task that spins until
@@ -33,21 +43,17 @@ void Job::close() {
 void Job::take_part(uint32_t thread, Runtime& runtime) {
   // Others write to the line that holds these as they come and go.
   const Task task = task_;
-  const uint64_t count = count_;
   const uint32_t share_count = share_count_;
 
   runtime.addresses = addresses_;
   for (uint32_t turn = 0; turn < share_count; ++turn) {
-    const uint64_t number = (thread + turn) % share_count;
-    const uint64_t first = number * count / share_count;
-    const uint64_t end = (number + 1) * count / share_count;
-    Share& share = shares_[number];
+    Share& share = shares_[(thread + turn) % share_count];
     if (turn == 0) share.has_owner.store(true, std::memory_order_relaxed);
     while (!runtime.is_lost->load(std::memory_order_relaxed)) {
       const bool from_back = turn != 0 && share.has_owner.load(std::memory_order_relaxed);
-      const uint64_t index = first + share.take(end - first, from_back);
-      if (index >= end) break;
-      task(index, runtime);
+      const std::optional<uint32_t> index = share.take(from_back);
+      if (!index) break;
+      task(*index, runtime);
     }
   }
 }

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <optional>
+
 #include "executor/capacities.h"
+#include "executor/queues/division.h"
 #include "executor/shader/runtime.h"
 
 namespace reprise::executor {
@@ -26,7 +29,7 @@ class Task {
 // cache line can take a quarter of one to reach another core. So there is no lock, and one line tells a helper all.
 class alignas(kCacheLine) Job {
  public:
-  Job(uint32_t threads, Job* earlier) : earlier(earlier), share_count_(std::min(threads, kMaxShares)) {}
+  Job(uint32_t threads, Job* earlier) : earlier(earlier), share_count_(std::min(threads, Division::kMaxShares)) {}
 
   // The leader calls these in turn, and takes part between them. The second blocks until the helpers have left.
   void open(uint32_t count, Task task, const AddressRanges* addresses);
@@ -49,24 +52,30 @@ class alignas(kCacheLine) Job {
   // Each thread starts with the same share of every job, and so finds its part of an image in its own cache. Those
   // that come to help it work from the back, so that the two stay apart and much the same tiles change hands each time.
   struct alignas(kCacheLine) Share {
-    // Returns an offset, which is `size` or more when none is left.
-    uint64_t take(uint64_t size, bool from_back);
+    // Returns a task's index, unless none is left.
+    std::optional<uint32_t> take(bool from_back);
+    // Once the job is over, in which its owner has asked for one task more than it got.
+    bool was_helped() const { return (taken & UINT32_MAX) <= size; }
 
+    uint32_t start = 0;
+    uint32_t size = 0;
     std::atomic<uint64_t> taken = 0;  // from the front in the low half, and from the back in the high
     std::atomic<bool> has_owner = false;
   };
-  static constexpr uint32_t kMaxShares = 16;
   static constexpr uint32_t kOpen = 1U << 31;
 
   const uint32_t share_count_;
   std::atomic<uint32_t> attendance_ = 0;  // the number of helpers, and kOpen
 
   // These change only while the attendance is 0.
-  uint32_t count_ = 0;
   Task task_;
   const AddressRanges* addresses_ = nullptr;
 
-  Share shares_[kMaxShares];
+  Share shares_[Division::kMaxShares];
+
+  // The leader's own. A job has the division that its size indexes.
+  Division divisions_[61];
+  Division* division_ = nullptr;
 };
 
 }  // namespace reprise::executor

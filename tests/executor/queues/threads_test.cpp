@@ -44,6 +44,35 @@ TEST(QueuesAndThreads, EachWorkgroupRunsOnceHoweverManyThreadsShareThem) {
   }
 }
 
+// The cuts between the threads' shares move towards the slow end.
+TEST(QueuesAndThreads, EachWorkgroupRunsOnceInEveryRepeatOfAnUnevenDispatch) {
+  constexpr uint32_t kGroups = 12;
+  constexpr uint32_t kRepeats = 100;
+  constexpr const char* kCountSlowly = R"(
+      layout(binding = 0) buffer Out { uint runs[]; };
+      layout(binding = 1) buffer Work { uint steps[]; };
+      void main() {
+        uint group = gl_WorkGroupID.x;
+        uint state = 1;
+        for (uint i = 0; i < steps[group]; ++i) state = state * state + 2;
+        runs[group] += state & 1;
+      })";
+
+  const ScopedVariable setting("REPRISE_THREADS", "3");
+  for (const bool is_front_slow : {false, true}) {
+    Gpu gpu;
+    Words steps(kGroups);
+    std::fill_n(steps.begin() + (is_front_slow ? 0 : kGroups - 3), 3, 20'000);
+    const Buffer runs = gpu.buffer(kGroups * sizeof(uint32_t));
+    const Commands dispatch = prepare(
+        gpu,
+        {.glsl = kCountSlowly, .bindings = {storage(runs), storage(gpu.buffer_of(steps))}, .groups = {kGroups, 1, 1}});
+
+    for (uint32_t i = 0; i < kRepeats; ++i) gpu.run(dispatch);
+    EXPECT_TRUE(holds(runs, [&](uint32_t) { return kRepeats; })) << is_front_slow;
+  }
+}
+
 // Vulkan does not promise it, but the usual prefix sum depends on it.
 TEST(QueuesAndThreads, AWorkgroupMayWaitForTheOneBefore) {
   constexpr const char* kChain = R"(
