@@ -97,6 +97,7 @@ set(sources
   raster/primitive_sink.cpp
   raster/program.cpp
   raster/renderer.cpp
+  raster/routine_order.cpp
   raster/setup.cpp
   raster/stage_routines.cpp
   raster/tessellation_stage.cpp

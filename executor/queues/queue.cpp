@@ -9,7 +9,7 @@ namespace reprise::executor {
 Queue::Queue(Device& device)
     : device(device),
       runtime_(device.routines, device.monitor.is_lost),
-      crew_{device.workers, device.workers.add_job(), runtime_, device.is_ordered},
+      crew_{device.workers, device.workers.add_job(), runtime_, heartbeat, device.is_ordered},
       execution_{device, crew_} {}
 
 // The device has been lost by now, so the thread waits for nothing else.

@@ -6,6 +6,7 @@
 
 #include "executor/capacities.h"
 #include "executor/queues/job.h"
+#include "executor/queues/watchdog.h"
 
 namespace reprise::executor {
 
@@ -59,11 +60,14 @@ struct Crew {
     for (uint32_t index = 0; index < count && !is_lost(); ++index) task(index, runtime);
   }
   bool is_lost() const { return runtime.is_lost->load(std::memory_order_relaxed); }
+  // Only for a task, or the thread that runs the command.
+  void restart_time_limit() const { heartbeat += 2; }
   Routines& routines() const { return *runtime.routines; }
 
   Workers& workers;
   Job& job;
   Runtime& runtime;  // of the calling thread
+  Heartbeat& heartbeat;
   // Whether work whose order could show must run in one order.
   bool is_ordered;
 };

@@ -89,9 +89,9 @@ class SegmentRun {
     VertexMemory shaded;
     shaded.reserve(align_up(list_.count, kLanes) * size_t{draw_.program->vertex_layout.bytes()});
     std::optional<GeometryStage> geometry;
-    if (draw_.routines.geometry) geometry.emplace(draw_, runtime_, sink_);
+    if (draw_.routines->geometry) geometry.emplace(draw_, runtime_, sink_);
 
-    if (draw_.routines.control) {
+    if (draw_.routines->control) {
       TessellationStage tessellation(draw_, runtime_, geometry ? &*geometry : nullptr, sink_);
       shade_into(shaded.data(), tessellation);
       tessellation.finish();
@@ -103,7 +103,7 @@ class SegmentRun {
 
   template <class Next>
   void shade_into(std::byte* shaded, Next& next) const {
-    draw_.routines.vertex(&draw_, &runtime_, list_.indices, list_.instances, list_.count, shaded);
+    draw_.routines->vertex(&draw_, &runtime_, list_.indices, list_.instances, list_.count, shaded);
 
     const size_t vertex_bytes = draw_.program->vertex_layout.bytes();
     const uint32_t corner_count = topology_.corners();

@@ -114,7 +114,7 @@ struct Draw {
   const Draw* by_viewport = nullptr;  // a copy for each, if a shader chooses
   bool is_captured = false;           // by transform feedback
   double* stipple_counter = nullptr;
-  DrawRoutines routines;
+  const DrawRoutines* routines = nullptr;  // whose code may be missing until the draw is rendered
 };
 
 }  // namespace reprise::executor

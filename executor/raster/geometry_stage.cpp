@@ -48,7 +48,7 @@ void GeometryStage::finish() {
   work.emitted = counts;
   for (; work.first < invocations && !*runtime_.is_lost; work.first += kLanes) {
     work.count = std::min<uint32_t>(invocations - work.first, kLanes);
-    draw_.routines.geometry(&work, &runtime_);
+    draw_.routines->geometry(&work, &runtime_);
     for (uint32_t lane = 0; lane < work.count; ++lane) assemble(work.outputs + lane * lane_bytes, counts[lane]);
   }
 }

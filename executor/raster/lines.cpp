@@ -70,7 +70,7 @@ void Setup::fill_line(const Shape& shape, const Corner& a, const Corner& b) {
 
 // A smooth line is a pixel wider. It has no third vertex, so that weight is free to tell the distance from its middle.
 void Setup::fill_band(const Shape& shape, const Corner& a, const Corner& b, double across_x, double across_y) {
-  const bool is_smooth = draw_.routines.smooths_lines;
+  const bool is_smooth = draw_.routines->smooths_lines;
   const float half = (within_sizes(state_.line_width, kMaxLineWidth) + (is_smooth ? 1.0f : 0.0f)) / 2;
   const int32_t x = to_subpixels(static_cast<float>(across_x) * half);
   const int32_t y = to_subpixels(static_cast<float>(across_y) * half);

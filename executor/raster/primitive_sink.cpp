@@ -5,7 +5,7 @@ namespace reprise::executor {
 PrimitiveSink::PrimitiveSink(const Draw& draw, BatchOutput& output)
     : draw_(draw),
       output_(output),
-      is_plain_(draw.routines.coverage && !draw.routines.geometry && !draw.tally && !draw.is_captured &&
+      is_plain_(draw.routines->coverage && !draw.routines->geometry && !draw.tally && !draw.is_captured &&
                 !draw.by_viewport && draw.state->rasterized_stream == 0),
       setup_(std::in_place, draw, output.triangles) {}
 
@@ -25,7 +25,7 @@ void PrimitiveSink::add_with_extras(const Primitive& primitive, uint32_t stream)
 
   draw_.tally_up(Tally::kClippingInvocations, 1);
   draw_.tally_up(Tally::kClippingPrimitives, 1);
-  if (!draw_.routines.coverage) return;
+  if (!draw_.routines->coverage) return;
 
   const uint32_t viewport = primitive.provoking(*draw_.state).viewport;
   if (viewport != viewport_) setup_.emplace(draw_.by_viewport[viewport_ = viewport], output_.triangles);

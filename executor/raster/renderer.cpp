@@ -39,6 +39,7 @@ void Renderer::set_target(const Target& target) {
   if (!draws_.empty() || clears_.size() > kMaxCarriedClears) flush();
   carried_count_ = clears_.size();
   target_ = target;
+  routines_.clear();
   latest_ = {};
 
   Box box = Box::of(target.area).within({0, 0, kMaxImageSize - 1, kMaxImageSize - 1});
@@ -117,14 +118,14 @@ void Renderer::draw(const Draw& given) {
   if (stands_alone) flush();
 }
 
-const DrawRoutines& Renderer::routines_for(const Draw& draw) {
+const DrawRoutines* Renderer::routines_for(const Draw& draw) {
   const bool is_same = draw.program == latest_.program && draw.state == latest_.state &&
                        !draw.passed_samples == !latest_.passed_samples && !draw.tally == !latest_.tally &&
                        packs_instances(draw) == packs_instances(latest_);
   if (!is_same) {
-    const DrawRoutines routines = find_draw_routines(crew_, draw);
+    order_draw_routines(order_, draw, routines_.emplace_back());
     latest_ = draw;
-    latest_.routines = routines;
+    latest_.routines = &routines_.back();
   }
   return latest_.routines;
 }
@@ -160,7 +161,7 @@ uint32_t Renderer::add_strip(const Strip& strip, uint32_t first_id, uint32_t fir
   draw.tally_up(Tally::kInputPrimitives, uint64_t{primitives} * instance_count);
 
   for (uint32_t instance = 0; instance < instance_count && primitives != 0 && !crew_.is_lost();) {
-    if (draw.routines.packs_instances) {
+    if (draw.routines->packs_instances) {
       Batch& batch = batch_with_room(primitives);
       const uint32_t together = std::min(instance_count - instance, batch.room(draw) / primitives);
       batch.add({&draw, strip.first, primitives, first_id, 0, primitives, first_instance + instance, together});
@@ -211,6 +212,7 @@ void Renderer::after_draws(std::function<void()> action) {
 }
 
 void Renderer::render() {
+  order_.fill();
   const std::span batches(batches_.data(), std::exchange(batches_used_, 0));
   const auto process = [&](uint32_t index, Runtime& runtime) {
     try {
@@ -245,7 +247,7 @@ void Renderer::render() {
 }
 
 void Renderer::flush() {
-  if (batches_used_ != 0 || !clears_.empty()) render();
+  if (!draws_.empty() || !clears_.empty()) render();
   for (const std::function<void()>& action : actions_) action();
 
   actions_.clear();

@@ -5,14 +5,15 @@
 #include "executor/queues/workers.h"
 #include "executor/raster/assembly.h"
 #include "executor/raster/feedback.h"
+#include "executor/raster/routine_order.h"
 
 namespace reprise::executor {
 
-// Draws for one queue. It only collects clears and draws until it is flushed or has enough. Then the batches are
-// processed in parallel, and after them the tiles, each of which sees its triangles in order.
+// Draws for one queue. It only collects clears and draws until it is flushed or has enough. Then the missing code is
+// compiled in parallel, then the batches are processed, and last the tiles, each of which sees its triangles in order.
 class Renderer {
  public:
-  explicit Renderer(const Crew& crew) : crew_(crew) {}
+  explicit Renderer(const Crew& crew) : crew_(crew), order_(crew) {}
 
   // The target is cut down to what all of its attachments have room for. Clears that no draw has followed are carried
   // over, so that a pass which only clears need not go through the tiles by itself.
@@ -42,7 +43,7 @@ class Renderer {
   // Returns how many primitives it has.
   uint32_t add_strip(const Strip& strip, uint32_t first_id, uint32_t first_instance, uint32_t instance_count);
   Batch& batch_with_room(uint32_t primitives);
-  const DrawRoutines& routines_for(const Draw& draw);
+  const DrawRoutines* routines_for(const Draw& draw);
   void render();
 
   const Crew& crew_;
@@ -59,8 +60,9 @@ class Renderer {
   std::optional<TransformFeedback> transform_feedback_;
   double stipple_counter_ = 0;
 
-  // The draw that routines were last found for.
-  Draw latest_;
+  std::deque<DrawRoutines> routines_;  // of this target's draws
+  RoutineOrder order_;
+  Draw latest_;  // that routines were ordered for
 
   // What must run in one order, when order is promised.
   Feedback feedback_;

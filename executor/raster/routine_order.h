@@ -1,39 +1,29 @@
 #pragma once
 
 #include <exception>
+#include <unordered_set>
 
 #include "executor/jit/routines.h"
 #include "executor/queues/workers.h"
 
 namespace reprise::executor {
 
-// The routines that one draw needs. Those that are not yet in memory are compiled side by side.
+// The routines that some draws need. Those that are not yet in memory are compiled side by side.
 class RoutineOrder {
  public:
   explicit RoutineOrder(const Crew& crew) : crew_(crew) {}
 
-  // `routine` is set by the end of `fill`, unless the device is lost.
+  // `routine` is set by the end of the next `fill`, unless the device is lost. It and all that `generate` refers to
+  // must last until then.
   template <class Function, class Generate>
   void add(Function*& routine, const char* kind, const Digest& key, const Generate& generate) {
     Routines& routines = crew_.routines();
     routine = routines.find_loaded<Function>(kind, key);
     if (!routine)
-      missing_.push_back({[=, &routine, &routines] { routine = routines.find<Function>(kind, key, generate); }});
+      add_missing(key, [=, &routine, &routines] { routine = routines.find<Function>(kind, key, generate); });
   }
 
-  void fill() {
-    if (missing_.empty()) return;
-    crew_.run(missing_.size(), [&](uint32_t index, Runtime&) {
-      try {
-        missing_[index].find();
-      } catch (...) {
-        missing_[index].failure = std::current_exception();
-      }
-    });
-    for (const Missing& each : missing_) {
-      if (each.failure) std::rethrow_exception(each.failure);
-    }
-  }
+  void fill();
 
  private:
   struct Missing {
@@ -41,8 +31,13 @@ class RoutineOrder {
     std::exception_ptr failure;
   };
 
+  void add_missing(const Digest& key, std::function<void()> find);
+
   const Crew& crew_;
   std::vector<Missing> missing_;
+  std::unordered_set<Digest, Digest::Hash> missing_keys_;
+  // Of routines that are already among the missing. A thread that took one would only wait.
+  std::vector<std::function<void()>> repeats_;
 };
 
 }  // namespace reprise::executor

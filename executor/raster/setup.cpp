@@ -61,7 +61,7 @@ Setup::Setup(const Draw& draw, std::vector<Triangle>& triangles)
       scissor_in_viewport_(scissor_.within(box_of(draw.viewport))),
       clipping_planes_(kBehindEye | kOutsideGuardBand | kClipDistances |
                        (state_.clips_depth() ? uint32_t{kOutsideDepth} : 0)),
-      nearest_sample_(sample_location(draw.routines.covers_whole_pixels ? 1 : draw.routines.samples, 0).y),
+      nearest_sample_(sample_location(draw.routines->covers_whole_pixels ? 1 : draw.routines->samples, 0).y),
       furthest_sample_(kSubpixels - nearest_sample_),
       is_biased_(state_.has_depth_bias && (state_.depth_bias.slope != 0 || state_.depth_bias.constant != 0)) {}
 

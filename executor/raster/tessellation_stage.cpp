@@ -33,7 +33,7 @@ void TessellationStage::finish() {
   work.count = patches * program_.control_points;
   work.outputs = controlled_.data();
   work.output_bytes = controlled_.size();
-  draw_.routines.control(&work, &runtime_);
+  draw_.routines->control(&work, &runtime_);
 
   for (uint32_t i = 0; i < patches && !*runtime_.is_lost; ++i) {
     subdivide(work.outputs + i * patch_bytes);
@@ -66,7 +66,7 @@ void TessellationStage::evaluate(const std::byte* controlled, const uint32_t& id
       .input_bytes = static_cast<uint32_t>(evaluation_inputs_.size()),
       .outputs = geometry_ ? evaluated_.reserve(patch_.u.size() * vertex_bytes) : sink_.room_for_vertices(points_),
       .coordinates = {patch_.u.data(), patch_.v.data()}};
-  draw_.routines.evaluation(&work, &runtime_);
+  draw_.routines->evaluation(&work, &runtime_);
   draw_.tally_up(Tally::kEvaluationInvocations, points_);
 
   const uint32_t corners = mode_.corners();

@@ -16,7 +16,7 @@ class QuadList {
       draw_ = triangle.draw;
       layer_ = triangle.layer;
     }
-    const DrawRoutines& routines = draw_->routines;
+    const DrawRoutines& routines = *draw_->routines;
     const bool is_logged = routines.visible_coverage && runtime_.has_logged_fragments;
     end_ = (is_logged ? routines.visible_coverage : routines.coverage)(draw_, &triangle, x_, y_, end_);
   }
@@ -25,10 +25,10 @@ class QuadList {
     if (end_ == quads_) return;
 
     std::fill_n(end_, kPadding, Quad{end_[-1].triangle, end_[-1].position, 0});
-    const uint32_t passed = draw_->routines.fragment(draw_, &runtime_, quads_, end_, layer_);
+    const uint32_t passed = draw_->routines->fragment(draw_, &runtime_, quads_, end_, layer_);
     if (draw_->passed_samples) draw_->passed_samples->fetch_add(passed, std::memory_order_relaxed);
     if (draw_->tally) draw_->tally_up(Tally::kFragmentInvocations, count_pixels());
-    if (draw_->routines.visible_coverage) runtime_.has_logged_fragments = !runtime_.log.follows_texels();
+    if (draw_->routines->visible_coverage) runtime_.has_logged_fragments = !runtime_.log.follows_texels();
     end_ = quads_;
   }
 

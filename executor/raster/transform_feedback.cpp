@@ -21,7 +21,7 @@ void TransformFeedback::write(const CapturedPrimitives& captured) {
   const uint32_t* words = captured.words.data();
   for (const auto& [draw, stream, primitives] : captured.runs) {
     const std::span<const Slot> slots = draw->program->last_before_rasterization().shader->captured;
-    const uint32_t corners = draw->routines.corners;
+    const uint32_t corners = draw->routines->corners;
 
     uint32_t strides[kMaxStreams] = {};
     for (const Slot& slot : slots) {

@@ -185,15 +185,12 @@ bool packs_instances(const Draw& draw) {
   return draw.instance_count > 1 && draw.count < 4 * kLanes && !draw.program->amplifies();
 }
 
-DrawRoutines find_draw_routines(const Crew& crew, const Draw& draw) {
-  DrawRoutines found{.corners = corners_after_shaders(draw),
-                     .samples = draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
-                     .packs_instances = packs_instances(draw)};
-  RoutineOrder order(crew);
+void order_draw_routines(RoutineOrder& order, const Draw& draw, DrawRoutines& found) {
+  found = {.corners = corners_after_shaders(draw),
+           .samples = draw.target->samples != 0 ? draw.target->samples : draw.state->samples,
+           .packs_instances = packs_instances(draw)};
   order_shading(order, draw, found);
   if (!draw.state->discards_primitives) order_fragments(order, draw, found);
-  order.fill();
-  return found;
 }
 
 }  // namespace reprise::executor

@@ -5,7 +5,7 @@
 
 namespace reprise::executor {
 
-struct Crew;
+class RoutineOrder;
 
 // How a shader before rasterization leaves its vertices.
 struct OutputKey {
@@ -62,7 +62,7 @@ void generate_fragment_routine(const Stage& stage, const FragmentKey& key);
 // Whether a draw's instances are so small that they should share groups of vertices.
 bool packs_instances(const Draw& draw);
 
-// Compiles what has not been seen before. Throws Error if the state does not fit the program.
-DrawRoutines find_draw_routines(const Crew& crew, const Draw& draw);
+// `found` is whole once the order has been filled. Throws Error if the state does not fit the program.
+void order_draw_routines(RoutineOrder& order, const Draw& draw, DrawRoutines& found);
 
 }  // namespace reprise::executor

@@ -102,6 +102,33 @@ TEST(Rendering, ClearsRectanglesOfChosenLayersAndAspectsBetweenDraws) {
   EXPECT_TRUE(is_all(gpu.read(*target.depth_stencil, {0, kDepth}), only(1)));
 }
 
+// They are compiled together, and each is asked for twice before it exists.
+TEST(Rendering, GivesEachDrawOfSeveralNewPipelinesItsOwnShader) {
+  constexpr int kPipelines = 8;
+  Gpu gpu;
+  const Target target = {{gpu.image({})}};
+  std::vector<Commands> draws;
+  for (int i = 0; i < kPipelines; ++i) {
+    const std::string shader =
+        "layout(location = 0) out vec4 result; void main() { result = vec4(" + std::to_string(i + 1) + "); }";
+    draws.push_back(
+        prepare(gpu, target, {.vertices = rectangle(column(i)), .fragment_shader = shader, .blend = {kAdd}}));
+  }
+
+  gpu.run([&](VkCommandBuffer commands) {
+    target.begin(commands);
+    for (int i = 0; i < kPipelines; ++i) {
+      draws[i](commands);
+      draws[i ^ 1](commands);
+    }
+    vkCmdEndRendering(commands);
+  });
+  EXPECT_TRUE(shows(gpu.read(target.colors[0]), [](int x, int) {
+    const int column = x / 4;
+    return splat(2 * (column + 1));
+  }));
+}
+
 TEST(Rendering, ResumesInAnotherCommandBufferWithoutClearingAgain) {
   Gpu gpu;
   const Target target = {
