@@ -37,7 +37,7 @@ class FragmentGenerator {
     const Variable next(parameters[2]);
     repeat_while([&] {
       const Value quads = next.get();
-      const Value taken = reads_destination(key_) || key_.late.writes() ? count_apart(quads) : kQuads;
+      const Value taken = reads_destination(key_) || key_.late.writes() ? count_to_take(quads) : kQuads;
       process(quads, taken);
       next.set(quads + taken * uint32_t{sizeof(Quad)});
       return below(next.get(), parameters[3]);
@@ -63,6 +63,14 @@ class FragmentGenerator {
       count = select((earlier_coverage & field(own, &Quad::coverage)) != 0, later, count);
     }
     return count;
+  }
+
+  // A triangle's quads are listed together, and are all apart.
+  static Value count_to_take(Value quads) {
+    const auto triangle = [&](int index) { return field(quad_at(quads, index), &Quad::triangle); };
+    return either(
+        triangle(0) == triangle(kQuads - 1), [] { return Values{kQuads}; },
+        [&] { return Values{count_apart(quads)}; })[0];
   }
 
   void process(Value quads, Value taken) const {
