@@ -77,17 +77,14 @@ void check_driver(const std::string& driver) {
 void select_driver(const std::string& driver) {
   check_driver(driver);
 
-  constexpr const char* kVariables[] = {"VK_DRIVER_FILES", "VK_ICD_FILENAMES", "VK_LOADER_DRIVERS_SELECT",
-                                        "VK_LOADER_DRIVERS_DISABLE"};
-  for (const char* name : kVariables) {
+  for (const char* name : kDriverVariables) {
     const std::string& given = as_given(name);
     set_variable(name, driver == kSystem ? given : "");
   }
+  if (driver == kSystem) return;
 
   // Mesa's layer for choosing among devices takes milliseconds to look for GPUs, and the executor is one device.
-  const std::string& given = as_given("NODEVICE_SELECT");
-  set_variable("NODEVICE_SELECT", driver == kExecutor ? "1" : given);
-  if (driver == kSystem) return;
+  set_variable("NODEVICE_SELECT", driver == kExecutor ? "1" : as_given("NODEVICE_SELECT"));
 
   const fs::path manifest = driver == kExecutor ? own_file("the executor", kExecutorManifest) : fs::absolute(driver);
   set_variable("VK_DRIVER_FILES", manifest);

@@ -17,8 +17,11 @@ std::filesystem::path own_file(const char* what, const char* path_in_share);
 // Throws Error unless it is kExecutor, kSystem or the path of a manifest.
 void check_driver(const std::string& driver);
 
+inline constexpr const char* kDriverVariables[] = {"VK_DRIVER_FILES", "VK_ICD_FILENAMES", "VK_LOADER_DRIVERS_SELECT",
+                                                   "VK_LOADER_DRIVERS_DISABLE", "NODEVICE_SELECT"};
+
 // Makes the loader use one such driver for the instances that are made from now on, in child processes too. It sets
-// environment variables, so no other thread may be reading them.
+// kDriverVariables, so no other thread may be reading the environment.
 void select_driver(const std::string& driver);
 
 // Whether the executor is the one driver that the loader has been given.

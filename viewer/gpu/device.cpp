@@ -13,8 +13,7 @@ void check(VkResult result, const char* what) {
 }
 
 ExecutorChoice::ExecutorChoice() {
-  for (const char* name :
-       {"VK_DRIVER_FILES", "VK_ICD_FILENAMES", "VK_LOADER_DRIVERS_SELECT", "VK_LOADER_DRIVERS_DISABLE"}) {
+  for (const char* name : replayer::kDriverVariables) {
     if (const char* value = std::getenv(name)) {
       cleanup_.add([name, before = std::string(value)] { setenv(name, before.c_str(), 1); });
     } else {
