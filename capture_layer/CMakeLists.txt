@@ -1,9 +1,13 @@
 # The parts that need no loader, which the unit tests link too.
 add_library(reprise-layer-parts STATIC
   handle_map.cpp
+  memory/blocks.cpp
+  memory/page_pool.cpp
   memory/page_tracker.cpp
+  memory/pending_writes.cpp
   memory/prefaulter.cpp
   memory/shadow.cpp
+  memory/write_builder.cpp
   memory/write_protection.cpp
   stacks/frame_rule.cpp)
 target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
@@ -11,7 +15,7 @@ target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
 add_library(reprise-layer MODULE
   call.cpp
   entry_points.cpp
-  hooks/copyable.cpp
+  hooks/create_infos.cpp
   hooks/device.cpp
   hooks/instance.cpp
   hooks/memory.cpp
@@ -21,7 +25,12 @@ add_library(reprise-layer MODULE
   hooks/swapchain.cpp
   hooks/templates.cpp
   link.cpp
-  memory/cached_types.cpp
+  memory/direct_watch.cpp
+  memory/host_import.cpp
+  memory/poll_timer.cpp
+  memory/staged_watch.cpp
+  memory/staging_copier.cpp
+  memory/transfer_queue.cpp
   memory/watch.cpp
   memory/watches.cpp
   partial/queue_gate.cpp

@@ -1,6 +1,8 @@
 #include "capture_layer/call.h"
 
+#include "capture_layer/memory/watches.h"
 #include "capture_layer/partial/shutter.h"
+#include "state/device_loss.h"
 
 namespace reprise::layer {
 namespace {
@@ -8,17 +10,31 @@ namespace {
 using format::RecordType;
 
 const Hooks kHooks = Hooks::joining({&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
-                                     &kShaderHooks, &kDeviceHooks, &kInstanceHooks, &kCopyableHooks});
+                                     &kShaderHooks, &kDeviceHooks, &kInstanceHooks, &kCreateInfoHooks});
 
-// Returns the thread's log, which now knows what call it is in, or null when not recording.
+// Returns the thread's log, which now knows what call it is in, or null if there is no recorder.
 inline ThreadLog* enter(const Link& link, const RecordType& type) {
   ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
   if (log) log->enter(type.id, link.device_id);
   return log;
 }
 
+// Programs read the marks that their work left in mapped memory, to see how far it came.
+void note_device_loss(Call& call) {
+  call.locked([&](ThreadLog& log) {
+    watches_of(call, log).doubt(log);
+    if (std::exchange(call.device().is_lost, true)) return;
+
+    const state::Device& device = *log.model().find<state::Device>(call.device().device_id);
+    for (const std::string& line : state::DeviceLoss::of(log.model(), device, call.type()).lines()) report(line);
+  });
+  call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
+}
+
 void run_hook(Call& call, void* args) {
   if (!kHooks(call, {.type = &call.type(), .args = args})) call.forward_and_record();
+  if (call.type().result(args) == VK_ERROR_DEVICE_LOST && call.type().level == format::Level::kDevice)
+    note_device_loss(call);
 }
 
 // Each call that uses a queue takes its turn, and held work goes to the driver once its signal has.
@@ -63,6 +79,12 @@ void Call::forward() {
     format::Times& times = type_.times(args_);
     times.duration = static_cast<uint32_t>(std::min<uint64_t>(log_->recorder().now() - times.start, UINT32_MAX));
   }
+}
+
+Watches& watches_of(const Call& call, const ThreadLog& log) {
+  const auto* device = log.model().find<state::Device>(call.device().device_id);
+  if (!device || !device->companion) throw Error("the layer has lost track of a device");
+  return Watches::of(*device);
 }
 
 void Call::record() {
@@ -115,7 +137,8 @@ void intercept(const RecordType& type, void* args) {
 
   QueueGate* gate = type.level == format::Level::kDevice ? call.device().gate.get() : nullptr;
   gate ? run_through_gate(call, args, *gate) : run_hook(call, args);
-  if (call.is_between_frames) call.unlocked([&](ThreadLog& log) { shutter->between_frames(log); });
+  if (call.is_between_frames && link.recorder->is_on())
+    call.unlocked([&](ThreadLog& log) { shutter->between_frames(log); });
 }
 
 }  // namespace reprise::layer

@@ -5,7 +5,8 @@
 
 namespace reprise::layer {
 
-// One intercepted call. A hook strings its steps together; the steps that record do nothing once recording has stopped.
+// One intercepted call. A hook strings its steps together. They run even once recording has stopped, since the
+// program's memory is staged by what the model knows.
 class Call {
  public:
   Call(const format::RecordType& type, void* args, Link& link);
@@ -16,7 +17,7 @@ class Call {
   const format::DispatchTable& next() const { return link_.next; }
   InstanceLink& instance() const { return static_cast<InstanceLink&>(link_); }
   DeviceLink& device() const { return static_cast<DeviceLink&>(link_); }
-  // Null when not recording.
+  // Null if recording never started in this process.
   ThreadLog* log() const { return log_; }
 
   // Passes the call to the next layer, and times it.
@@ -75,10 +76,14 @@ class Call {
   std::unique_ptr<Link> removed_link_;
 };
 
+class Watches;
+// Of the call's device. For use in `locked`.
+Watches& watches_of(const Call& call, const ThreadLog& log);
+
 using Hooks = format::Handlers<Call>;
 
 // The calls that need more than `forward_and_record`. Each table is in the file of its name in hooks/.
-extern const Hooks kCopyableHooks;
+extern const Hooks kCreateInfoHooks;
 extern const Hooks kInstanceHooks;
 extern const Hooks kDeviceHooks;
 extern const Hooks kMemoryHooks;
@@ -91,7 +96,7 @@ extern const Hooks kSwapchainHooks;
 // A vkCmd* call needs no hook and no lock, and is made directly between these two.
 struct CommandCall {
   PFN_vkVoidFunction next;
-  ThreadLog* log;  // null when not recording
+  ThreadLog* log;  // as Call's
 };
 CommandCall begin_command(const format::RecordType& type, const void* command_buffer);
 void end_command(ThreadLog& log, const format::RecordType& type, const void* args);

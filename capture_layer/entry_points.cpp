@@ -73,7 +73,10 @@ PFN_vkVoidFunction in_front_of(PFN_vkVoidFunction next, const char* name) {
 PFN_vkVoidFunction get_device_function(VkDevice device, const char* name) {
   if (std::string_view(name) == "vkGetDeviceProcAddr") return erased(get_device_function);
 
-  const PFN_vkVoidFunction next = static_cast<DeviceLink&>(link_of(device)).get_function(device, name);
+  const auto& link = static_cast<DeviceLink&>(link_of(device));
+  if (link.has_own_extension && std::string_view(name) == "vkGetMemoryHostPointerPropertiesEXT") return nullptr;
+
+  const PFN_vkVoidFunction next = link.get_function(device, name);
   return next && !find_command(name) ? in_front_of_unknown(next, name) : in_front_of(next, name);
 }
 

@@ -6,8 +6,10 @@
 #include <atomic>
 #include <map>
 #include <mutex>
-#include <unordered_map>
 
+#include "capture_layer/memory/host_import.h"
+#include "capture_layer/memory/poll_timer.h"
+#include "capture_layer/memory/transfer_queue.h"
 #include "format/api/dispatch_table.h"
 #include "state/image_reader.h"
 
@@ -53,15 +55,18 @@ struct DeviceLink : Link {
 
   VkPhysicalDeviceMemoryProperties memory{};
   uint64_t atom_size = 1;
-  std::vector<uint32_t> memory_type_to_use;  // by the type that the program asks for
   bool has_addresses = false;
   bool replays_addresses = false;  // the layer turned bufferDeviceAddressCaptureReplay on
 
+  bool has_own_extension = false;  // the layer turned VK_EXT_external_memory_host on
+  bool is_lost = false;            // under the recorder's lock
+
+  HostImport host_import;
+  std::unique_ptr<TransferQueue> transfer_queue;  // null where it would not help, or the device has none to spare
+  std::optional<PollTimer> poll_timer;
   std::shared_ptr<QueueGate> gate;  // null if the whole run is captured
 
   std::mutex mutex;  // for what follows; never held across a call that can block
-  // The layer maps each host-visible allocation once, and hands out parts of that.
-  std::unordered_map<VkDeviceMemory, std::byte*> mappings;
   std::map<VkQueue, state::ImageReader> image_readers;
 };
 

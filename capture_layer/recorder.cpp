@@ -81,6 +81,7 @@ void Recorder::drain_here() {
 }
 
 void Recorder::make_durable() {
+  if (!is_on_) return;
   if (reader_ == format::LaneWriter::Reader::kAnotherProcess) return segment_.ring_doorbell();
 
   format::Control& control = segment_.control();
@@ -96,14 +97,25 @@ uint64_t Recorder::now() const {
   return std::chrono::duration_cast<std::chrono::microseconds>(std::chrono::steady_clock::now() - start_).count();
 }
 
-ThreadLog* Recorder::start_log() {
-  ThreadLog* log = nullptr;
+std::unique_ptr<ThreadLog> Recorder::make_log(format::LaneWriter::Owner owner) {
+  const auto on_failure = [this](std::string_view reason) {
+    if (reason.empty()) is_on_ = false;
+    stop(reason);
+  };
+  return std::make_unique<ThreadLog>(*this, segment_, reader_, owner, on_failure);
+}
+
+ThreadLog* Recorder::find_log() {
+  if (is_inherited_) return nullptr;
+
   guard([&] {
-    log = new ThreadLog(*this, segment_, reader_);
-    current_ = {this, log};
-    pthread_setspecific(process.log_key, log);
+    if (current_.recorder != this) {
+      current_ = {this, make_log(format::LaneWriter::Owner::kProgram).release()};
+      pthread_setspecific(process.log_key, current_.log);
+    }
+    if (!is_on_) current_.log->mute();
   });
-  return log;
+  return current_.recorder == this ? current_.log : nullptr;
 }
 
 void Recorder::stop(std::string_view reason) {
@@ -120,7 +132,10 @@ void Recorder::end_thread(void* log) {
 
 // The child has neither the spool nor the other threads. If it makes an instance, it gets a recorder of its own.
 void Recorder::forget_in_child() {
-  if (Recorder* inherited = process.recorder.exchange(nullptr)) inherited->is_on_ = false;
+  if (Recorder* inherited = process.recorder.exchange(nullptr)) {
+    inherited->is_on_ = false;
+    inherited->is_inherited_ = true;
+  }
   process.has_tried = false;
   pthread_setspecific(process.log_key, nullptr);
   process.mutex.unlock();

@@ -25,11 +25,11 @@ class Recorder {
   // Starts it if need be. Null when it could not start, which has been reported.
   static Recorder* get();
 
-  // This thread's log, or null once recording has stopped.
+  // This thread's log, which is mute once recording has stopped. Null in a forked child.
   ThreadLog* log() {
-    if (!is_on_.load(std::memory_order_relaxed)) return nullptr;
-    return current_.recorder == this ? current_.log : start_log();
+    return current_.recorder == this && is_on_.load(std::memory_order_relaxed) ? current_.log : find_log();
   }
+  std::unique_ptr<ThreadLog> make_log(format::LaneWriter::Owner owner);
 
   // Runs `work`, and stops recording if it throws. The program goes on.
   template <class Work>
@@ -38,8 +38,6 @@ class Recorder {
       work();
     } catch (const std::exception& error) {
       stop(error.what());
-    } catch (const format::SpoolAbandoned&) {
-      is_on_ = false;
     }
   }
 
@@ -63,7 +61,7 @@ class Recorder {
   state::Model model;
   uint64_t last_id = 0;
   bool has_header = false;
-  std::set<std::string> said;  // the losses and SPIR-V requirements that the capture has
+  std::set<std::string> said;  // the losses and SPIR-V requirements that the capture has, and what the user was told
 
  private:
   struct Current {
@@ -74,7 +72,7 @@ class Recorder {
   explicit Recorder(Settings settings);
 
   void drain_here();
-  ThreadLog* start_log();
+  ThreadLog* find_log();
   void stop(std::string_view reason);
   static void end_thread(void* log);
   static void forget_in_child();
@@ -89,6 +87,7 @@ class Recorder {
   std::shared_ptr<Shutter> shutter_;
   format::LaneWriter::Reader reader_ = format::LaneWriter::Reader::kAnotherProcess;
   std::atomic<bool> is_on_ = true;
+  bool is_inherited_ = false;
   std::atomic<bool> is_ending_ = false;
   std::thread drainer_;
 };

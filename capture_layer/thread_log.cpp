@@ -19,8 +19,9 @@ bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
 
 }  // namespace
 
-ThreadLog::ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader)
-    : recorder_(recorder), lane_(segment, reader) {
+ThreadLog::ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader,
+                     format::LaneWriter::Owner owner, format::LaneWriter::OnFailure on_failure)
+    : recorder_(recorder), lane_(segment, reader, owner, std::move(on_failure)) {
   if (recorder.settings().stacks) walker_ = std::make_unique<StackWalker>(recorder.stacks, lane_);
 }
 
@@ -121,7 +122,7 @@ void ThreadLog::add_first_uses() {
 }
 
 void ThreadLog::add_loss(const std::string& what) {
-  if (!recorder_.said.insert(what).second) return;
+  if (!recorder_.is_on() || !recorder_.said.insert(what).second) return;
   add_event(format::Loss{what.c_str()});
   report("the capture is missing something: " + what);
 }

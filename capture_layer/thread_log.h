@@ -11,10 +11,17 @@ namespace reprise::layer {
 // Events that are added in between come before it in the file.
 class ThreadLog final : private format::Program {
  public:
-  ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader);
+  ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader,
+            format::LaneWriter::Owner owner, format::LaneWriter::OnFailure on_failure);
 
   Recorder& recorder() const { return recorder_; }
   state::Model& model() const { return recorder_.model; }
+
+  // From now on it only keeps the model up to date.
+  void mute() {
+    lane_.mute();
+    walker_.reset();
+  }
 
   // Brackets each call, so that the one a program dies in can be named. Handles are now those of `device`.
   void enter(format::RecordId call, ObjectId device) {

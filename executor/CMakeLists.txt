@@ -20,7 +20,6 @@ set(sources
   api/handle.cpp
   api/instance.cpp
   api/loader.cpp
-  api/pose.cpp
   api/properties.cpp
   commands/barriers.cpp
   commands/bindings.cpp
@@ -153,30 +152,37 @@ set(sources
   wsi/window_surface.cpp
   wsi/x_window.cpp)
 
-# Builds the driver in LIBRARY_FOLDER, and writes a manifest for it at MANIFEST.
-function(reprise_add_executor target library_folder manifest)
-  add_library(${target} MODULE ${sources})
-  target_include_directories(${target} SYSTEM PRIVATE ${REPRISE_LLVM_INCLUDE_DIR})
-  target_link_libraries(${target} PRIVATE
-    reprise-format SPIRV-Tools-opt ${CMAKE_DL_LIBS} PkgConfig::xxhash PkgConfig::xcb PkgConfig::windows)
-  math(EXPR version "${PROJECT_VERSION_MAJOR} << 22 | ${PROJECT_VERSION_MINOR} << 12 | ${PROJECT_VERSION_PATCH}")
-  target_compile_definitions(${target} PRIVATE
-    VK_NO_PROTOTYPES REPRISE_VERSION="${PROJECT_VERSION}" REPRISE_DRIVER_VERSION=${version})
+add_library(reprise-executor-settings INTERFACE)
+target_include_directories(reprise-executor-settings SYSTEM INTERFACE ${REPRISE_LLVM_INCLUDE_DIR})
+target_link_libraries(reprise-executor-settings INTERFACE
+  reprise-format SPIRV-Tools-opt ${CMAKE_DL_LIBS} PkgConfig::xxhash PkgConfig::xcb PkgConfig::windows)
+math(EXPR version "${PROJECT_VERSION_MAJOR} << 22 | ${PROJECT_VERSION_MINOR} << 12 | ${PROJECT_VERSION_PATCH}")
+target_compile_definitions(reprise-executor-settings INTERFACE
+  VK_NO_PROTOTYPES REPRISE_VERSION="${PROJECT_VERSION}" REPRISE_DRIVER_VERSION=${version})
+# A fused multiply-add would round differently from one compiler to the next.
+target_compile_options(reprise-executor-settings INTERFACE -ffp-contract=off -fno-math-errno)
 
-  # A fused multiply-add would round differently from one compiler to the next.
-  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-math-errno)
+# All of the driver but its DeviceProfile.
+add_library(reprise-executor-objects OBJECT ${sources})
+target_link_libraries(reprise-executor-objects PRIVATE reprise-executor-settings)
+
+# Builds a driver in LIBRARY_FOLDER from the sources that follow, and writes a manifest for it at MANIFEST.
+function(reprise_add_executor target library_folder manifest)
+  add_library(${target} MODULE ${ARGN})
+  target_link_libraries(${target} PRIVATE reprise-executor-settings)
   # The build id is part of the key of all cached code. nodelete: the code in memory is kept for later instances.
   target_link_options(${target} PRIVATE
-    LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map LINKER:--build-id LINKER:-z,nodelete)
+    LINKER:--version-script=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/exports.map LINKER:--build-id LINKER:-z,nodelete)
 
   get_filename_component(folder ${manifest} DIRECTORY)
   set_target_properties(${target} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${library_folder})
   file(RELATIVE_PATH library_path ${folder} ${library_folder}/lib${target}.so)
-  configure_file(manifest.json.in ${manifest} @ONLY)
+  configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/manifest.json.in ${manifest} @ONLY)
 endfunction()
 
 reprise_add_executor(reprise-executor
-  ${PROJECT_BINARY_DIR}/lib/reprise ${PROJECT_BINARY_DIR}/share/reprise/driver/reprise_executor.json)
+  ${PROJECT_BINARY_DIR}/lib/reprise ${PROJECT_BINARY_DIR}/share/reprise/driver/reprise_executor.json
+  $<TARGET_OBJECTS:reprise-executor-objects> api/own_profile.cpp)
 target_link_options(reprise-executor PRIVATE $<$<NOT:$<BOOL:${REPRISE_FUZZ}>>:LINKER:--no-undefined>)
 
 if(NOT REPRISE_TESTS)
@@ -193,7 +199,7 @@ endforeach()
 foreach(sanitizer address thread)
   set(target reprise-executor-${sanitizer})
   set(folder ${CMAKE_CURRENT_BINARY_DIR}/${sanitizer}-sanitizer)
-  reprise_add_executor(${target} ${folder}/lib ${folder}/manifest.json)
+  reprise_add_executor(${target} ${folder}/lib ${folder}/manifest.json ${sources} api/own_profile.cpp)
   set_target_properties(${target} PROPERTIES EXCLUDE_FROM_ALL ON UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   target_compile_options(${target} PRIVATE -O0 -fsanitize=${sanitizer})
   target_link_options(${target} PRIVATE -fsanitize=${sanitizer})

@@ -30,6 +30,7 @@ add_library(reprise-format STATIC
   codec/arena.cpp
   codec/decoder.cpp
   codec/encoder.cpp
+  codec/record.cpp
   codec/usage.cpp
   codec/wire_buffer.cpp
   file/capture.cpp

@@ -5,6 +5,7 @@ add_library(reprise-replayer STATIC
   driver.cpp
   fit/depth_formats.cpp
   fit/device_support.cpp
+  fit/heaps.cpp
   fit/named_values.cpp
   fit/permissions.cpp
   fit/placement.cpp

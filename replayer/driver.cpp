@@ -92,7 +92,7 @@ void select_driver(const std::string& driver) {
 }
 
 bool is_executor_selected() {
-  return variable("VK_DRIVER_FILES") == in_share(kExecutorManifest).string();
+  return fs::path(variable("VK_DRIVER_FILES")).filename() == fs::path(kExecutorManifest).filename();
 }
 
 // The places are those of "Driver Discovery on Linux" in the loader's documentation.

@@ -3,6 +3,7 @@
 
 #include "format/api/executor_extension.h"
 #include "replayer/fit/depth_formats.h"
+#include "replayer/fit/heaps.h"
 #include "replayer/fit/permissions.h"
 #include "replayer/fit/queue_map.h"
 #include "replayer/own_work.h"
@@ -42,6 +43,7 @@ struct LiveDevice : state::Companion {
   bool is_executor() const { return set_buffer_address != nullptr; }
   PFN_vkSetBufferAddressREPRISE set_buffer_address = nullptr;
 
+  Heaps heaps{memory};
   QueueMap queues;
   DepthFormats depth_formats;
   Permissions permissions;

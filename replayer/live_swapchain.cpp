@@ -2,6 +2,7 @@
 
 #include "format/api/chain.h"
 #include "format/error.h"
+#include "state/memory_types.h"
 
 namespace reprise::replayer {
 namespace {
@@ -65,12 +66,8 @@ void LiveSwapchain::create(Image& image) {
 
   VkMemoryRequirements needs{};
   table.vkGetImageMemoryRequirements(device_.device, image.image, &needs);
-  auto type = state::find_memory_type(device_.memory, needs.memoryTypeBits, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
-  if (!type) type = state::find_memory_type(device_.memory, needs.memoryTypeBits, 0);
-
-  const VkMemoryAllocateInfo allocation{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, type.value_or(0)};
-  check(table.vkAllocateMemory(device_.device, &allocation, nullptr, &image.memory),
-        "allocate an image for the swapchain");
+  image.memory = state::allocate_for(table, device_.device, device_.memory, needs,
+                                     {VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0}, "an image of the swapchain");
   check(table.vkBindImageMemory(device_.device, image.image, image.memory, 0), "bind an image for the swapchain");
 }
 

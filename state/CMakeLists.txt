@@ -1,15 +1,19 @@
 add_library(reprise-state STATIC
   command_buffer.cpp
   descriptors.cpp
+  device_loss.cpp
+  device_uses.cpp
   device_writes.cpp
   effects.cpp
   held_work.cpp
   host_memory.cpp
   image_reader.cpp
+  memory_types.cpp
   model.cpp
   pipelines.cpp
   progress.cpp
   queues.cpp
+  range_index.cpp
   range_set.cpp
   resources.cpp
   scratch.cpp

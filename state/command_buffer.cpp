@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "format/api/chain.h"
+#include "state/texels.h"
 #include "state/updates.h"
 
 namespace reprise::state {
@@ -60,8 +61,7 @@ void copy_image_to_buffer(CommandBuffer& buffer, Info& info) {
   for (const auto& region : elements(info.pRegions, info.regionCount)) {
     const auto index = static_cast<uint32_t>(buffer.regions.size());
     buffer.steps.emplace_back(step::CopyImageToBuffer{id_of(info.srcImage), id_of(info.dstBuffer), index});
-    buffer.regions.push_back({region.bufferOffset, region.bufferRowLength, region.bufferImageHeight,
-                              region.imageSubresource, region.imageOffset, region.imageExtent});
+    buffer.regions.push_back(as_buffer_image_copy(region));
   }
 }
 
@@ -173,6 +173,20 @@ void wait_events2(CommandBuffer& buffer, args::vkCmdWaitEvents2& call) {
   }
 }
 
+template <class Args>
+void end_query(CommandBuffer& buffer, Args& call) {
+  buffer.progress_marks.push_back({id_of(call.queryPool), call.query});
+}
+
+template <class Args>
+void set_event(CommandBuffer& buffer, Args& call) {
+  buffer.progress_marks.push_back({id_of(call.event), 0});
+}
+
+constexpr Notes kProgressMarks = Notes::of<end_query<args::vkCmdEndQuery>, end_query<args::vkCmdEndQueryIndexedEXT>,
+                                           end_query<args::vkCmdWriteTimestamp>, end_query<args::vkCmdWriteTimestamp2>,
+                                           set_event<args::vkCmdSetEvent>, set_event<args::vkCmdSetEvent2>>();
+
 constexpr Notes kDependencies = Notes::of<execute, wait_events, wait_events2>();
 
 constexpr Notes kDescriptorBinds = Notes::of<bind_sets, push_descriptors<args::vkCmdPushDescriptorSetKHR>,
@@ -193,7 +207,8 @@ constexpr Notes kWrites =
               begin_rendering>();
 
 constexpr Notes kPipelineBinds = Notes::of<bind_pipeline>();
-constexpr Notes kNotes = Notes::joining({&kDependencies, &kDescriptorBinds, &kWrites, &kPipelineBinds});
+constexpr Notes kNotes =
+    Notes::joining({&kDependencies, &kDescriptorBinds, &kWrites, &kPipelineBinds, &kProgressMarks});
 
 void create_pool(Model& model, args::vkCreateCommandPool& call) {
   model.created<CommandPool>(call.pCommandPool).family = call.pCreateInfo->queueFamilyIndex;
@@ -207,12 +222,18 @@ void allocate_buffers(Model& model, args::vkAllocateCommandBuffers& call) {
 
 // A buffer that was reset must be begun before it is submitted, so only beginning needs to clear it.
 void begin_recording(Model& model, args::vkBeginCommandBuffer& call) {
-  if (auto* buffer = model.find<CommandBuffer>(call.commandBuffer)) buffer->reset();
+  auto* buffer = model.find<CommandBuffer>(call.commandBuffer);
+  if (!buffer) return;
+  buffer->reset();
+  buffer->keeps_commands = model.follows_uses;
 }
 
 }  // namespace
 
 void CommandBuffer::record(const format::RecordType& command, format::Bytes encoded, ScratchDecoder& decoder) {
+  if (keeps_commands) commands.add(command, encoded);
+  if (begins_label(command.id)) labels.add(command, encoded);
+
   if (has_writing_shaders_) {
     if (command.has(format::RecordType::kRunsShaders)) record_shaders(command);
   } else if (kDescriptorBinds.has(command.id)) {
@@ -246,6 +267,11 @@ bool CommandBuffer::has_dependencies(format::RecordId command) {
   return kDependencies.has(command);
 }
 
+bool CommandBuffer::begins_label(format::RecordId command) {
+  return command == format::RecordId::vkCmdBeginDebugUtilsLabelEXT ||
+         command == format::RecordId::vkCmdDebugMarkerBeginEXT;
+}
+
 void CommandBuffer::reset() {
   steps.clear();
   dynamic_offsets.clear();
@@ -255,7 +281,10 @@ void CommandBuffer::reset() {
   secondaries.clear();
   has_writing_shaders_ = false;
   unread_.clear();
+  progress_marks.clear();
   effects.clear();
+  labels.clear();
+  commands.clear();
 }
 
 constinit const Updates kCommandBufferUpdates = Updates::of<create_pool, allocate_buffers, begin_recording>();

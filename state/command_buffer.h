@@ -132,6 +132,12 @@ struct CommandBuffer : Object {
     Descriptor descriptor;
   };
 
+  // A query that it ends, or an event that it sets: the host can poll that to learn how far the work has come.
+  struct ProgressMark {
+    ObjectId object;
+    uint32_t index;
+  };
+
   // Notes any command, and decodes only those that matter. Draws, dispatches and the binding of pipelines and
   // descriptors matter only once a shader may write, which in most buffers is never.
   void record(const format::RecordType& command, format::Bytes encoded, ScratchDecoder& decoder);
@@ -140,6 +146,8 @@ struct CommandBuffer : Object {
   // Notes only what can keep a submission from running, which is all that a replay needs.
   void record_dependencies(const format::Record& command);
   static bool has_dependencies(format::RecordId command);
+  // Whether it belongs in `labels`.
+  static bool begins_label(format::RecordId command);
   void reset();
 
   uint32_t family() const { return static_cast<const CommandPool*>(parent)->family; }
@@ -153,7 +161,12 @@ struct CommandBuffer : Object {
 
   std::vector<ObjectId> host_events;  // waited for with the host in the first scope
   std::vector<ObjectId> secondaries;
+  std::vector<ProgressMark> progress_marks;
   EncodedCommands effects;  // see effects.h
+  EncodedCommands labels;   // see device_loss.h
+
+  bool keeps_commands = false;  // as the model's `follows_uses` was when it was begun
+  EncodedCommands commands;     // see device_uses.h
 
  private:
   void record_shaders(const format::RecordType& command);

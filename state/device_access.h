@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 
 #include "format/api/dispatch_table.h"
 
@@ -18,14 +17,5 @@ struct DeviceAccess {
   std::function<uint32_t(uint32_t)> family = [](uint32_t recorded) { return recorded; };
   std::function<VkFormat(VkFormat)> format = [](VkFormat recorded) { return recorded; };
 };
-
-// The first memory type among `allowed` that has `wanted`.
-inline std::optional<uint32_t> find_memory_type(const VkPhysicalDeviceMemoryProperties& memory, uint32_t allowed,
-                                                VkMemoryPropertyFlags wanted) {
-  for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
-    if ((allowed >> type & 1) && (memory.memoryTypes[type].propertyFlags & wanted) == wanted) return type;
-  }
-  return std::nullopt;
-}
 
 }  // namespace reprise::state

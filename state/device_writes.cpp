@@ -3,7 +3,6 @@
 #include <optional>
 #include <set>
 
-#include "format/api/catalog.h"
 #include "state/pipelines.h"
 #include "state/texels.h"
 
@@ -66,25 +65,18 @@ class Collector {
 
   void add_addressable(const Device& device) {
     if (std::exchange(has_addressable_, true)) return;
-    for (Object* object = device.first_child; object; object = object->next_sibling) {
-      const Buffer* buffer = object->as<Buffer>();
-      if (buffer && (buffer->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT)) {
-        add(*buffer, {0, buffer->size}, Certainty::kSomeBytes);
-      }
-    }
+    for (const ObjectId buffer : device.addressable_buffers) add_buffer(buffer, {0, UINT64_MAX}, Certainty::kSomeBytes);
   }
 
  private:
   void add(const Resource& resource, Range range, Certainty certainty) {
-    for (const Binding& binding : resource.bindings) {
-      const Range part = range & Range::of(binding.resource_offset, binding.range.size());
-      if (part.empty() || (binding.memory->properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) == 0) continue;
+    for_each_bound(resource, range, [&](const Memory& memory, Range bytes, uint64_t) {
+      if (!memory.is_host_visible()) return;
 
-      const Range bytes = Range::of(binding.range.begin + (part.begin - binding.resource_offset), part.size());
-      WrittenRanges& written = writes_[binding.memory];
+      WrittenRanges& written = writes_[memory.id];
       (certainty == Certainty::kEveryByte ? written.every_byte : written.some_bytes).add(bytes);
       if (certainty == Certainty::kUnrepeatable) written.unrepeatable.add(bytes);
-    }
+    });
   }
 
   const Model& model_;
@@ -144,26 +136,9 @@ class Walk {
   void operator()(const step::CopyImageToBuffer& copy) {
     const VkBufferImageCopy& region = buffer_.regions[copy.region];
     const auto* image = collector_.model().find<Image>(copy.image);
-    const format::FormatInfo* texels =
-        image ? copied_format(image->format, region.imageSubresource.aspectMask) : nullptr;
-    if (!texels) return collector_.add_buffer(copy.buffer, {region.bufferOffset, UINT64_MAX}, Certainty::kSomeBytes);
-
-    // The padding between rows is not written, and may be the host's.
-    const VkExtent3D extent = region.imageExtent;
-    const uint32_t width = std::max(region.bufferRowLength, extent.width);
-    const uint64_t row_pitch = texels->size_of({width, 1, 1});
-    const uint64_t slice_pitch = texels->size_of({width, std::max(region.bufferImageHeight, extent.height), 1});
-    const uint64_t slice_size = texels->size_of({width, extent.height, 1});
-    const uint64_t row_size = texels->size_of({extent.width, 1, 1});
-    const uint64_t slices = uint64_t{extent.depth} * std::min(region.imageSubresource.layerCount, image->layers);
-    const bool is_tight = row_size == row_pitch;
-    for (uint64_t slice = 0; slice < slices; ++slice) {
-      for (uint64_t row = 0; row < slice_size; row += is_tight ? slice_size : row_pitch) {
-        const Range range =
-            Range::of(region.bufferOffset + slice * slice_pitch + row, is_tight ? slice_size : row_size);
-        collector_.add_buffer(copy.buffer, range, Certainty::kEveryByte);
-      }
-    }
+    const RangeSet bytes = image ? copied_bytes(*image, region) : RangeSet();
+    if (bytes.empty()) collector_.add_buffer(copy.buffer, {region.bufferOffset, UINT64_MAX}, Certainty::kSomeBytes);
+    for (const Range range : bytes) collector_.add_buffer(copy.buffer, range, Certainty::kEveryByte);
   }
 
   void operator()(const step::Execute& execute) {

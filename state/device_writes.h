@@ -16,7 +16,7 @@ struct WrittenRanges {
 };
 
 // By allocation, for host-visible memory only.
-using DeviceWrites = std::map<Memory*, WrittenRanges>;
+using DeviceWrites = std::map<ObjectId, WrittenRanges>;
 
 // What the command buffers write if they are submitted now.
 DeviceWrites find_device_writes(const Model& model, std::span<const ObjectId> command_buffers);

@@ -186,12 +186,9 @@ const Image* last_holder(const Image& image) {
 
   const Binding& own = image.bindings.front();
   const Image* last = &image;
-  for (Resource* resource : own.memory->resources) {
-    const Image* other = resource->as<Image>();
-    if (other && other->changed_at > last->changed_at && !(other->bindings.front().range & own.range).empty() &&
-        other->bindings.size() == 1) {
-      last = other;
-    }
+  for (const RangeIndex::Entry& alias : own.memory->resources.overlapping(own.range)) {
+    const Image* other = alias.resource->as<Image>();
+    if (other && other->changed_at > last->changed_at && other->bindings.size() == 1) last = other;
   }
 
   const bool is_twin =

@@ -1,16 +1,15 @@
 #include "state/host_memory.h"
 
-#include <sys/mman.h>
-
 #include <cstring>
 
 namespace reprise::state {
 namespace {
 
-// One system call in place of a fault for each page. It is only a hint, and old kernels refuse it.
-void populate_for_reading(std::byte* bytes, uint64_t size) {
-  const uint64_t misalignment = reinterpret_cast<uintptr_t>(bytes) % 4096;
-  if (size >= 64 << 10) madvise(bytes - misalignment, size + misalignment, MADV_POPULATE_READ);
+constexpr uint64_t kBlockSize = 4096;
+
+bool is_zero(format::Bytes block) {
+  static constexpr std::byte kZeros[kBlockSize]{};
+  return std::memcmp(block.data(), kZeros, block.size()) == 0;
 }
 
 }  // namespace
@@ -22,16 +21,17 @@ HostMemory::HostMemory(const Allocation& allocation) : allocation_(allocation) {
   }
 }
 
-void HostMemory::clear() const {
+void HostMemory::clear(const RangeSet& ranges) const {
   // Fresh pages are zero already, and reading them takes no memory. Reading uncached memory is slower than writing it.
-  static constexpr std::byte kZeros[4096]{};
-  const bool can_read = is_coherent() && (allocation_.flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT) != 0;
-  if (can_read) populate_for_reading(bytes_, size());
-  for (uint64_t offset = 0; offset < size(); offset += sizeof(kZeros)) {
-    const size_t length = std::min<uint64_t>(sizeof(kZeros), size() - offset);
-    if (!can_read || std::memcmp(bytes_ + offset, kZeros, length) != 0) std::memset(bytes_ + offset, 0, length);
+  const bool can_read = is_coherent() && is_cached();
+  invalidate(ranges);
+  for (const Range range : ranges) {
+    for (uint64_t offset = range.begin; offset < range.end; offset += kBlockSize) {
+      const size_t length = std::min(kBlockSize, range.end - offset);
+      if (!can_read || !is_zero({bytes_ + offset, length})) std::memset(bytes_ + offset, 0, length);
+    }
   }
-  flush(Range{0, size()});
+  flush(ranges);
 }
 
 void HostMemory::flush(const RangeSet& ranges) const {
@@ -59,6 +59,21 @@ std::vector<VkMappedMemoryRange> HostMemory::atoms_of(const RangeSet& ranges) co
     atoms.push_back({VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE, nullptr, allocation_.memory, range.begin, range.size()});
   }
   return atoms;
+}
+
+void for_each_baseline_write(ObjectId memory, uint64_t offset, format::Bytes bytes,
+                             const std::function<void(const format::MemoryWrite&)>& visit) {
+  constexpr uint64_t kLargestWrite = 256 << 10;
+  const auto block_at = [&](uint64_t at) { return bytes.subspan(at, std::min(kBlockSize, bytes.size() - at)); };
+
+  for (uint64_t begin = 0, end = 0; begin < bytes.size(); begin = end) {
+    end = begin + block_at(begin).size();
+    if (is_zero(block_at(begin))) continue;
+    while (end - begin < kLargestWrite && end < bytes.size() && !is_zero(block_at(end))) end += block_at(end).size();
+
+    const format::Run whole{0, static_cast<uint32_t>(end - begin)};
+    visit({memory, offset + begin, format::Origin::kBaseline, 0, 1, &whole, whole.size, &bytes[begin]});
+  }
 }
 
 }  // namespace reprise::state

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <functional>
+
 #include "format/api/dispatch_table.h"
+#include "format/codec/wire_buffer.h"
 #include "state/range_set.h"
 
 namespace reprise::state {
@@ -24,8 +27,9 @@ class HostMemory {
   std::byte* bytes() const { return bytes_; }
   uint64_t size() const { return allocation_.size; }
   bool is_coherent() const { return (allocation_.flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) != 0; }
+  bool is_cached() const { return (allocation_.flags & VK_MEMORY_PROPERTY_HOST_CACHED_BIT) != 0; }
 
-  void clear() const;
+  void clear(const RangeSet& ranges) const;
   // These take any ranges, and do nothing to coherent memory.
   void flush(const RangeSet& ranges) const;
   void invalidate(const RangeSet& ranges) const;
@@ -36,5 +40,9 @@ class HostMemory {
   Allocation allocation_;
   std::byte* bytes_ = nullptr;
 };
+
+// Gives the writes that turn a replay's zeros, from `offset` on, into `bytes`.
+void for_each_baseline_write(ObjectId memory, uint64_t offset, format::Bytes bytes,
+                             const std::function<void(const format::MemoryWrite&)>& visit);
 
 }  // namespace reprise::state

@@ -2,6 +2,7 @@
 
 #include "format/api/catalog.h"
 #include "format/error.h"
+#include "state/memory_types.h"
 
 namespace reprise::state {
 
@@ -59,12 +60,8 @@ void ImageReader::reserve(uint64_t size) {
       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
   VkMemoryRequirements needs{};
   table.vkGetBufferMemoryRequirements(target_.device, buffer_, &needs);
-  auto type = find_memory_type(target_.memory, needs.memoryTypeBits, kCoherent | VK_MEMORY_PROPERTY_HOST_CACHED_BIT);
-  if (!type) type = find_memory_type(target_.memory, needs.memoryTypeBits, kCoherent);
-  if (!type) throw Error("cannot read a frame: the device has no coherent memory for it");
-
-  const VkMemoryAllocateInfo memory_info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, *type};
-  check(table.vkAllocateMemory(target_.device, &memory_info, nullptr, &memory_), "allocate memory for a frame");
+  memory_ = allocate_for(table, target_.device, target_.memory, needs,
+                         {kCoherent | VK_MEMORY_PROPERTY_HOST_CACHED_BIT, kCoherent}, "a frame");
   check(table.vkBindBufferMemory(target_.device, buffer_, memory_, 0), "bind memory for a frame");
   check(table.vkMapMemory(target_.device, memory_, 0, VK_WHOLE_SIZE, 0, &mapping_), "map memory for a frame");
   capacity_ = size;

@@ -94,6 +94,7 @@ Model::~Model() {
 void Model::apply(const format::Record& record) {
   if (record.type->lacks_outputs(record.args) && record.id() != format::RecordId::vkQueuePresentKHR) return;
 
+  current_call_ = record.call;
   create_outputs(record);
   kUpdates(*this, record);
 }

@@ -61,6 +61,11 @@ class Model {
 
   // Whether layouts, owners and events follow the work that runs, as a snapshot needs. See effects.h.
   bool follows_effects = false;
+  // Whether command buffers that are begun from now on keep their commands. See device_uses.h.
+  bool follows_uses = false;
+
+  // The number of the call that is being applied, or none where calls have no numbers yet, as in the layer.
+  CallIndex current_call() const { return current_call_; }
 
  private:
   void create_outputs(const format::Record& record);
@@ -69,6 +74,7 @@ class Model {
   std::function<void(Object&)> before_destroy_;
   std::unordered_map<ObjectId, std::unique_ptr<Object>> objects_;
   Object root_;
+  CallIndex current_call_{};
 };
 
 }  // namespace reprise::state

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -74,6 +75,10 @@ struct Device : Object {
   std::vector<Queue*> queues;  // those that the program has fetched
   uint64_t turns = 0;          // counts the batches that have become runnable
   uint64_t layout_changes = 0;
+
+  // Of host-visible memory only.
+  std::set<ObjectId> addressable_buffers;  // with a device address, and bound to some
+  std::set<ObjectId> rebound_memory;       // whose `rebound` has grown since the model's user last emptied this
 };
 
 }  // namespace reprise::state

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "format/api/chain.h"
+#include "format/text/escape.h"
 #include "state/command_buffer.h"
 #include "state/progress.h"
 #include "state/submit_info.h"
@@ -31,6 +32,19 @@ void get_queue(Model& model, args::vkGetDeviceQueue& call) {
 
 void get_queue2(Model& model, args::vkGetDeviceQueue2& call) {
   add_queue(model, call.pQueue, call.pQueueInfo->queueFamilyIndex);
+}
+
+void begin_label(Model& model, args::vkQueueBeginDebugUtilsLabelEXT& call) {
+  // A program may open labels and never close them.
+  constexpr uint64_t kDeepest = 8;
+  auto* queue = model.find<Queue>(call.queue);
+  if (queue && ++queue->label_depth <= kDeepest)
+    queue->labels.emplace_back(format::or_empty(call.pLabelInfo->pLabelName));
+}
+
+void end_label(Model& model, args::vkQueueEndDebugUtilsLabelEXT& call) {
+  auto* queue = model.find<Queue>(call.queue);
+  if (queue && queue->label_depth != 0 && --queue->label_depth < queue->labels.size()) queue->labels.pop_back();
 }
 
 void create_fence(Model& model, args::vkCreateFence& call) {
@@ -69,7 +83,8 @@ void add_host_events(const CommandBuffer* buffer, Batch& batch) {
 
 template <class Info>
 void add_batch(Model& model, Queue& queue, const Info& info) {
-  Batch& batch = queue.pending.emplace_back(Batch{.number = ++queue.submitted});
+  Batch& batch = queue.pending.emplace_back(
+      Batch{.number = ++queue.submitted, .call = model.current_call(), .labels = queue.labels});
   for_each_semaphore(info, [&](VkSemaphore decoded, uint64_t value, SemaphoreUse use) {
     if (auto* semaphore = model.find<Semaphore>(decoded)) add_semaphore(*semaphore, value, use, queue, batch);
   });
@@ -90,7 +105,10 @@ void add_batches(Model& model, VkQueue decoded, std::span<const Info> infos, VkF
 
   while (queue->pending.size() > kMostPending && queue->pending.front().number <= queue->runnable)
     queue->pending.pop_front();
-  for (const Info& info : infos) add_batch(model, *queue, info);
+  for (const Info& info : infos) {
+    add_batch(model, *queue, info);
+    queue->pending.back().starts_submit = &info == infos.data();
+  }
   will_signal<Fence>(model, fence, {{queue->id, queue->submitted}});
   update_runnable(model, *queue->device);
 }
@@ -227,6 +245,6 @@ constinit const Updates kQueueUpdates =
                 submit<args::vkQueueSubmit>, submit<args::vkQueueSubmit2>, bind_sparse, signal_semaphore,
                 change_event<args::vkSetEvent, true>, change_event<args::vkResetEvent, false>, reset_fences,
                 wait_for_fences, get_fence_status, wait_semaphores, get_counter, wait_queue, wait_device,
-                create_query_pool, restore_signal>();
+                create_query_pool, restore_signal, begin_label, end_label>();
 
 }  // namespace reprise::state

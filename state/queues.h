@@ -28,6 +28,11 @@ struct Batch {
   std::vector<TimelineValue> signals;
   std::vector<ObjectId> host_events;
   uint64_t turn = 0;  // once it is runnable: higher than that of every batch that it waits for
+
+  // For telling the user of it.
+  bool starts_submit = false;
+  CallIndex call{};
+  std::vector<std::string> labels;  // that were open on the queue
 };
 
 struct Queue : Object {
@@ -42,6 +47,9 @@ struct Queue : Object {
   uint64_t runnable = 0;
   uint64_t done = 0;  // as far as the host has learned
   std::deque<Batch> pending;
+
+  std::vector<std::string> labels;  // the outermost of those that are open
+  uint64_t label_depth = 0;
 };
 
 struct Fence : Object {

@@ -2,8 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <span>
-#include <vector>
+#include <set>
 
 namespace reprise::state {
 
@@ -21,7 +20,8 @@ struct Range {
   bool operator==(const Range&) const = default;
 };
 
-// A set of bytes, as sorted ranges that do not touch.
+// A set of bytes, as sorted ranges that do not touch. `&` and `-` cost what the smaller set and the result hold, so a
+// large set may be asked about a small one at every submit.
 class RangeSet {
  public:
   RangeSet() = default;
@@ -32,6 +32,9 @@ class RangeSet {
   bool overlaps(Range range) const;
 
   bool empty() const { return ranges_.empty(); }
+  size_t range_count() const { return ranges_.size(); }
+  // Visits every range.
+  uint64_t byte_count() const;
   auto begin() const { return ranges_.begin(); }
   auto end() const { return ranges_.end(); }
 
@@ -43,9 +46,14 @@ class RangeSet {
   bool operator==(const RangeSet&) const = default;
 
  private:
-  std::span<const Range> overlapping(Range range) const;
+  struct ByEnd {
+    bool operator()(Range left, Range right) const { return left.end < right.end; }
+  };
+  using Ranges = std::set<Range, ByEnd>;
 
-  std::vector<Range> ranges_;
+  Ranges::const_iterator first_ending_after(uint64_t offset) const { return ranges_.upper_bound({0, offset}); }
+
+  Ranges ranges_;
 };
 
 }  // namespace reprise::state

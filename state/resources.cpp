@@ -8,9 +8,28 @@
 namespace reprise::state {
 
 Memory::~Memory() {
-  for (Resource* resource : resources) {
+  std::set<Resource*> bound;
+  for (const RangeIndex::Entry& entry : resources.all()) bound.insert(entry.resource);
+  for (Resource* resource : bound)
     std::erase_if(resource->bindings, [&](const Binding& binding) { return binding.memory == this; });
+  device->rebound_memory.erase(id);
+}
+
+void Memory::note_rebound(Range range, bool is_newly_opaque) {
+  if (!is_host_visible()) return;
+
+  rebound.add(range);
+  if (is_newly_opaque) newly_opaque.add(range);
+  device->rebound_memory.insert(id);
+}
+
+Memory::Coverage Memory::coverage_of(const RangeSet& ranges) const {
+  Coverage coverage{.opaque = tiles & ranges};
+  for (const Range range : ranges) {
+    for (const auto& [bound, resource] : resources.overlapping(range))
+      (resource->is_linear ? coverage.linear : coverage.opaque).add(bound & range);
   }
+  return coverage;
 }
 
 uint64_t Memory::resolve_size(const VkMappedMemoryRange& range) const {
@@ -21,17 +40,49 @@ uint64_t Memory::resolve_size(const VkMappedMemoryRange& range) const {
 
 Resource::~Resource() {
   for (const Binding& binding : bindings) {
-    binding.memory->resources.erase(this);
-    ++binding.memory->binding_changes;
+    binding.memory->resources.remove(binding.range, *this);
+    binding.memory->note_rebound(binding.range);
   }
+  device->addressable_buffers.erase(id);
 }
 
 void Resource::bind(Memory& memory, Range range, uint64_t resource_offset) {
   range = range & Range{0, memory.size};
-  bindings.push_back({&memory, range, resource_offset});
-  memory.resources.insert(this);
-  ++memory.binding_changes;
-  if (!is_linear) memory.newly_opaque.add(range);
+  const auto place =
+      is_sparse ? std::ranges::upper_bound(bindings, resource_offset, {}, &Binding::resource_offset) : bindings.end();
+  bindings.insert(place, {&memory, range, resource_offset});
+  memory.resources.add(range, *this);
+  memory.note_rebound(range, !is_linear);
+
+  const Buffer* buffer = as<Buffer>();
+  if (buffer && (buffer->usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) && memory.is_host_visible())
+    device->addressable_buffers.insert(id);
+}
+
+void Resource::unbind(Range bytes) {
+  const std::span<const Binding> hit = bindings_near(bytes);
+  std::vector<Binding> kept;
+  for (const Binding& binding : hit) {
+    binding.memory->resources.remove(binding.range, *this);
+    binding.memory->note_rebound(binding.range);
+    for (const Range part : RangeSet(binding.in_resource()) - bytes) {
+      const Range rest = Range::of(binding.range.begin + (part.begin - binding.resource_offset), part.size());
+      kept.push_back({binding.memory, rest, part.begin});
+    }
+  }
+
+  for (const Binding& binding : kept) binding.memory->resources.add(binding.range, *this);
+  const auto first = bindings.begin() + (hit.data() - bindings.data());
+  bindings.insert(bindings.erase(first, first + std::ssize(hit)), kept.begin(), kept.end());
+}
+
+std::span<const Binding> Resource::bindings_near(Range bytes) const {
+  if (!is_sparse) return bindings;
+
+  const auto ends_before = [&](const Binding& binding) { return binding.in_resource().end <= bytes.begin; };
+  const auto starts_in_time = [&](const Binding& binding) { return binding.resource_offset < bytes.end; };
+  const auto first = std::ranges::partition_point(bindings, ends_before);
+  return {first, std::partition_point(first, bindings.end(), starts_in_time)};
 }
 
 namespace {
@@ -46,7 +97,9 @@ void allocate_memory(Model& model, args::vkAllocateMemory& call) {
   const auto* import = format::find_in_chain<VkImportMemoryHostPointerInfoEXT>(call.pAllocateInfo->pNext);
   if (import && import->handleType != 0) {
     memory.is_host_pointer = true;
-    memory.properties |= VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT;
+    // The program's pointer needs no flush in a type that cannot be mapped.
+    if (!memory.is_host_visible())
+      memory.properties |= VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
     memory.mapped = {0, memory.size};
   }
 }
@@ -126,26 +179,10 @@ void bind_images(Model& model, args::vkBindImageMemory2& call) {
   }
 }
 
-// Takes a range of a sparse resource out of its bindings.
-void unbind(Resource& resource, Range gone) {
-  std::vector<Binding> kept;
-  for (const Binding& binding : resource.bindings) {
-    const Range own = Range::of(binding.resource_offset, binding.range.size());
-    for (const Range part : RangeSet(own) - gone) {
-      const uint64_t begin = binding.range.begin + (part.begin - own.begin);
-      kept.push_back({binding.memory, Range::of(begin, part.size()), part.begin});
-    }
-    binding.memory->resources.erase(&resource);
-    ++binding.memory->binding_changes;
-  }
-  resource.bindings = std::move(kept);
-  for (const Binding& binding : resource.bindings) binding.memory->resources.insert(&resource);
-}
-
 void bind_ranges(Model& model, Resource* resource, std::span<const VkSparseMemoryBind> binds) {
   if (!resource) return;
   for (const VkSparseMemoryBind& bind : binds) {
-    unbind(*resource, Range::of(bind.resourceOffset, bind.size));
+    resource->unbind(Range::of(bind.resourceOffset, bind.size));
     if (auto* memory = model.find<Memory>(bind.memory)) {
       resource->bind(*memory, Range::of(bind.memoryOffset, bind.size), bind.resourceOffset);
     }
@@ -159,11 +196,12 @@ void bind_tiles(Model& model, const Image* image, std::span<const VkSparseImageM
 
   for (const VkSparseImageMemoryBind& bind : binds) {
     auto* memory = model.find<Memory>(bind.memory);
-    if (!memory) continue;
+    if (!memory || !memory->is_host_visible()) continue;
     const uint64_t size =
         format::round_up(info->size_of(bind.extent), std::max<size_t>(image->requirements.alignment, 1));
-    memory->newly_opaque.add(Range::of(bind.memoryOffset, size) & Range{0, memory->size});
-    ++memory->binding_changes;
+    const Range covered = Range::of(bind.memoryOffset, size) & Range{0, memory->size};
+    memory->tiles.add(covered);
+    memory->note_rebound(covered, true);
   }
 }
 

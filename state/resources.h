@@ -1,14 +1,12 @@
 // Memory, and the buffers and images that are bound to it.
 #pragma once
 
-#include <unordered_set>
+#include <span>
 
 #include "state/object.h"
-#include "state/range_set.h"
+#include "state/range_index.h"
 
 namespace reprise::state {
-
-struct Resource;
 
 struct Memory : Object {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_DEVICE_MEMORY;
@@ -17,18 +15,31 @@ struct Memory : Object {
   // The size of a flush or an invalidate, for a driver that has the whole allocation mapped.
   uint64_t resolve_size(const VkMappedMemoryRange& range) const;
 
+  bool is_host_visible() const { return (properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) != 0; }
+  void note_rebound(Range range, bool is_newly_opaque = false);
+
+  // Which of some bytes are under a buffer or a linear image, and which under an optimal image.
+  struct Coverage {
+    RangeSet linear;
+    RangeSet opaque;
+  };
+  Coverage coverage_of(const RangeSet& ranges) const;
+
   uint64_t size = 0;
   VkMemoryPropertyFlags properties = 0;  // on the recording device
   bool is_host_pointer = false;          // the program imported it, and so always has it mapped
   Range mapped;                          // by the program
-  std::unordered_set<Resource*> resources;
+  RangeIndex resources;
 
-  // What optimal images have been bound to since the model's user last emptied this.
-  RangeSet newly_opaque;
-  uint64_t binding_changes = 0;  // counts binds and unbinds
+  // These are kept only for host-visible memory. The model's user empties the last two.
+  RangeSet tiles;         // what tiles of sparse images have ever been bound to
+  RangeSet rebound;       // where something has been bound or unbound
+  RangeSet newly_opaque;  // where that was an optimal image being bound
 };
 
 struct Binding {
+  Range in_resource() const { return Range::of(resource_offset, range.size()); }
+
   Memory* memory;
   Range range;  // in the memory
   uint64_t resource_offset;
@@ -48,13 +59,17 @@ struct Resource : Object {
   ~Resource() override;
 
   void bind(Memory& memory, Range range, uint64_t resource_offset);
+  // For a sparse resource. The range is the resource's.
+  void unbind(Range bytes);
+  // Those that may hold some of these bytes of the resource.
+  std::span<const Binding> bindings_near(Range bytes) const;
 
   // A buffer or a linear image: the host can make sense of its bytes.
   bool is_linear = true;
   bool is_exclusive = true;
   bool is_sparse = false;
   VkMemoryRequirements requirements{};
-  std::vector<Binding> bindings;  // several for a sparse resource or a disjoint image
+  std::vector<Binding> bindings;  // several for a disjoint image, and for a sparse resource, which sorts them
 };
 
 struct Buffer : Resource {
@@ -67,8 +82,8 @@ struct Buffer : Resource {
 // Calls `visit(memory, range, shift)` for each bound piece of some bytes. Less `shift`, that range is the buffer's.
 template <class Visit>
 void for_each_bound(const Resource& buffer, Range bytes, Visit visit) {
-  for (const Binding& binding : buffer.bindings) {
-    const Range piece = bytes & Range::of(binding.resource_offset, binding.range.size());
+  for (const Binding& binding : buffer.bindings_near(bytes)) {
+    const Range piece = bytes & binding.in_resource();
     const uint64_t shift = binding.range.begin - binding.resource_offset;
     if (!piece.empty()) visit(*binding.memory, Range{piece.begin + shift, piece.end + shift}, shift);
   }

@@ -1,6 +1,7 @@
 #include "state/scratch.h"
 
 #include "format/api/catalog.h"
+#include "state/memory_types.h"
 
 namespace reprise::state {
 namespace {
@@ -48,13 +49,9 @@ Scratch::~Scratch() {
 
 VkDeviceMemory Scratch::allocate(const VkMemoryRequirements& needs,
                                  std::initializer_list<VkMemoryPropertyFlags> choices) {
-  for (const VkMemoryPropertyFlags wanted : choices) {
-    const std::optional<uint32_t> type = find_memory_type(access_.memory, needs.memoryTypeBits, wanted);
-    if (!type) continue;
-    const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needs.size, *type};
-    return make<VkDeviceMemory, args::vkAllocateMemory, args::vkFreeMemory>(info, "allocate memory for the copy");
-  }
-  throw Error("the device has no memory that suits the copy");
+  VkDeviceMemory memory = allocate_for(table(), device(), access_.memory, needs, choices, "the copy");
+  own<args::vkFreeMemory>(memory);
+  return memory;
 }
 
 Scratch::Staging Scratch::make_staging(uint64_t size) {
@@ -123,12 +120,32 @@ void Scratch::submit(const VkSubmitInfo& batch) const {
   check(table().vkQueueWaitIdle(queue_.handle_as<VkQueue>()), "wait for the copy");
 }
 
-void Scratch::run() {
-  if (!std::exchange(is_recording_, false)) return;
-
+VkSubmitInfo Scratch::end_commands() {
+  is_recording_ = false;
   order_everything(table(), commands_);
   check(table().vkEndCommandBuffer(commands_), "record the copy");
-  submit({.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands_});
+  return {.sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &commands_};
+}
+
+void Scratch::run() {
+  if (is_recording_) submit(end_commands());
+}
+
+bool Scratch::run_within(std::chrono::nanoseconds limit) {
+  if (!is_recording_) return true;
+  if (!fence_) {
+    const VkFenceCreateInfo info{VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
+    fence_ = make<VkFence, args::vkCreateFence, args::vkDestroyFence>(info, "make a fence");
+  }
+
+  const VkSubmitInfo batch = end_commands();
+  check(table().vkQueueSubmit(queue_.handle_as<VkQueue>(), 1, &batch, fence_), "submit the copy");
+  const VkResult waited = table().vkWaitForFences(device(), 1, &fence_, VK_TRUE, limit.count());
+  if (waited == VK_TIMEOUT) return false;
+
+  check(waited, "wait for the copy");
+  check(table().vkResetFences(device(), 1, &fence_), "reset a fence");
+  return true;
 }
 
 void Scratch::await(VkSemaphore semaphore) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <vector>
 
 #include "state/device_access.h"
@@ -54,11 +55,14 @@ class Scratch {
 
   // Submits the commands so far, if there are any, and blocks until the queue is idle.
   void run();
+  // The same, but returns false if they have not run in time. It must not be used again then.
+  bool run_within(std::chrono::nanoseconds limit);
   // Blocks until a binary semaphore is signaled, and leaves it so.
   void await(VkSemaphore semaphore);
 
  private:
   VkDeviceMemory allocate(const VkMemoryRequirements& needs, std::initializer_list<VkMemoryPropertyFlags> choices);
+  VkSubmitInfo end_commands();
   void submit(const VkSubmitInfo& batch) const;
 
   const DeviceAccess access_;
@@ -66,6 +70,7 @@ class Scratch {
   std::vector<std::function<void()>> destroyers_;
   VkCommandBuffer commands_ = VK_NULL_HANDLE;
   bool is_recording_ = false;
+  VkFence fence_ = VK_NULL_HANDLE;
 };
 
 // All the aspects that a barrier names for an image of this format.

@@ -46,7 +46,8 @@ void check_races(World& world, const TrackedDevice& device, const RangeState& st
 }
 
 void check_linear_images(World& world, const state::Memory& memory, Range written, Access write) {
-  for (const state::Resource* image : tracked<TrackedMemory>(memory).images.overlapping(written)) {
+  for (const state::RangeIndex::Entry& entry : tracked<TrackedMemory>(memory).images.overlapping(written)) {
+    const state::Resource* image = entry.resource;
     if (!image->is_linear) continue;
 
     // Which texels the bytes are is not worked out.

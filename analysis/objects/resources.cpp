@@ -94,9 +94,9 @@ void create_view(World& world, args::vkCreateImageView& call) {
   view.range = image.clipped(range);
 }
 
-void link_aliases(state::Resource& resource, const BoundResources& others) {
+void link_aliases(state::Resource& resource, const state::RangeIndex& others) {
   auto& kept = tracked<TrackedResource>(resource);
-  for (const state::Resource* other : others.overlapping(kept.place)) {
+  for (const auto& [place, other] : others.overlapping(kept.place)) {
     auto& alias = tracked<TrackedResource>(*other);
     const bool is_twin = resource.type == state::Image::kType && other->type == state::Image::kType &&
                          kept.place == alias.place && kept.shape == alias.shape &&
@@ -123,7 +123,7 @@ void bind(state::Resource* resource) {
   const bool is_image = resource->type == state::Image::kType;
   link_aliases(*resource, memory.images);
   if (is_image) link_aliases(*resource, memory.buffers);
-  (is_image ? memory.images : memory.buffers).add(*resource);
+  (is_image ? memory.images : memory.buffers).add(kept.place, *resource);
 }
 
 void bind_buffer(World& world, args::vkBindBufferMemory& call) {
@@ -164,27 +164,6 @@ void get_address(World& world, args::vkGetBufferDeviceAddress& call) {
 }
 
 }  // namespace
-
-void BoundResources::add(state::Resource& resource) {
-  const Range place = tracked<TrackedResource>(resource).place;
-  by_offset_.emplace(place.begin, &resource);
-  longest_ = std::max(longest_, place.size());
-}
-
-void BoundResources::remove(const state::Resource& resource) {
-  const auto [first, last] = by_offset_.equal_range(tracked<TrackedResource>(resource).place.begin);
-  const auto found = std::find_if(first, last, [&](const auto& entry) { return entry.second == &resource; });
-  if (found != last) by_offset_.erase(found);
-}
-
-std::vector<state::Resource*> BoundResources::overlapping(Range range) const {
-  std::vector<state::Resource*> found;
-  auto entry = by_offset_.lower_bound(range.begin - std::min(range.begin, longest_));
-  for (; entry != by_offset_.end() && entry->first < range.end; ++entry) {
-    if (!(tracked<TrackedResource>(*entry->second).place & range).empty()) found.push_back(entry->second);
-  }
-  return found;
-}
 
 VkImageSubresourceRange TrackedImage::clipped(VkImageSubresourceRange range) const {
   const auto clip = [](uint32_t& first, uint32_t& count, uint32_t whole) {
@@ -238,7 +217,8 @@ void unbind(const state::Resource& resource) {
   if (resource.bindings.empty() || resource.is_sparse) return;
 
   auto& memory = tracked<TrackedMemory>(*resource.bindings.front().memory);
-  (resource.type == state::Image::kType ? memory.images : memory.buffers).remove(resource);
+  const Range place = tracked<TrackedResource>(resource).place;
+  (resource.type == state::Image::kType ? memory.images : memory.buffers).remove(place, resource);
 }
 
 constinit const Steps kResourceSteps = Steps::of<create_buffer, create_image, get_images, create_view, bind_buffer,

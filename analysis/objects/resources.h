@@ -27,22 +27,10 @@ struct Space {
   Range unsettled;
 };
 
-// The resources that are bound to one allocation, by offset.
-class BoundResources {
- public:
-  void add(state::Resource& resource);
-  void remove(const state::Resource& resource);
-  std::vector<state::Resource*> overlapping(Range range) const;
-
- private:
-  std::multimap<uint64_t, state::Resource*> by_offset_;
-  uint64_t longest_ = 0;
-};
-
 struct TrackedMemory : Tracked {
   Space bytes;
-  BoundResources buffers;
-  BoundResources images;
+  state::RangeIndex buffers;
+  state::RangeIndex images;
   state::RangeSet written;  // by the device, in an exact check
 
   // Where it is not coherent: what the host has written, and what the device has.

@@ -2,7 +2,6 @@
 #include "capture_layer/call.h"
 #include "capture_layer/hooks/chain_copy.h"
 #include "capture_layer/hooks/instance.h"
-#include "capture_layer/memory/cached_types.h"
 #include "capture_layer/memory/watches.h"
 #include "capture_layer/partial/shutter.h"
 #include "format/api/catalog.h"
@@ -43,14 +42,61 @@ void enable_address_replay(DeviceLink& link, VkDeviceCreateInfo& info, format::A
   }
 }
 
-void load_functions(DeviceLink& link, const VkDeviceCreateInfo& info) {
+// Returns the memory types that might be imported.
+uint32_t enable_host_import(DeviceLink& link, VkDeviceCreateInfo& info, format::Arena& arena) {
+  constexpr const char* kExtension = VK_EXT_EXTERNAL_MEMORY_HOST_EXTENSION_NAME;
+  const uint32_t candidates = HostImport::candidates(link.memory);
+  if (candidates == 0 || !link.enabled.has("VK_VERSION_1_1")) return 0;
+  if (link.enabled.has(kExtension)) return candidates;
+  if (!offers_extension(*link.instance, link.physical_device, kExtension)) return 0;
+
+  const std::span names = arena.make<const char*>(info.enabledExtensionCount + 1);
+  std::ranges::copy(elements(info.ppEnabledExtensionNames, info.enabledExtensionCount), names.begin());
+  names.back() = kExtension;
+  info.ppEnabledExtensionNames = names.data();
+  ++info.enabledExtensionCount;
+  link.has_own_extension = true;
+  return candidates;
+}
+
+std::optional<TransferQueue::Place> reserve_transfer_queue(const DeviceLink& link, VkDeviceCreateInfo& info,
+                                                           format::Arena& arena) {
+  const auto types = std::span(link.memory.memoryTypes, link.memory.memoryTypeCount);
+  if (std::ranges::none_of(types, TransferQueue::helps_with, &VkMemoryType::propertyFlags)) return std::nullopt;
+  return TransferQueue::reserve(queue_families_of(*link.instance, link.physical_device), info, arena);
+}
+
+void open_transfer_queue(DeviceLink& link, TransferQueue::Place place) {
+  VkQueue queue = VK_NULL_HANDLE;
+  link.next.vkGetDeviceQueue(link.device, place.family, place.index, &queue);
+  if (queue && link.set_loader_data(link.device, queue) == VK_SUCCESS)
+    link.transfer_queue = std::make_unique<TransferQueue>(link.access(), queue, place.family);
+}
+
+// The timer's thread is not one of the program's, and has no number in the capture.
+PollTimer::Tick tick_of(Recorder& recorder, Watches& watches) {
+  return [&recorder, &watches, log = std::shared_ptr<ThreadLog>()]() mutable {
+    bool is_soon = false;
+    recorder.guard([&] {
+      if (!log) log = recorder.make_log(format::LaneWriter::Owner::kRecorder);
+      if (!recorder.is_on()) log->mute();
+      const std::lock_guard lock(recorder.mutex);
+      is_soon = watches.tick(*log);
+    });
+    return is_soon;
+  };
+}
+
+void describe_device(DeviceLink& link, const VkDeviceCreateInfo& info) {
   const InstanceLink& instance = *link.instance;
   VkPhysicalDeviceProperties properties{};
   instance.next.vkGetPhysicalDeviceProperties(link.physical_device, &properties);
   instance.next.vkGetPhysicalDeviceMemoryProperties(link.physical_device, &link.memory);
   link.atom_size = properties.limits.nonCoherentAtomSize;
-
   link.enabled = instance.enabled.with(info, properties.apiVersion);
+}
+
+void load_functions(DeviceLink& link) {
   link.next.load(link.enabled, [&](const format::RecordType& type, const char* name) {
     return type.level == format::Level::kDevice ? link.get_function(link.device, name) : nullptr;
   });
@@ -81,23 +127,30 @@ void create_device(Call& call, args::vkCreateDevice& args) {
 
   format::Arena arena;
   VkDeviceCreateInfo info = *args.pCreateInfo;
+  describe_device(link, info);
   enable_address_replay<VkPhysicalDeviceVulkan12Features>(link, info, arena);
   enable_address_replay<VkPhysicalDeviceBufferDeviceAddressFeatures>(link, info, arena);
+  const uint32_t importable_types = call.log() ? enable_host_import(link, info, arena) : 0;
+  const auto transfer_place = call.log() ? reserve_transfer_queue(link, info, arena) : std::nullopt;
   args.result = reinterpret_cast<PFN_vkCreateDevice>(create)(args.physicalDevice, &info, args.pAllocator, args.pDevice);
 
   if (args.result == VK_SUCCESS) {
     link.device = *args.pDevice;
-    load_functions(link, info);
-    link.memory_type_to_use = prefer_cached_types(link.next, link.device, link.memory);
+    load_functions(link);
+    if (importable_types != 0)
+      link.host_import =
+          HostImport({&link.instance->next, &link.next, link.physical_device, link.device}, importable_types);
+    if (transfer_place) open_transfer_queue(link, *transfer_place);
     if (link.recorder && link.recorder->shutter())
-      link.gate = std::make_shared<QueueGate>(*link.recorder, link.access());
+      link.gate = std::make_shared<QueueGate>(*link.recorder, link.access(), link.transfer_queue.get());
     add_link(link.device, std::move(owned));
   }
   bool is_first = false;
   call.record([&](ThreadLog& log) {
     auto* device = log.find<state::Device>(link.device);
     link.device_id = device->id;
-    device->companion = std::make_unique<Watches>(*device);
+    device->companion = std::make_unique<Watches>(log.recorder(), *device);
+    link.poll_timer.emplace(tick_of(log.recorder(), Watches::of(*device)));
     if (link.gate) log.recorder().shutter()->add_device(device->id, link.gate);
     is_first = !log.recorder().has_header;
     add_header(log);
@@ -110,7 +163,10 @@ void create_device(Call& call, args::vkCreateDevice& args) {
 }
 
 void destroy_device(Call& call, args::vkDestroyDevice& args) {
-  call.device().image_readers.clear();
+  DeviceLink& link = call.device();
+  link.poll_timer.reset();
+  link.transfer_queue.reset();
+  link.image_readers.clear();
   call.keep_alive(remove_link(args.device));
   call.forward_and_record();
   call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });

@@ -70,9 +70,8 @@ std::unique_ptr<Description> describe(const Link& link, const state::Object& phy
   owner->driver = driver_of(link, device, record.properties.apiVersion);
   record.driver = owner->driver.c_str();
 
-  link.next.vkGetPhysicalDeviceQueueFamilyProperties(device, &record.queue_family_count, nullptr);
-  owner->queue_families.resize(record.queue_family_count);
-  link.next.vkGetPhysicalDeviceQueueFamilyProperties(device, &record.queue_family_count, owner->queue_families.data());
+  owner->queue_families = queue_families_of(link, device);
+  record.queue_family_count = static_cast<uint32_t>(owner->queue_families.size());
   record.queue_families = owner->queue_families.data();
 
   std::vector<VkExtensionProperties> extensions;
@@ -147,6 +146,20 @@ std::vector<std::string> program_arguments() {
 }
 
 }  // namespace
+
+std::vector<VkQueueFamilyProperties> queue_families_of(const Link& instance, VkPhysicalDevice device) {
+  uint32_t count = 0;
+  instance.next.vkGetPhysicalDeviceQueueFamilyProperties(device, &count, nullptr);
+  std::vector<VkQueueFamilyProperties> families(count);
+  instance.next.vkGetPhysicalDeviceQueueFamilyProperties(device, &count, families.data());
+  return families;
+}
+
+bool offers_extension(const Link& instance, VkPhysicalDevice device, std::string_view name) {
+  std::vector<VkExtensionProperties> extensions;
+  list_extensions(instance, device, nullptr, extensions);
+  return std::ranges::any_of(extensions, [&](const VkExtensionProperties& own) { return own.extensionName == name; });
+}
 
 void create_instance(args::vkCreateInstance& args) {
   const VkInstanceCreateInfo& info = *args.pCreateInfo;

@@ -1,7 +1,7 @@
 // Buffers and images. Their records gain what a replay on another device needs to place them.
 #include "state/resources.h"
 #include "capture_layer/call.h"
-#include "capture_layer/hooks/copyable.h"
+#include "capture_layer/hooks/create_infos.h"
 #include "format/api/catalog.h"
 
 namespace reprise::layer {
@@ -11,14 +11,14 @@ namespace args = format::args;
 
 void create_buffer(Call& call, args::vkCreateBuffer& args) {
   const DeviceLink& link = call.device();
-  VkBufferCreateInfo info = copyable(link, *args.pCreateInfo);
-  const bool has_address = link.replays_addresses && (info.usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) &&
-                           !format::find_in_chain<VkExternalMemoryBufferCreateInfo>(info.pNext);
-  if (has_address) info.flags |= VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT;
+  format::Arena arena;
+  const auto [info, barred_types] = request_for(link, *args.pCreateInfo, arena);
+  const bool has_address = link.replays_addresses && (info.flags & VK_BUFFER_CREATE_DEVICE_ADDRESS_CAPTURE_REPLAY_BIT);
 
   args.result = link.next.vkCreateBuffer(args.device, &info, args.pAllocator, args.pBuffer);
   if (args.result == VK_SUCCESS) {
     link.next.vkGetBufferMemoryRequirements(args.device, *args.pBuffer, &args.memoryRequirements);
+    args.memoryRequirements.memoryTypeBits &= ~barred_types;
     const VkBufferDeviceAddressInfo query{VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO, nullptr, *args.pBuffer};
     if (has_address) args.opaqueCaptureAddress = link.next.vkGetBufferOpaqueCaptureAddress(args.device, &query);
   }
@@ -68,12 +68,13 @@ std::vector<format::LinearSubresource> layouts_of(const DeviceLink& link, VkImag
 
 void create_image(Call& call, args::vkCreateImage& args) {
   format::Arena arena;
-  const VkImageCreateInfo info = copyable(call.device(), *args.pCreateInfo, arena);
+  const auto [info, barred_types] = request_for(call.device(), *args.pCreateInfo, arena);
   args.result = call.next().vkCreateImage(args.device, &info, args.pAllocator, args.pImage);
 
   std::vector<format::LinearSubresource> layouts;
   if (args.result == VK_SUCCESS) {
     args.memoryRequirements = requirements_of(call.device(), *args.pImage, *args.pCreateInfo);
+    args.memoryRequirements.memoryTypeBits &= ~barred_types;
     layouts = layouts_of(call.device(), *args.pImage, *args.pCreateInfo);
     args.linearSubresourceCount = static_cast<uint32_t>(layouts.size());
     args.pLinearSubresources = layouts.data();

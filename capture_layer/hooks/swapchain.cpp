@@ -53,7 +53,8 @@ Copies plan_copies(ThreadLog& log, const args::vkQueuePresentKHR& args) {
   const VkPresentInfoKHR& info = *args.pPresentInfo;
   const auto* queue = log.find<state::Queue>(args.queue);
   const Shutter* shutter = log.recorder().shutter();
-  if (!queue || !log.recorder().settings().checksums || (shutter && !shutter->is_open())) return {};
+  const bool is_capturing = log.recorder().is_on() && (!shutter || shutter->is_open());
+  if (!queue || !log.recorder().settings().checksums || !is_capturing) return {};
 
   Copies copies{queue->family, {}};
   copies.sources.resize(info.swapchainCount);
@@ -121,7 +122,7 @@ void acquire_image(Call& call, const Info& info, const VkResult& result, const u
   call.forward_and_record();
   call.unlocked([&](ThreadLog& log) {
     Shutter* shutter = log.recorder().shutter();
-    if (shutter && state::is_acquired(result))
+    if (shutter && log.recorder().is_on() && state::is_acquired(result))
       shutter->after_acquire(log, info.swapchain, *index, info.semaphore, info.fence);
   });
 }

@@ -1,53 +1,59 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <vector>
 
+#include "capture_layer/memory/blocks.h"
+#include "capture_layer/memory/page_pool.h"
 #include "capture_layer/memory/prefaulter.h"
 #include "format/codec/wire_buffer.h"
-#include "format/records.h"
-#include "state/range_set.h"
 
 namespace reprise::layer {
 
-// What an allocation holds as far as the capture says. Its differences from the real memory are the writes to record.
-// The real memory is only ever read, and each byte once, since other threads and the device may be writing it.
-class Shadow {
- public:
-  enum class Precision {
-    kExact,
-    kBridged,  // where changes are dense, short unchanged gaps are stored too, which is smaller and faster
-    kLines,    // whole cache lines, as a flush writes them back
-  };
-
-  // Receives writes without their `memory`.
-  using Emit = std::function<void(format::MemoryWrite&)>;
-
-  // It starts as zeros, and takes memory only where it is written.
-  Shadow(const std::byte* memory, uint64_t size, bool is_cached);
-  Shadow(const Shadow&) = delete;
-  ~Shadow();
-
-  // Brings `ranges` up to date and emits what changed. Returns the blocks that did.
-  state::RangeSet collect(const state::RangeSet& ranges, format::Origin origin, Precision precision, const Emit& emit);
-  // Brings them up to date and emits all their bytes.
-  void emit_baseline(const state::RangeSet& ranges, const Emit& emit);
-  // Brings them up to date in silence.
-  void refresh(const state::RangeSet& ranges);
-
-  format::Bytes bytes(state::Range range) const { return {copy_ + range.begin, range.size()}; }
-
- private:
+// Where the bytes of an allocation, or of a part of one, can be read.
+struct ByteSource {
+  const std::byte* at(uint64_t offset) const { return bytes + (offset - first_offset); }
   void read(std::byte* target, state::Range range) const;
 
-  const std::byte* memory_;
-  std::byte* copy_;
+  const std::byte* bytes = nullptr;
+  bool is_cached = true;
+  uint64_t first_offset = 0;
+};
+
+// What an allocation held when the layer last looked. Its differences from the program's pages are the host's writes,
+// and those from the driver's mapping are the device's. A source is only ever read, and each byte that is taken is read
+// once, since other threads and the device may be writing it.
+class Shadow {
+ public:
+  // `before` is what the block held, if that was asked for.
+  using OnChange = std::function<void(const BlockChange& change, const std::byte* before)>;
+
+  // It starts as zeros, and takes memory only where it is written.
+  Shadow(PagePool& pool, uint64_t size);
+
+  // Brings `ranges` up to date, and reports each block that changed, in rising order. Returns those blocks.
+  state::RangeSet update(const ByteSource& source, const state::RangeSet& ranges, const OnChange& on_change,
+                         bool wants_old_bytes = false);
+  // The same in silence.
+  void refresh(const ByteSource& source, const state::RangeSet& ranges);
+
+  bool differs(const ByteSource& source, const state::RangeSet& ranges) const;
+  // Leaves out blocks that are up to date, if there are so many that several threads should look. Changes nothing.
+  state::RangeSet narrow(const ByteSource& source, const state::RangeSet& ranges) const;
+
+  format::Bytes bytes(state::Range range) const { return {pages_.bytes() + range.begin, range.size()}; }
+  // The blocks that may hold more than zeros.
+  state::RangeSet written() const;
+
+ private:
+  // Null if the block is up to date. `fetched` has room for a block.
+  const std::byte* read_if_changed(const ByteSource& source, state::Range block, std::byte* fetched) const;
+
+  Pages pages_;
   uint64_t size_;
-  bool is_cached_;
-  // For each block of `copy_`. The others are zeros and are not read, since on some kernels even that takes memory.
+  // For each block. The others are zeros and are not read, since on some kernels even that takes memory.
   std::vector<bool> is_written_;
-  std::optional<Prefaulter> prefaulter_;
+  Prefaulter prefaulter_;
 };
 
 }  // namespace reprise::layer

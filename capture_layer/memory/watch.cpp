@@ -1,251 +1,185 @@
 #include "capture_layer/memory/watch.h"
 
+#include <queue>
+
 #include "capture_layer/memory/watches.h"
-#include "capture_layer/partial/shutter.h"
 #include "format/file/layout.h"
+#include "state/host_memory.h"
 
 namespace reprise::layer {
 namespace {
 
-using format::Origin;
 using state::Range;
 using state::RangeSet;
-using Precision = Shadow::Precision;
 
-// A program may submit for ever and never wait.
-constexpr size_t kMostPending = 256;
+// Cuts a range into pieces. Each starts in the smallest buffer or linear image that holds its first byte, and ends with
+// it. `visit(ObjectId, Range)` gets no id for bytes that none holds.
+template <class Visit>
+void for_each_owner(const state::Memory& memory, Range rest, Visit visit) {
+  std::vector<state::RangeIndex::Entry> bound = memory.resources.overlapping(rest);
+  std::erase_if(bound, [](const state::RangeIndex::Entry& entry) { return !entry.resource->is_linear; });
 
-void make_uncertain(state::WrittenRanges& written) {
-  written.some_bytes |= std::exchange(written.every_byte, {});
-}
+  using Candidate = std::tuple<uint64_t, ObjectId, uint64_t>;  // size, id and end
+  std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> begun;
+  for (auto next = bound.begin(); !rest.empty();) {
+    for (; next != bound.end() && next->range.begin <= rest.begin; ++next)
+      begun.emplace(next->range.size(), next->resource->id, next->range.end);
+    while (!begun.empty() && std::get<2>(begun.top()) <= rest.begin) begun.pop();
 
-// The smallest buffer or linear image that holds the start of `range`, and the part of the range that it holds.
-std::pair<ObjectId, Range> first_owner(const state::Memory& memory, Range range) {
-  std::pair<uint64_t, ObjectId> best{UINT64_MAX, ObjectId::kNone};
-  uint64_t end = range.end;
-  uint64_t next_start = range.end;
-  for (const state::Resource* resource : memory.resources) {
-    for (const state::Binding& binding : resource->bindings) {
-      if (binding.memory != &memory || !resource->is_linear || (binding.range & range).empty()) continue;
-
-      const std::pair candidate{binding.range.size(), resource->id};
-      if (binding.range.begin > range.begin) {
-        next_start = std::min(next_start, binding.range.begin);
-      } else if (candidate < best) {
-        best = candidate;
-        end = std::min(range.end, binding.range.end);
-      }
-    }
+    const auto [size, owner, end] =
+        begun.empty() ? Candidate{0, ObjectId::kNone, next == bound.end() ? rest.end : next->range.begin} : begun.top();
+    visit(owner, rest & Range{0, end});
+    rest.begin = end;
   }
-  return {best.second, {range.begin, best.second == ObjectId::kNone ? next_start : end}};
 }
 
 }  // namespace
 
-Watch::Watch(Watches& owner, state::Memory& memory, const Mapping& mapping)
-    : owner_(owner), memory_(memory), mapping_(mapping) {}
+Watch::Watch(Watches& owner, state::Memory& memory) : owner_(owner), memory_(memory) {}
 
 Watch::~Watch() {
-  owner_.forget(memory_);
+  owner_.forget(memory_.id);
 }
 
-Shadow::Emit Watch::emitter(ThreadLog& log) const {
-  return [&log, id = memory_.id](format::MemoryWrite& write) {
-    write.memory = id;
+void Watch::open(const ByteSource& view, const Pages* pages) {
+  shadow_.emplace(owner_.shadow_pages(), memory_.size);
+  view_ = view;
+  own_pages_ = pages;
+  if (!pages || !pages->is_tracked()) owner_.add_untracked(*this);
+}
+
+WriteBuilder::Emit Watch::emitter(ThreadLog& log) const {
+  return [this, &log](format::MemoryWrite& write) {
+    write.memory = memory_.id;
+    write.after_polling = write.origin == format::Origin::kHost && owner_.take_may_have_polled();
     log.add_write(write);
   };
 }
 
-void Watch::on_map(ThreadLog& log) {
-  const Shutter* shutter = log.recorder().shutter();
-  if (!shadow_ && (!shutter || shutter->watches_memory())) {
-    start_watching(log);
-    // A replay starts with zeros, so only what differs from them is stored.
-    if (is_imported()) shadow_->collect(Range{0, memory_.size}, Origin::kBaseline, Precision::kBridged, emitter(log));
+// A replay starts with zeros, so only what differs from them is stored.
+void Watch::emit_shadow(ThreadLog& log, const RangeSet& ranges) const {
+  for (const Range range : shadow_->written() & ranges) {
+    state::for_each_baseline_write(memory_.id, range.begin, shadow_->bytes(range),
+                                   [&](const format::MemoryWrite& write) { log.add_write(write); });
   }
-  catch_up(log);
 }
 
-void Watch::start_watching(ThreadLog& log) {
-  shadow_.emplace(mapping_.bytes, memory_.size, mapping_.is_cached);
-  if (!mapping_.is_shared) tracker_ = owner_.track(mapping_.bytes, memory_.size, log);
-  owner_.start_collecting(memory_);
-}
-
-RangeSet Watch::wake(ThreadLog& log) {
-  start_watching(log);
-  stale_ = unread_ = {};
-  seen_binding_changes_ = memory_.binding_changes;
-
-  const auto [linear, opaque] = linear_and_opaque();
-  aliased_ = linear & opaque;
-  unknown_ = (unknown_ | take_newly_opaque(log) | opaque) - linear;
-  shadow_->collect(RangeSet(Range{0, memory_.size}) - unknown_, Origin::kBaseline, Precision::kBridged, emitter(log));
-
-  // Invalidating would lose what the program has yet to flush.
-  return mapping_.is_coherent ? RangeSet() : not_invalidated_ | overwritten_ | contested_;
-}
-
-void Watch::sleep() {
-  tracker_.reset();
-  shadow_.reset();
-}
-
-std::pair<RangeSet, RangeSet> Watch::linear_and_opaque() const {
-  RangeSet linear;
-  RangeSet opaque;
-  for (const state::Resource* resource : memory_.resources) {
-    for (const state::Binding& binding : resource->bindings) {
-      if (binding.memory == &memory_) (resource->is_linear ? linear : opaque).add(binding.range);
-    }
-  }
-  return {std::move(linear), std::move(opaque)};
-}
-
-RangeSet Watch::take_newly_opaque(ThreadLog& log) {
-  if (mapping_.is_from_descriptor && !memory_.newly_opaque.empty())
-    log.add_loss("what the exporter of imported memory writes to an image with optimal tiling");
-  return std::exchange(memory_.newly_opaque, {});
-}
-
-bool Watch::needs_collecting() const {
-  return !memory_.mapped.empty() || seen_binding_changes_ != memory_.binding_changes;
-}
-
-// When something linear is bound where an optimal image has been, the replay is given the bytes that are there.
-void Watch::follow_bindings(ThreadLog& log) {
-  if (std::exchange(seen_binding_changes_, memory_.binding_changes) == memory_.binding_changes) return;
-  unknown_ |= take_newly_opaque(log);
-  if (unknown_.empty() && aliased_.empty()) return;
-
-  const auto [linear, opaque] = linear_and_opaque();
-  const RangeSet was_aliased = std::exchange(aliased_, linear & opaque);
-  unknown_ |= (was_aliased | opaque) - aliased_;
-  const RangeSet revealed = ((unknown_ & linear) - aliased_) - overwritten_;
-  shadow_->emit_baseline(revealed, emitter(log));
-  stale_ -= revealed;
-  unknown_ -= linear;
-}
-
-void Watch::collect(ThreadLog& log, const RangeSet& ranges) {
-  if (!shadow_) return;
+void Watch::collect_range(ThreadLog& log, Range range) {
+  if (!is_open()) return;
   follow_bindings(log);
 
-  const RangeSet wanted = ((ranges & memory_.mapped) - unknown_) - overwritten_;
-  if (wanted.empty()) return;
-
-  // The kernel does not see a GPU's writes, which must not be found later beside the host's.
-  const RangeSet doubtful = wanted & (contested_ | not_invalidated_ | aliased_);
-  RangeSet suspects = tracker_ ? tracker_->narrow(wanted) : wanted;
-  if (!owner_.device_is_cpu()) suspects |= doubtful;
-
-  const Shadow::Emit emit = emitter(log);
-  const RangeSet from_host = suspects - doubtful;
-  RangeSet changed = shadow_->collect(from_host - device_written_, Origin::kHost, Precision::kBridged, emit);
-  changed |= shadow_->collect(from_host & device_written_, Origin::kHost, Precision::kExact, emit);
-  changed |= shadow_->collect(suspects & doubtful, Origin::kAmbiguous, Precision::kExact, emit);
-  if (tracker_) tracker_->note_changed(changed);
+  range = range & memory_.mapped;
+  if (own_pages_ && own_pages_->is_tracked()) {
+    collect(log, own_pages_->peek(range));
+  } else {
+    collect_untracked(log, range);
+  }
 }
 
-void Watch::before_flush(ThreadLog& log, Range range) {
-  // The host wrote over device writes that it never fetched. The flush replaces whole lines of them.
-  const RangeSet replaced = ((not_invalidated_ & (range & memory_.mapped)) - overwritten_) - contested_;
-  if (shadow_ && !replaced.empty()) shadow_->collect(replaced, Origin::kHost, Precision::kLines, emitter(log));
-  collect(log, range);
+void Watch::collect_untracked(ThreadLog& log, const RangeSet& ranges) {
+  if (is_open()) collect(log, shadow_->narrow(view_, (ranges & memory_.mapped) - unknown_));
+}
+
+RangeSet Watch::take_rebound() {
+  const RangeSet rebound = std::exchange(memory_.rebound, {});
+  unknown_ |= std::exchange(memory_.newly_opaque, {});
+  if (unknown_.empty() && aliased_.empty()) return {};
+
+  const auto [linear, opaque] = memory_.coverage_of(rebound);
+  const RangeSet aliased = linear & opaque;
+  unknown_ |= ((aliased_ & rebound) | opaque) - aliased;
+  aliased_ -= rebound;
+  aliased_ |= aliased;
+
+  RangeSet revealed = ((unknown_ & linear) - aliased) - pending_.overwritten();
+  unknown_ -= linear;
+  return revealed;
+}
+
+void Watch::follow_bindings(ThreadLog& log) {
+  if (!is_open() || memory_.rebound.empty()) return;
+
+  const RangeSet rebound = memory_.rebound;
+  const RangeSet was_aliased = aliased_ & rebound;
+  const RangeSet revealed = take_rebound();
+  reveal(log, revealed, (aliased_ & rebound) - was_aliased);
+  stale_ -= revealed;
+  if (has_aliased_images()) owner_.add_awaiting(*this);
+  if (!owner_.is_storing()) return;
+
+  // Zeros too, since a replay has what the image left.
+  constexpr uint64_t kLargestWrite = 256 << 10;
+  for (const Range range : revealed) {
+    for (uint64_t offset = range.begin; offset < range.end; offset += kLargestWrite) {
+      const format::Bytes bytes = shadow_->bytes(Range::of(offset, kLargestWrite) & range);
+      const format::Run run{0, static_cast<uint32_t>(bytes.size())};
+      log.add_write({memory_.id, offset, format::Origin::kBaseline, 0, 1, &run, run.size, bytes.data()});
+    }
+  }
 }
 
 void Watch::before_invalidate(ThreadLog& log, Range range) {
-  if (!mapping_.is_coherent) collect(log, range);
+  if (!is_coherent()) collect_range(log, range);
 }
 
 void Watch::after_invalidate(ThreadLog& log, Range range) {
   const RangeSet fetched = not_invalidated_ & (range & memory_.mapped);
-  stale_ |= fetched;
+  if (shows_driver_mapping()) stale_ |= fetched;
   not_invalidated_ -= fetched;
   catch_up(log);
 }
 
-void Watch::expect(state::Milestone until, const state::WrittenRanges& written, bool is_blocked) {
-  if (pending_.size() == kMostPending) {
-    const auto heir = std::find_if(pending_.begin() + 1, pending_.end(), [&](const Pending& later) {
-      return later.until.queue == pending_.front().until.queue;
-    });
-    if (heir != pending_.end()) {
-      const state::WrittenRanges& oldest = pending_.front().written;
-      heir->written.some_bytes |= oldest.every_byte | oldest.some_bytes;
-      heir->written.unrepeatable |= oldest.unrepeatable;
-      pending_.erase(pending_.begin());
-      sum_pending();
-    }
-  }
+void Watch::expect(state::Milestone until, state::WrittenRanges written, bool is_blocked) {
+  if (is_blocked) written.some_bytes |= std::exchange(written.every_byte, {});
+  before_device_writes(written);
 
-  state::WrittenRanges& added = pending_.emplace_back(Pending{until, written}).written;
-  if (is_blocked) make_uncertain(added);
-  overwritten_ |= added.every_byte;
-  contested_ |= added.some_bytes;
-  device_written_ |= added.every_byte | added.some_bytes;
+  pending_.add(until, written);
+  device_written_ |= written.every_byte;
+  device_written_ |= written.some_bytes;
 }
 
-void Watch::sum_pending() {
-  overwritten_ = contested_ = {};
-  for (const Pending& pending : pending_) {
-    overwritten_ |= pending.written.every_byte;
-    contested_ |= pending.written.some_bytes;
-  }
+void Watch::before_wait(ThreadLog& log) {
+  if (is_open()) reconcile(log, (pending_.finished(log.model()).some_bytes | aliased_) & memory_.mapped);
 }
 
-void Watch::doubt(ThreadLog& log) {
-  for (Pending& pending : pending_) make_uncertain(pending.written);
-  sum_pending();
-  // What the device has written so far is told apart from what the host may now write over it.
-  collect(log, contested_);
-}
+void Watch::after_wait(ThreadLog& log) {
+  const auto [every_byte, some_bytes, unrepeatable] = pending_.take_finished(log.model());
+  stale_ |= every_byte;
+  // `before_wait` has dealt with what is uncertain and mapped.
+  stale_ |= (some_bytes | aliased_) - (is_open() ? memory_.mapped : Range{});
+  unknown_ -= every_byte;
+  memory_.newly_opaque -= every_byte;
 
-void Watch::settle(ThreadLog& log) {
-  const size_t finished = std::erase_if(pending_, [&](const Pending& pending) {
-    if (!state::is_done(log.model(), pending.until)) return false;
-
-    // The last `collect` has dealt with what is uncertain and mapped.
-    const auto& [every_byte, some_bytes, unrepeatable] = pending.written;
-    stale_ |= every_byte | (some_bytes - memory_.mapped);
-    unknown_ -= every_byte;
-    memory_.newly_opaque -= every_byte;
-    unread_ = (unread_ | every_byte | some_bytes) - unrepeatable;
-    if (!mapping_.is_coherent) not_invalidated_ |= every_byte | some_bytes;
-    if (tracker_) tracker_->note_changed(every_byte);
-    return true;
-  });
-  if (finished == 0) return;
-
-  sum_pending();
+  const RangeSet written = every_byte | some_bytes;
+  if (written.empty()) return;
+  unread_ |= written;
+  unread_ -= unrepeatable;
+  if (!is_coherent()) not_invalidated_ |= written;
   catch_up(log);
 }
 
 void Watch::catch_up(ThreadLog& log) {
-  if (!shadow_ || memory_.mapped.empty()) return;
+  if (!is_open() || memory_.mapped.empty()) return;
 
-  shadow_->refresh(stale_ & memory_.mapped);
+  refresh(stale_ & memory_.mapped);
   stale_.remove(memory_.mapped);
-  if (unread_.empty()) return;
-
   follow_bindings(log);
-  unread_ -= unknown_ | aliased_;
-  add_readbacks(log, (((unread_ & memory_.mapped) - not_invalidated_) - overwritten_) - contested_);
+
+  RangeSet readable = unread_ & memory_.mapped;
+  const RangeSet meaningless = (readable & unknown_) | (readable & aliased_);
+  readable = (((std::move(readable) - meaningless) - not_invalidated_) - pending_.overwritten()) - pending_.contested();
+  unread_ -= meaningless | readable;
+  if (!owner_.is_storing()) return;
+  for (const Range range : readable) add_readbacks(log, range);
 }
 
 // The checksum is of the shadow: another thread may already be writing to the real thing.
-void Watch::add_readbacks(ThreadLog& log, const RangeSet& readable) {
-  unread_ -= readable;
-  for (Range rest : readable) {
-    while (!rest.empty()) {
-      const auto [resource, range] = first_owner(memory_, rest);
-      format::Readback readback{resource, memory_.id, range.begin, range.size(), {}};
-      if (log.recorder().settings().checksums)
-        readback.checksum = {format::checksum_of(shadow_->bytes(range)), VK_TRUE};
-      log.add_event(readback);
-      rest.begin = range.end;
-    }
-  }
+void Watch::add_readbacks(ThreadLog& log, Range readable) const {
+  for_each_owner(memory_, readable, [&](ObjectId resource, Range range) {
+    format::Readback readback{resource, memory_.id, range.begin, range.size(), {}};
+    if (log.recorder().settings().checksums) readback.checksum = {format::checksum_of(shadow_->bytes(range)), VK_TRUE};
+    log.add_event(readback);
+  });
 }
 
 }  // namespace reprise::layer

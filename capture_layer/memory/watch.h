@@ -1,98 +1,100 @@
 #pragma once
 
-#include <optional>
-
-#include "capture_layer/memory/page_tracker.h"
-#include "capture_layer/memory/shadow.h"
+#include "capture_layer/memory/pending_writes.h"
+#include "capture_layer/memory/write_builder.h"
 #include "capture_layer/thread_log.h"
-#include "state/device_writes.h"
-#include "state/queues.h"
 
 namespace reprise::layer {
 
 class Watches;
 
-// The layer's view of a whole allocation.
-struct Mapping {
-  std::byte* bytes = nullptr;
-  bool is_coherent = true;
-  bool is_cached = true;
-  bool is_shared = false;  // other mappings of it may exist, which the kernel's tracking would miss
-  bool is_from_descriptor = false;
-};
-
-// Finds the host's writes to one allocation, and tells them from the device's. All of it needs the recorder's lock.
+// Finds the host's writes to one host-visible allocation, and the readbacks of the device's. All of it needs the
+// recorder's lock.
 //
-// A changed byte cannot say who wrote it, so that is decided by where it is:
-//   - where pending work writes every byte, the host has no business: it is not looked at until the work is done;
-//   - where pending work may write some bytes, a change is ambiguous;
-//   - under an optimal image, bytes mean nothing to the host: they are not looked at;
-//   - anywhere else, it was the host.
+// This part follows what is bound and what is pending. StagedWatch and DirectWatch have the two ways in which the
+// program's bytes reach the device. Under an optimal image, bytes mean nothing to the host, and neither looks there.
 class Watch : public state::Companion {
  public:
-  Watch(Watches& owner, state::Memory& memory, const Mapping& mapping);
   ~Watch() override;
 
-  // Other memory starts as zeros.
-  bool is_imported() const { return mapping_.is_from_descriptor || memory_.is_host_pointer; }
+  // What the program gets for a map of the whole. Null if it has to ask the driver.
+  virtual std::byte* map() = 0;
+  // Whether the program has the driver's mapping, and so its flushes and invalidations are for the driver.
+  virtual bool shows_driver_mapping() const = 0;
+  // Whether the program's writes are being found.
+  bool is_open() const { return shadow_.has_value(); }
+  // Shows the program what finished work has written in what is mapped, and stores that as readbacks.
+  void catch_up(ThreadLog& log);
 
-  // The program has mapped it, or has had it all along.
-  void on_map(ThreadLog& log);
-  void collect(ThreadLog& log) { collect(log, memory_.mapped); }
-  void before_flush(ThreadLog& log, state::Range range);
+  // Stores the host's writes to bytes that it may have changed.
+  virtual void collect(ThreadLog& log, const state::RangeSet& suspects) = 0;
+  // The same for any bytes of a range, which the kernel may narrow down.
+  void collect_range(ThreadLog& log, state::Range range);
+  // The same for bytes that the kernel does not watch.
+  void collect_untracked(ThreadLog& log, const state::RangeSet& ranges);
+  // When something linear is bound where an optimal image has been, a replay is given the bytes that are there.
+  void follow_bindings(ThreadLog& log);
+
+  virtual void before_flush(ThreadLog& log, state::Range range) { collect_range(log, range); }
   void before_invalidate(ThreadLog& log, state::Range range);
   void after_invalidate(ThreadLog& log, state::Range range);
 
   // Blocked work may start at any later time, and until it does the host is free to write.
-  void expect(state::Milestone until, const state::WrittenRanges& written, bool is_blocked);
-  // Takes in the work that the host now knows to be done. It follows a `collect`.
-  void settle(ThreadLog& log);
-  // The host may now know of any pending work that it is done.
-  void doubt(ThreadLog& log);
+  void expect(state::Milestone until, state::WrittenRanges written, bool is_blocked);
+  // These take in the work that the host now knows to be done, before and after the wait is published.
+  void before_wait(ThreadLog& log);
+  void after_wait(ThreadLog& log);
+  // The program may have learned that work has finished without a wait, as by reading a query. So any pending write may
+  // be complete.
+  virtual void doubt(ThreadLog& log) = 0;
 
-  // For a partial capture, between which nothing is watched. `wake` stores all that the host can see, and returns the
+  // For a partial capture, between which nothing is stored. `wake` stores all that the host can see, and returns the
   // ranges where the device may see other bytes.
-  state::RangeSet wake(ThreadLog& log);
-  void sleep();
+  virtual state::RangeSet wake(ThreadLog& log) = 0;
+  virtual void sleep() {}
 
-  bool has_pending() const { return !pending_.empty(); }
-  // Whether `collect` can find anything.
-  bool needs_collecting() const;
+  const state::Memory& memory() const { return memory_; }
+  const PendingWrites& pending() const { return pending_; }
+  // Whether the device can change bytes that the host sees at the end of any work.
+  bool has_aliased_images() const { return !aliased_.empty(); }
 
- private:
-  struct Pending {
-    state::Milestone until;
-    state::WrittenRanges written;
-  };
+ protected:
+  Watch(Watches& owner, state::Memory& memory);
 
-  void collect(ThreadLog& log, const state::RangeSet& ranges);
-  void start_watching(ThreadLog& log);
-  std::pair<state::RangeSet, state::RangeSet> linear_and_opaque() const;
-  state::RangeSet take_newly_opaque(ThreadLog& log);
-  void follow_bindings(ThreadLog& log);
-  void catch_up(ThreadLog& log);
-  void add_readbacks(ThreadLog& log, const state::RangeSet& readable);
-  void sum_pending();
-  Shadow::Emit emitter(ThreadLog& log) const;
+  // The program's bytes are at `view`. `pages` is null if they are not the layer's.
+  void open(const ByteSource& view, const Pages* pages);
+  // Applies what `state::Memory::rebound` says to `unknown_` and `aliased_`, and returns what has been revealed.
+  state::RangeSet take_rebound();
+  WriteBuilder::Emit emitter(ThreadLog& log) const;
+  void emit_shadow(ThreadLog& log, const state::RangeSet& ranges) const;
+  bool is_coherent() const { return (memory_.properties & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) != 0; }
+  state::Range whole() const { return {0, memory_.size}; }
+
+  // Brings the shadow up to date where finished work has written and the host cannot have.
+  virtual void refresh(const state::RangeSet& ranges) = 0;
+  // The same where either may have.
+  virtual void reconcile(ThreadLog& log, const state::RangeSet& ranges) = 0;
+  // The same where an optimal image has been, and where one is that something linear has come to share.
+  virtual void reveal(ThreadLog& log, const state::RangeSet& revealed, const state::RangeSet& newly_aliased) = 0;
+  virtual void before_device_writes(const state::WrittenRanges& /*written*/) {}
 
   Watches& owner_;
   state::Memory& memory_;
-  const Mapping mapping_;
+  ByteSource view_;
   std::optional<Shadow> shadow_;  // from the first map on
-  std::unique_ptr<PageTracker> tracker_;
-
-  std::vector<Pending> pending_;
-  state::RangeSet overwritten_;  // by pending work
-  state::RangeSet contested_;    // pending work may write some of it
+  PendingWrites pending_;
 
   state::RangeSet device_written_;   // ever; a replay on another driver may hold other bytes there
   state::RangeSet stale_;            // finished work wrote it, and the shadow has yet to follow
   state::RangeSet unread_;           // finished work wrote it, and it has yet to be a readback
-  state::RangeSet not_invalidated_;  // finished work wrote it, and the host's cache may not show that yet
+  state::RangeSet not_invalidated_;  // finished work wrote it, and the program has yet to invalidate it
+  state::RangeSet unknown_;          // a replay's bytes may differ from the shadow's, so differences would not do
+  state::RangeSet aliased_;          // under both an optimal image and something linear
 
-  uint64_t seen_binding_changes_ = 0;
-  state::RangeSet unknown_;  // a replay's bytes may differ from the shadow's, so differences would not do
-  state::RangeSet aliased_;  // under both an optimal image and something linear
+ private:
+  void add_readbacks(ThreadLog& log, state::Range readable) const;
+
+  const Pages* own_pages_ = nullptr;
 };
 
 }  // namespace reprise::layer

@@ -5,6 +5,8 @@
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
 
+#include <span>
+
 namespace reprise::layer {
 namespace {
 
@@ -15,6 +17,8 @@ constexpr uint64_t kFeatureProtectUnpopulated = 1 << 13;
 constexpr uint64_t kFeatureAsynchronous = 1 << 15;
 constexpr uint64_t kScanCheckAsynchronous = 1 << 1;
 constexpr uint64_t kPageIsWritten = 1 << 1;
+constexpr uint64_t kPageIsPresent = 1 << 3;
+constexpr uint64_t kPageIsSwapped = 1 << 4;
 
 struct PageRegion {
   uint64_t start;
@@ -60,17 +64,20 @@ bool WriteProtection::enroll(Range pages) const {
   return ioctl(faults_.get(), UFFDIO_REGISTER, &request) == 0;
 }
 
-void WriteProtection::withdraw(Range pages) const {
-  uffdio_range request = range_of(pages);
-  ioctl(faults_.get(), UFFDIO_UNREGISTER, &request);
-}
-
 bool WriteProtection::set_protection(Range pages, bool is_on) const {
   uffdio_writeprotect request{.range = range_of(pages), .mode = is_on ? UFFDIO_WRITEPROTECT_MODE_WP : 0};
   return ioctl(faults_.get(), UFFDIO_WRITEPROTECT, &request) == 0;
 }
 
 bool WriteProtection::find_unprotected(Range pages, state::RangeSet& found) const {
+  return scan(pages, kPageIsWritten, 0, found);
+}
+
+bool WriteProtection::find_populated(Range pages, state::RangeSet& found) const {
+  return scan(pages, 0, kPageIsPresent | kPageIsSwapped, found);
+}
+
+bool WriteProtection::scan(Range pages, uint64_t all_of, uint64_t any_of, state::RangeSet& found) const {
   PageRegion regions[256];
   while (!pages.empty()) {
     ScanRequest request{
@@ -79,8 +86,9 @@ bool WriteProtection::find_unprotected(Range pages, state::RangeSet& found) cons
         .end = pages.end,
         .regions = regions,
         .region_capacity = std::size(regions),
-        .category_mask = kPageIsWritten,
-        .return_mask = kPageIsWritten,
+        .category_mask = all_of,
+        .category_any_of_mask = any_of,
+        .return_mask = all_of | any_of,
     };
     const int count = ioctl(page_map_.get(), kPagemapScan, &request);
     if (count < 0 || request.walk_end <= pages.begin) return false;

@@ -19,18 +19,20 @@ class WriteProtection {
   // Null where the kernel or a sandbox does not allow it.
   static std::shared_ptr<const WriteProtection> open();
 
-  // The pages start unprotected.
+  // Only for the layer's own anonymous pages. They start unprotected.
   bool enroll(state::Range pages) const;
-  void withdraw(state::Range pages) const;
 
   bool protect(state::Range pages) const { return set_protection(pages, true); }
   bool unprotect(state::Range pages) const { return set_protection(pages, false); }
 
   // Adds the pages that are not protected.
   bool find_unprotected(state::Range pages, state::RangeSet& found) const;
+  // Adds those that have been read or written. It is slow where most have.
+  bool find_populated(state::Range pages, state::RangeSet& found) const;
 
  private:
   bool set_protection(state::Range pages, bool is_on) const;
+  bool scan(state::Range pages, uint64_t all_of, uint64_t any_of, state::RangeSet& found) const;
 
   Descriptor faults_;
   Descriptor page_map_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "capture_layer/memory/transfer_queue.h"
 #include "capture_layer/recorder.h"
 
 namespace reprise::layer {
@@ -36,7 +37,7 @@ QueueGate::Turn::~Turn() {
 }
 
 const state::HeldWork::Held* QueueGate::next_to_release(bool all) {
-  // Once recording has stopped, the model no longer follows the program.
+  // Once recording has stopped, no snapshot will need the queues.
   all |= !recorder_.is_on();
 
   const std::lock_guard lock(recorder_.mutex);
@@ -79,6 +80,11 @@ bool QueueGate::close() {
   lock.unlock();
   open();
   return false;
+}
+
+void QueueGate::wait_idle() const {
+  const auto paused = TransferQueue::pause(transfer_);
+  format::check(access.table->vkDeviceWaitIdle(access.device), "wait for the device, to take a snapshot");
 }
 
 void QueueGate::open() {

@@ -11,6 +11,7 @@
 namespace reprise::layer {
 
 class Recorder;
+class TransferQueue;
 
 // Lets a snapshot have a device's queues to itself, with none of them blocked. Only a recording that captures some
 // frames has one. Batches that wait for a later signal are kept from the driver until that has been submitted.
@@ -30,7 +31,9 @@ class QueueGate {
     VkQueue queue_;
   };
 
-  QueueGate(Recorder& recorder, state::DeviceAccess access) : access(std::move(access)), recorder_(recorder) {}
+  // `transfer` may be null.
+  QueueGate(Recorder& recorder, state::DeviceAccess access, TransferQueue* transfer)
+      : access(std::move(access)), recorder_(recorder), transfer_(transfer) {}
 
   // Under the recorder's lock, in the queue's turn, once the model has the call. Returns whether it was held.
   template <class Args>
@@ -49,6 +52,8 @@ class QueueGate {
   // Waits a while for every turn to end, and gives no more until `open`. Returns false, and stays open, if one goes on.
   bool close();
   void open();
+  // While it is closed. Throws Error.
+  void wait_idle() const;
 
   // Under the recorder's lock.
   bool can_idle(const state::Device& device) const { return held_.is_all_that_is_blocked(device); }
@@ -59,6 +64,7 @@ class QueueGate {
   const state::HeldWork::Held* next_to_release(bool all);
 
   Recorder& recorder_;
+  TransferQueue* transfer_;
   state::HeldWork held_;  // under the recorder's lock
   std::atomic<bool> has_held_work_ = false;
   std::mutex releasing_;

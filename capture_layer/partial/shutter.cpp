@@ -144,9 +144,7 @@ bool Shutter::while_idle(ThreadLog& log, const std::function<void()>& work) {
     const auto is_ready = [&] { return gates == live_gates() && std::ranges::all_of(gates, can_idle); };
 
     if (const std::lock_guard held(log.recorder().mutex); !is_ready()) continue;
-    for (const auto& [id, gate] : gates)
-      format::check(gate->access.table->vkDeviceWaitIdle(gate->access.device),
-                    "wait for the device, to take a snapshot");
+    for (const auto& [id, gate] : gates) gate->wait_idle();
 
     if (const std::lock_guard held(log.recorder().mutex); is_ready()) {
       work();

@@ -12,7 +12,7 @@ namespace reprise::layer {
 class ThreadLog;
 
 // Starts and stops the captures of a recording that takes only some frames. While it is shut, calls still go to the
-// spool, where a journal follows them, and memory is not watched.
+// spool, where a journal follows them, and no write to memory is stored.
 class Shutter {
  public:
   Shutter(const Settings& settings, format::Control& control);

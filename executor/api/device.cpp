@@ -1,8 +1,8 @@
 #include "executor/api/device.h"
 
+#include "executor/api/device_profile.h"
 #include "executor/api/features.h"
 #include "executor/api/instance.h"
-#include "executor/api/pose.h"
 #include "executor/api/properties.h"
 #include "executor/queues/task_graph.h"
 
@@ -47,7 +47,7 @@ Device::Device(const VkDeviceCreateInfo& info, const Allocator& allocator, const
       binds_sparsely(enabled_features(info).sparseBinding),
       routines(settings),
       workers(settings.threads - 1, routines, monitor.is_lost) {
-  const std::span<const VkQueueFamilyProperties> offered = Pose::current().queue_families;
+  const std::span<const VkQueueFamilyProperties> offered = DeviceProfile::current().queue_families;
   std::vector<const Heartbeat*> heartbeats;
   for (const VkDeviceQueueCreateInfo& family : elements(info.pQueueCreateInfos, info.queueCreateInfoCount)) {
     if (family.queueFamilyIndex >= offered.size() || family.queueCount > offered[family.queueFamilyIndex].queueCount) {

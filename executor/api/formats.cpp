@@ -5,8 +5,8 @@
 #include <bit>
 
 #include "executor/api/chain.h"
+#include "executor/api/device_profile.h"
 #include "executor/api/entry.h"
-#include "executor/api/pose.h"
 #include "executor/api/properties.h"
 #include "executor/capacities.h"
 #include "executor/texture/texel_layout.h"
@@ -153,7 +153,7 @@ VkFormatFeatureFlags2 image_features(VkFormat format, VkImageTiling tiling) {
     return tiling == VK_IMAGE_TILING_LINEAR && aspects == VK_IMAGE_ASPECT_COLOR_BIT ? color_features(format) : 0;
   }
   const bool has_24_bits = format == VK_FORMAT_X8_D24_UNORM_PACK32 || format == VK_FORMAT_D24_UNORM_S8_UINT;
-  if (has_24_bits && !Pose::current().has_24_bit_depth) return 0;
+  if (has_24_bits && !DeviceProfile::current().has_24_bit_depth) return 0;
   if (is_block_compressed(format)) return kReadable | kFilterable;
   if (aspects == VK_IMAGE_ASPECT_COLOR_BIT) return color_features(format);
 

@@ -2,7 +2,6 @@
 
 #include "executor/api/entry.h"
 #include "executor/api/extensions.h"
-#include "executor/api/pose.h"
 
 namespace reprise::executor {
 namespace {
@@ -22,7 +21,6 @@ VkResult list_device_extensions(const PhysicalDevice& physical, const char* laye
 
 void create_instance(const VkInstanceCreateInfo& info, const VkAllocationCallbacks* callbacks, VkInstance& handle) {
   enable_extensions(elements(info.ppEnabledExtensionNames, info.enabledExtensionCount), kInstanceExtensions);
-  Pose::current();
 
   constexpr VkSystemAllocationScope kScope = VK_SYSTEM_ALLOCATION_SCOPE_INSTANCE;
   const Allocator allocator = Allocator().or_given(callbacks);

@@ -6,10 +6,10 @@
 
 #include "executor/api/answers.h"
 #include "executor/api/chain.h"
+#include "executor/api/device_profile.h"
 #include "executor/api/entry.h"
 #include "executor/api/extensions.h"
 #include "executor/api/limits.h"
-#include "executor/api/pose.h"
 #include "executor/jit/digest.h"
 
 namespace reprise::executor {
@@ -176,17 +176,18 @@ void get_properties2(VkPhysicalDevice, VkPhysicalDeviceProperties2& properties) 
 }
 
 void get_families(VkPhysicalDevice, uint32_t& count, VkQueueFamilyProperties* families) {
-  enumerate(Pose::current().queue_families, count, families, [](const auto& own, auto& family) { family = own; });
+  enumerate(DeviceProfile::current().queue_families, count, families,
+            [](const auto& own, auto& family) { family = own; });
 }
 
 void get_families2(VkPhysicalDevice, uint32_t& count, VkQueueFamilyProperties2* families) {
-  enumerate(Pose::current().queue_families, count, families,
+  enumerate(DeviceProfile::current().queue_families, count, families,
             [](const auto& own, auto& family) { family.queueFamilyProperties = own; });
 }
 
 void get_memory(VkPhysicalDevice, VkPhysicalDeviceMemoryProperties& memory) {
   memory = {.memoryHeapCount = 2, .memoryHeaps = {{heap_size(), VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}, {heap_size()}}};
-  for (const VkMemoryPropertyFlags flags : Pose::current().memory_types)
+  for (const VkMemoryPropertyFlags flags : DeviceProfile::current().memory_types)
     memory.memoryTypes[memory.memoryTypeCount++] = {flags, heap_of(flags)};
 }
 
@@ -211,19 +212,19 @@ VkDeviceSize heap_size() {
 }
 
 VkPhysicalDeviceProperties device_properties() {
-  const Pose& pose = Pose::current();
+  const DeviceProfile& profile = DeviceProfile::current();
   VkPhysicalDeviceProperties properties = {
       .apiVersion = kApiVersion,
       .driverVersion = REPRISE_DRIVER_VERSION,
       .vendorID = kExecutorVendorId,
-      .deviceID = pose.device_id,
+      .deviceID = profile.device_id,
       .deviceType = VK_PHYSICAL_DEVICE_TYPE_CPU,
       .limits = kLimits,
   };
-  std::string_view(pose.device_name).copy(properties.deviceName, sizeof(properties.deviceName) - 1);
-  properties.limits.bufferImageGranularity = pose.buffer_image_granularity;
-  properties.limits.nonCoherentAtomSize = pose.non_coherent_atom;
-  properties.limits.minUniformBufferOffsetAlignment = pose.uniform_offset_alignment;
+  std::string_view(profile.device_name).copy(properties.deviceName, sizeof(properties.deviceName) - 1);
+  properties.limits.bufferImageGranularity = profile.buffer_image_granularity;
+  properties.limits.nonCoherentAtomSize = profile.non_coherent_atom;
+  properties.limits.minUniformBufferOffsetAlignment = profile.uniform_offset_alignment;
 
   static_assert(sizeof(Digest) == VK_UUID_SIZE);
   std::memcpy(properties.pipelineCacheUUID, &build_digest(), VK_UUID_SIZE);

@@ -9,8 +9,9 @@
 namespace reprise::executor {
 namespace {
 
-Pose::Needs needs_of(VkBufferCreateFlags flags) {
-  return flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT ? sparse_needs(Pose::current().buffers) : Pose::current().buffers;
+DeviceProfile::Needs needs_of(VkBufferCreateFlags flags) {
+  return flags & VK_BUFFER_CREATE_SPARSE_BINDING_BIT ? sparse_needs(DeviceProfile::current().buffers)
+                                                     : DeviceProfile::current().buffers;
 }
 
 void destroy_buffer(Device& device, VkBuffer buffer, const VkAllocationCallbacks* callbacks) {
@@ -35,7 +36,7 @@ void predict_requirements(VkDevice, const VkDeviceBufferMemoryRequirements& info
 void bind(Device& device, Buffer& buffer, Ref<DeviceMemory> memory, VkDeviceSize offset) {
   if (buffer.memory) throw invalid("the buffer is bound already");
 
-  memory->check_binding(offset, Pose::current().buffers);
+  memory->check_binding(offset, DeviceProfile::current().buffers);
   buffer.bytes = memory->range(offset, buffer.size);
   buffer.address = memory->address + offset;
   buffer.memory = std::move(memory);

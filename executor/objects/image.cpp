@@ -90,7 +90,8 @@ Image::Image(const VkImageCreateInfo& info)
       level_count(info.mipLevels),
       layer_count(info.arrayLayers) {
   check_shape(info);
-  needs = info.tiling == VK_IMAGE_TILING_LINEAR ? Pose::current().linear_images : Pose::current().optimal_images;
+  needs = info.tiling == VK_IMAGE_TILING_LINEAR ? DeviceProfile::current().linear_images
+                                                : DeviceProfile::current().optimal_images;
   add_plane(info, plane_format(format, VK_IMAGE_ASPECT_DEPTH_BIT));
   if (std::popcount(aspects_of(format)) == 2) add_plane(info, VK_FORMAT_S8_UINT);
   if (is_block_compressed(format)) add_plane(info, decoded_format(format), format);
@@ -121,9 +122,9 @@ void Image::add_plane(const VkImageCreateInfo& info, VkFormat plane_format, VkFo
     if (row_pitch > kCacheLine) row_pitch = align_up(row_pitch, kCacheLine);
     // Otherwise the rows of a tile would compete for a few sets of the cache.
     if (row_pitch % 512 == 0) row_pitch += kCacheLine;
-    if (const uint32_t posed = Pose::current().linear_row_alignment;
-        posed != 0 && info.tiling == VK_IMAGE_TILING_LINEAR)
-      row_pitch = align_up(align_up(extent.width, 4) * texel_bytes, posed);
+    if (const uint32_t demanded = DeviceProfile::current().linear_row_alignment;
+        demanded != 0 && info.tiling == VK_IMAGE_TILING_LINEAR)
+      row_pitch = align_up(align_up(extent.width, 4) * texel_bytes, demanded);
 
     const uint64_t sample_pitch = uint64_t{row_pitch} * align_up(extent.height, 4);
     const uint64_t slice_pitch = sample_pitch * info.samples;

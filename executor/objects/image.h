@@ -45,7 +45,7 @@ struct Image {
   const uint32_t level_count;
   const uint32_t layer_count;
   VkDeviceSize size = 0;
-  Pose::Needs needs{};
+  DeviceProfile::Needs needs{};
   bool is_watched = false;  // texel by texel
 
  private:

@@ -39,8 +39,9 @@ void get_importable_types(VkDevice, VkExternalMemoryHandleTypeFlagBits type, con
   if (type != VK_EXTERNAL_MEMORY_HANDLE_TYPE_HOST_ALLOCATION_BIT_EXT) throw Failure{VK_ERROR_INVALID_EXTERNAL_HANDLE};
 
   properties.memoryTypeBits = 0;
-  for (uint32_t i = 0; i < Pose::current().memory_types.size(); ++i) {
-    if (Pose::current().memory_types[i] & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT) properties.memoryTypeBits |= 1 << i;
+  for (uint32_t i = 0; i < DeviceProfile::current().memory_types.size(); ++i) {
+    if (DeviceProfile::current().memory_types[i] & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)
+      properties.memoryTypeBits |= 1 << i;
   }
 }
 
@@ -68,12 +69,12 @@ DeviceMemory::DeviceMemory(VkDeviceSize size) : own_(size, Pages::Kind::kHuge) {
 
 DeviceMemory::DeviceMemory(Device& device, const VkMemoryAllocateInfo& info) {
   const VkDeviceSize size = info.allocationSize;
-  if (info.memoryTypeIndex >= Pose::current().memory_types.size())
+  if (info.memoryTypeIndex >= DeviceProfile::current().memory_types.size())
     throw invalid("there is no memory type {}", info.memoryTypeIndex);
   if (size == 0) throw invalid("an allocation is empty");
   if (size > kMaxResourceBytes) throw Failure{VK_ERROR_OUT_OF_DEVICE_MEMORY};
   type = info.memoryTypeIndex;
-  flags = Pose::current().memory_types[info.memoryTypeIndex];
+  flags = DeviceProfile::current().memory_types[info.memoryTypeIndex];
 
   const auto* imported = find_in_chain<VkImportMemoryHostPointerInfoEXT>(info.pNext);
   const auto* exported = find_in_chain<VkExportMemoryAllocateInfo>(info.pNext);
@@ -163,19 +164,19 @@ void DeviceMemory::invalidate(VkDeviceSize offset, VkDeviceSize size) const {
   std::memcpy(host_copy_.data() + offset, last_synchronized_.data() + offset, size);
 }
 
-void DeviceMemory::check_binding(VkDeviceSize offset, const Pose::Needs& needs) const {
-  if (!Pose::current().is_strict() || !type) return;
+void DeviceMemory::check_binding(VkDeviceSize offset, const DeviceProfile::Needs& needs) const {
+  if (!DeviceProfile::current().is_strict || !type) return;
   if (offset % needs.alignment != 0) throw invalid("the offset {} is not a multiple of {}", offset, needs.alignment);
   if ((needs.memory_types >> *type & 1) == 0) throw invalid("the resource cannot be in memory of type {}", *type);
 }
 
-Pose::Needs sparse_needs(Pose::Needs needs) {
+DeviceProfile::Needs sparse_needs(DeviceProfile::Needs needs) {
   needs.alignment = kSparseBlockBytes;
   return needs;
 }
 
-void state_requirements(VkDeviceSize size, const Pose::Needs& needs, VkMemoryRequirements2& requirements) {
-  const bool is_in_blocks = Pose::current().is_strict() || needs.alignment == kSparseBlockBytes;
+void state_requirements(VkDeviceSize size, const DeviceProfile::Needs& needs, VkMemoryRequirements2& requirements) {
+  const bool is_in_blocks = DeviceProfile::current().is_strict || needs.alignment == kSparseBlockBytes;
   requirements.memoryRequirements = {is_in_blocks ? align_up(size, needs.alignment) : size, needs.alignment,
                                      needs.memory_types};
   if (auto* dedicated = find_output<VkMemoryDedicatedRequirements>(requirements.pNext)) {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <span>
 
+#include "executor/api/device_profile.h"
 #include "executor/api/handle.h"
-#include "executor/api/pose.h"
 #include "executor/objects/pages.h"
 #include "executor/objects/shared_file.h"
 
@@ -20,7 +20,7 @@ struct DeviceMemory {
   std::span<std::byte> range(VkDeviceSize offset, VkDeviceSize size) const;
   // As the host sees it. Without coherence, that is a copy.
   std::byte* host_view() const { return host_copy_.data() ? host_copy_.data() : bytes_.data(); }
-  void check_binding(VkDeviceSize offset, const Pose::Needs& needs) const;
+  void check_binding(VkDeviceSize offset, const DeviceProfile::Needs& needs) const;
   void expect_scattered_use(std::span<std::byte> part) const { own_.keep_small(part); }
   void flush(VkDeviceSize offset, VkDeviceSize size) const;
   void invalidate(VkDeviceSize offset, VkDeviceSize size) const;
@@ -45,9 +45,9 @@ struct DeviceMemory {
 };
 
 // What a sparse resource needs in place of what a plain one does.
-Pose::Needs sparse_needs(Pose::Needs needs);
+DeviceProfile::Needs sparse_needs(DeviceProfile::Needs needs);
 
 // Fills in all of a vkGet*MemoryRequirements2 answer.
-void state_requirements(VkDeviceSize size, const Pose::Needs& needs, VkMemoryRequirements2& requirements);
+void state_requirements(VkDeviceSize size, const DeviceProfile::Needs& needs, VkMemoryRequirements2& requirements);
 
 }  // namespace reprise::executor

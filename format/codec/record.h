@@ -37,6 +37,9 @@ struct Record {
   RecordId id() const { return type->id; }
   VkResult result() const { return type->result(args); }
 
+  // Whether it is a call that found its device lost, or the late news that one did.
+  bool reports_device_loss() const;
+
   // Null for a record of another kind.
   template <class Args>
   Args* get_if() const {

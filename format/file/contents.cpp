@@ -87,6 +87,7 @@ constexpr auto kHandlers =
 
 void Gatherer::add(const Record& record) {
   if (record.result() >= 0) kHandlers(*this, record);
+  contents_.has_lost_device |= record.reports_device_loss();
   contents_.threads = std::max(contents_.threads, record.thread);
 
   Contents::Share& share = shares_[static_cast<size_t>(record.id())];

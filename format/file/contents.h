@@ -47,6 +47,7 @@ struct Contents {
   std::optional<bool> is_orderly;  // unknown for a capture without its ending
   std::vector<Interrupted> interrupted;
   std::vector<std::string> losses;
+  bool has_lost_device = false;
 
   uint64_t written_bytes[3] = {};  // by Origin
   std::vector<Share> shares;       // the largest first

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
+#include <memory>
 
 #include "format/codec/wire_buffer.h"
 #include "format/records.h"
@@ -8,16 +10,18 @@
 
 namespace reprise::format {
 
-// Thrown to a writer when the reader has stopped. The reader has said why.
-struct SpoolAbandoned {};
-
-// One thread's end of the spool.
+// One thread's end of the spool. It never throws for want of a reader, since the layer must still serve the program:
+// it becomes mute instead, and what it is given goes nowhere.
 class LaneWriter {
  public:
   enum class Reader { kThisProcess, kAnotherProcess };
 
-  // Claims a lane and a thread number.
-  LaneWriter(const Segment& segment, Reader reader);
+  enum class Owner { kProgram, kRecorder };
+  // Hears why the writer has become mute. The reason is empty if the reader has given its own.
+  using OnFailure = std::function<void(std::string_view reason)>;
+
+  // Claims a lane, and for a thread of the program's a thread number.
+  LaneWriter(const Segment& segment, Reader reader, Owner owner = Owner::kProgram, OnFailure on_failure = {});
   LaneWriter(const LaneWriter&) = delete;
   ~LaneWriter() { lane_->thread.store(0, std::memory_order_release); }
 
@@ -37,6 +41,9 @@ class LaneWriter {
 
   uint32_t thread() const { return thread_; }
 
+  // What `room` has given stays readable.
+  void mute();
+
   void enter(RecordId call) { lane_->current_call.store(static_cast<uint32_t>(call), std::memory_order_relaxed); }
   void leave() { lane_->current_call.store(0, std::memory_order_release); }
 
@@ -51,9 +58,8 @@ class LaneWriter {
 
     // The place is taken last, so that the reader seldom has to wait for it.
     constexpr uint8_t kWithoutPlace = EntryHeader::kFragment | EntryHeader::kCompletion | EntryHeader::kUnplaced;
-    std::atomic<uint64_t>& next_place = segment_.control().next_place;
     const uint64_t place =
-        (flags & kWithoutPlace) ? next_place.load(std::memory_order_relaxed) : next_place.fetch_add(1);
+        (flags & kWithoutPlace) ? next_place_->load(std::memory_order_relaxed) : next_place_->fetch_add(1);
     store(entry,
           EntryHeader{place, static_cast<uint16_t>(record), thread_, static_cast<uint32_t>(bytes.size()), flags});
     claim_ahead(entry);
@@ -67,16 +73,28 @@ class LaneWriter {
   static void claim_ahead(const std::byte* entry) { asm("prefetchw 1024(%0)\n prefetchw 1088(%0)" : : "r"(entry)); }
 
   Bytes publish_fragments(Bytes encoded);
+  void claim_lane();
+  void fail(std::string_view reason);
   void make_room(size_t size);
-  void wait_for_room(size_t size);
+  bool wait_for_room(size_t size);
 
   const Segment& segment_;
   Reader reader_;
+  OnFailure on_failure_;
   Lane* lane_ = nullptr;
   std::byte* ring_ = nullptr;
   uint32_t thread_;
   uint64_t head_ = 0;
   size_t room_ = 0;  // what can be written before the next look at the reader
+
+  // What a mute writer has in place of the spool's.
+  struct PrivateLane {
+    Lane lane{};
+    alignas(EntryHeader) std::byte ring[kLaneSize];
+  };
+  std::unique_ptr<PrivateLane> private_lane_;
+  std::atomic<uint64_t> private_place_ = 0;
+  std::atomic<uint64_t>* next_place_;
 };
 
 }  // namespace reprise::format

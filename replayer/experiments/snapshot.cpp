@@ -4,30 +4,13 @@
 #include "replayer/fit/placement.h"
 #include "replayer/read_ahead.h"
 #include "state/effects.h"
+#include "state/host_memory.h"
 
 namespace reprise::replayer {
 namespace {
 
 using format::RecordId;
 using state::Range;
-
-// A replay's memory starts as zeros, so blocks of them are left out.
-void add_baseline(format::Sink& sink, ObjectId memory, const std::byte* bytes, Range range) {
-  constexpr uint64_t kLargestWrite = 1 << 20;
-  static constexpr std::byte kZeros[4096]{};
-  const auto block_at = [&](uint64_t offset) { return Range::of(offset, sizeof(kZeros)) & range; };
-  const auto is_zero = [&](Range block) { return std::memcmp(bytes + block.begin, kZeros, block.size()) == 0; };
-
-  for (Range run = block_at(range.begin); !run.empty(); run = block_at(run.end)) {
-    if (is_zero(run)) continue;
-    while (run.size() < kLargestWrite && run.end < range.end && !is_zero(block_at(run.end)))
-      run.end = block_at(run.end).end;
-
-    const format::Run whole{0, static_cast<uint32_t>(run.size())};
-    sink.add_own(
-        format::MemoryWrite{memory, run.begin, format::Origin::kBaseline, 0, 1, &whole, whole.size, bytes + run.begin});
-  }
-}
 
 }  // namespace
 
@@ -103,12 +86,9 @@ state::RangeSet Snapshot::save_host_view(state::Memory& memory) {
 
   state::RangeSet linear;
   state::RangeSet opaque;
-  for (const state::Resource* resource : memory.resources) {
-    for (const state::Binding& binding : resource->bindings) {
-      if (binding.memory != &memory) continue;
-      if (!resource->is_linear) opaque.add(binding.range);
-      if (resource->is_linear && wants(*resource)) linear.add(binding.range);
-    }
+  for (const auto& [range, resource] : memory.resources.all()) {
+    if (!resource->is_linear) opaque.add(range);
+    if (resource->is_linear && wants(*resource)) linear.add(range);
   }
 
   state::RangeSet others = needs_ ? state::RangeSet() : Range{0, memory.size};
@@ -116,7 +96,10 @@ state::RangeSet Snapshot::save_host_view(state::Memory& memory) {
   const state::RangeSet ranges = linear | (others - opaque);
 
   live.fetch(ranges);
-  for (const Range range : ranges) add_baseline(*sink_, memory.id, live.bytes(), range);
+  for (const Range range : ranges) {
+    state::for_each_baseline_write(memory.id, range.begin, {live.bytes() + range.begin, range.size()},
+                                   [&](const format::MemoryWrite& write) { sink_->add_own(write); });
+  }
   return {};
 }
 

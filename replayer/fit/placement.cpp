@@ -1,6 +1,9 @@
 #include "replayer/fit/placement.h"
 
+#include <sys/mman.h>
+
 #include "format/api/chain.h"
+#include "state/memory_types.h"
 
 namespace reprise::replayer {
 namespace {
@@ -8,7 +11,11 @@ namespace {
 using state::Range;
 using state::RangeSet;
 
-constexpr VkMemoryPropertyFlags kVisible = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT;
+// One system call in place of a fault for each page. It is only a hint, which old kernels and GPUs' mappings refuse.
+void populate_for_reading(const state::HostMemory& host) {
+  const uint64_t misalignment = reinterpret_cast<uintptr_t>(host.bytes()) % 4096;
+  if (host.size() >= 64 << 10) madvise(host.bytes() - misalignment, host.size() + misalignment, MADV_POPULATE_READ);
+}
 
 std::optional<state::HostMemory> map_cleared(const LiveDevice& device, VkDeviceMemory memory,
                                              const VkMemoryAllocateInfo& made) {
@@ -17,25 +24,24 @@ std::optional<state::HostMemory> map_cleared(const LiveDevice& device, VkDeviceM
                                 device.properties.limits.nonCoherentAtomSize});
   if (!host.bytes()) return std::nullopt;
   // The executor's is zero already, and a page that has been read is slower to write.
-  if (!device.is_executor()) host.clear();
+  if (device.is_executor()) return host;
+
+  if (host.is_cached()) populate_for_reading(host);
+  host.clear(Range{0, host.size()});
   return host;
 }
 
 }  // namespace
 
-std::optional<uint32_t> closest_memory_type(const LiveDevice& device, uint32_t allowed, VkMemoryPropertyFlags wanted) {
-  for (const VkMemoryPropertyFlags kept : {~0U, kVisible | VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, kVisible}) {
-    if (const auto type = state::find_memory_type(device.memory, allowed, wanted & kept)) return type;
-  }
-  return std::nullopt;
-}
-
 // Displaced resources that start at one offset share one, so that they stay aliases.
 struct LiveResource::Block {
-  explicit Block(const LiveDevice& owner) : device(owner) {}
-  ~Block() { device.table.vkFreeMemory(device.device, memory, nullptr); }
+  explicit Block(LiveDevice& owner) : device(owner) {}
+  ~Block() {
+    device.table.vkFreeMemory(device.device, memory, nullptr);
+    device.heaps.give_back(type, size);
+  }
 
-  const LiveDevice& device;
+  LiveDevice& device;
   VkDeviceMemory memory = VK_NULL_HANDLE;
   uint32_t type = 0;
   uint64_t size = 0;
@@ -46,16 +52,18 @@ LiveResource::~LiveResource() {
   if (origin_) origin_->take_back(*this);
 }
 
-LiveMemory::LiveMemory(const LiveDevice& device, const state::Memory& recorded, const VkMemoryAllocateInfo& made)
+LiveMemory::LiveMemory(LiveDevice& device, const state::Memory& recorded, const VkMemoryAllocateInfo& made)
     : device_(device),
       recorded_(recorded),
       type_(made.memoryTypeIndex),
       size_(made.allocationSize),
       is_dedicated_(format::find_in_chain<VkMemoryDedicatedAllocateInfo>(made.pNext) != nullptr) {
-  if (recorded.properties & kVisible) host_ = map_cleared(device, recorded.handle_as<VkDeviceMemory>(), made);
+  device.heaps.take(type_, size_);
+  if (recorded.is_host_visible()) host_ = map_cleared(device, recorded.handle_as<VkDeviceMemory>(), made);
 }
 
 LiveMemory::~LiveMemory() {
+  device_.heaps.give_back(type_, size_);
   for (const auto& [offset, resource] : displaced_) resource->origin_ = nullptr;
 }
 
@@ -107,12 +115,9 @@ std::shared_ptr<LiveResource::Block> LiveMemory::find_block(const state::Resourc
 
   const VkMemoryPropertyFlags wanted =
       resource.is_linear ? recorded_.properties : VkMemoryPropertyFlags{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT};
-  const std::optional<uint32_t> type = closest_memory_type(device_, live.needs.memoryTypeBits, wanted);
-  if (!type)
-    throw Error(
-        "the device cannot put this resource in memory that the host can see; choose another with --driver or --gpu");
+  const std::vector<uint32_t> types = device_.heaps.types_for(live.needs.size, live.needs.memoryTypeBits, wanted);
 
-  VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, live.needs.size, *type};
+  VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, live.needs.size};
   const bool is_buffer = resource.type == state::Buffer::kType;
   VkMemoryDedicatedAllocateInfo dedicated{.image = is_buffer ? nullptr : resource.handle_as<VkImage>(),
                                           .buffer = is_buffer ? resource.handle_as<VkBuffer>() : nullptr};
@@ -123,22 +128,22 @@ std::shared_ptr<LiveResource::Block> LiveMemory::find_block(const state::Resourc
   }
 
   auto block = std::make_shared<LiveResource::Block>(device_);
-  format::check(device_.table.vkAllocateMemory(device_.device, &info, nullptr, &block->memory),
-                "allocate memory for a resource that does not fit where it was recorded");
-  block->type = *type;
+  block->memory = state::allocate_in_first(device_.table, device_.device, info, types,
+                                           "a resource that does not fit where it was recorded");
+  block->type = info.memoryTypeIndex;
   block->size = info.allocationSize;
+  device_.heaps.take(block->type, block->size);
   if (host_ && resource.is_linear) block->host = map_cleared(device_, block->memory, info);
   return block;
 }
 
 bool LiveMemory::loses_aliasing(const state::Resource& resource) const {
   const LiveResource& live = *resource.companion_as<LiveResource>();
-  return resource.is_linear &&
-         std::any_of(recorded_.resources.begin(), recorded_.resources.end(), [&](const state::Resource* other) {
-           const auto* other_live = other->companion_as<LiveResource>();
-           return other->is_linear && other_live && other_live->block_ != live.block_ &&
-                  !(other->bindings.front().range & live.recorded_).empty();
-         });
+  const auto is_parted = [&](const state::RangeIndex::Entry& alias) {
+    const auto* other = alias.resource->companion_as<LiveResource>();
+    return alias.resource->is_linear && other && other->block_ != live.block_;
+  };
+  return resource.is_linear && std::ranges::any_of(recorded_.resources.overlapping(live.recorded_), is_parted);
 }
 
 void LiveMemory::fetch(const RangeSet& ranges) {

@@ -15,9 +15,6 @@ namespace reprise::replayer {
 
 class LiveMemory;
 
-// The memory type among `allowed` that is most like one with `wanted`. It is host-visible if that is.
-std::optional<uint32_t> closest_memory_type(const LiveDevice& device, uint32_t allowed, VkMemoryPropertyFlags wanted);
-
 // The replay's side of a buffer or an image.
 class LiveResource : public state::Companion {
  public:
@@ -48,7 +45,7 @@ class LiveMemory : public state::Companion {
   };
 
   // `made` is what was allocated for `recorded`.
-  LiveMemory(const LiveDevice& device, const state::Memory& recorded, const VkMemoryAllocateInfo& made);
+  LiveMemory(LiveDevice& device, const state::Memory& recorded, const VkMemoryAllocateInfo& made);
   ~LiveMemory() override;
 
   // Where to bind a resource that the program bound at `offset`.
@@ -76,7 +73,7 @@ class LiveMemory : public state::Companion {
   void copy(const LiveResource& resource, state::Range range, Direction direction);
   void take_back(const LiveResource& resource);
 
-  const LiveDevice& device_;
+  LiveDevice& device_;
   const state::Memory& recorded_;
   uint32_t type_;
   uint64_t size_;

@@ -8,6 +8,7 @@
 #include "replayer/fit/placement.h"
 #include "replayer/player.h"
 #include "replayer/steering/steering.h"
+#include "state/memory_types.h"
 #include "state/resources.h"
 
 namespace reprise::replayer {
@@ -16,15 +17,15 @@ namespace {
 namespace args = format::args;
 using state::Range;
 
-uint32_t choose_type(const LiveDevice& device, const state::Memory& recorded, uint32_t recorded_type) {
-  const VkMemoryPropertyFlags wanted = recorded.properties;
-  if (recorded_type < device.memory.memoryTypeCount &&
-      device.memory.memoryTypes[recorded_type].propertyFlags == wanted) {
-    return recorded_type;
-  }
-
-  if (const auto type = closest_memory_type(device, UINT32_MAX, wanted)) return *type;
-  throw Error("the device has no memory that the host can see; choose another with --driver or --gpu");
+// The best first. The driver that recorded has shown what its heaps hold, which may be more than their sizes.
+std::vector<uint32_t> choose_types(const LiveDevice& device, const state::Memory& recorded, uint32_t recorded_type) {
+  std::vector<uint32_t> types = device.heaps.types_for(recorded.size, UINT32_MAX, recorded.properties);
+  const auto same = std::ranges::find(types, recorded_type);
+  const bool is_alike =
+      same != types.end() && device.memory.memoryTypes[recorded_type].propertyFlags == recorded.properties;
+  if (is_alike && (device.is_recording_driver || device.heaps.has_room(recorded_type, recorded.size)))
+    std::rotate(types.begin(), same, same + 1);
+  return types;
 }
 
 void ask_for_address(VkMemoryAllocateInfo& info, VkMemoryOpaqueCaptureAddressAllocateInfo& address) {
@@ -35,29 +36,32 @@ void ask_for_address(VkMemoryAllocateInfo& info, VkMemoryOpaqueCaptureAddressAll
   format::add_to_chain(info, address);
 }
 
-// Whether the allocation can be dedicated to its resource on this device too.
-bool is_still_dedicated(Player& player, const VkMemoryAllocateInfo& info) {
+// The memory types in which the allocation can be dedicated to its resource on this device too.
+uint32_t types_to_dedicate(Player& player, const VkMemoryAllocateInfo& info) {
   const auto* dedicated = format::find_in_chain<VkMemoryDedicatedAllocateInfo>(info.pNext);
-  if (!dedicated) return false;
+  if (!dedicated) return 0;
 
   const state::Object* owner =
       player.model().find(dedicated->image ? id_of(dedicated->image) : id_of(dedicated->buffer));
   const bool is_resource = owner && (owner->type == state::Image::kType || owner->type == state::Buffer::kType);
   const LiveResource* live = is_resource ? owner->companion_as<LiveResource>() : nullptr;
-  return live && live->needs.size == info.allocationSize && (live->needs.memoryTypeBits >> info.memoryTypeIndex & 1);
+  return live && live->needs.size == info.allocationSize ? live->needs.memoryTypeBits : 0;
 }
 
 // Memory that was imported or exported becomes the replay's own: the capture has its contents.
 void allocate_memory(Player& player, args::vkAllocateMemory& call) {
-  const LiveDevice& device = player.device();
+  LiveDevice& device = player.device();
   player.apply();
   auto& memory = player.model().created<state::Memory>(call.pMemory);
 
   VkMemoryAllocateInfo& info = *format::editable(call.pAllocateInfo);
   format::remove_from_chain<VkImportMemoryHostPointerInfoEXT, VkImportMemoryFdInfoKHR, VkExportMemoryAllocateInfo,
                             VkExportMemoryAllocateInfoNV>(info);
-  info.memoryTypeIndex = choose_type(device, memory, info.memoryTypeIndex);
-  if (!is_still_dedicated(player, info)) {
+  std::vector<uint32_t> types = choose_types(device, memory, info.memoryTypeIndex);
+  const uint32_t to_dedicate = types_to_dedicate(player, info);
+  if (!types.empty() && (to_dedicate >> types.front() & 1)) {
+    std::erase_if(types, [&](uint32_t type) { return (to_dedicate >> type & 1) == 0; });
+  } else {
     format::remove_from_chain<VkMemoryDedicatedAllocateInfo>(info);
     // Room for the padding of the last buffer.
     if (!device.is_recording_driver) info.allocationSize = format::round_up(info.allocationSize, 4096);
@@ -65,7 +69,8 @@ void allocate_memory(Player& player, args::vkAllocateMemory& call) {
   VkMemoryOpaqueCaptureAddressAllocateInfo address{.opaqueCaptureAddress = call.opaqueCaptureAddress};
   if (device.replays_addresses && call.opaqueCaptureAddress != 0) ask_for_address(info, address);
   if (!player.resolve()) return;
-  player.invoke();
+
+  memory.handle = bits_of(state::allocate_in_first(device.table, device.device, info, types, "the program"));
   memory.companion = std::make_unique<LiveMemory>(device, memory, info);
 }
 
@@ -116,7 +121,7 @@ void write_memory(Player& player, format::MemoryWrite& write) {
 
   const bool is_ambiguous = write.origin == format::Origin::kAmbiguous;
   LiveDevice& device = LiveDevice::of(*player.model().find(write.memory));
-  if (is_ambiguous) device.own_work->wait_for_all();
+  if (is_ambiguous || (write.after_polling && !player.schedule())) device.own_work->wait_for_all();
   // A snapshot's linear images have their layouts before their bytes.
   if (device.restorer) device.restorer->finish();
 

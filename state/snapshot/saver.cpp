@@ -24,8 +24,7 @@ std::vector<Object*> objects_of(const Device& device) {
 }
 
 bool is_seen_by_host(const Resource& resource) {
-  return resource.is_linear && !resource.bindings.empty() &&
-         (resource.bindings.front().memory->properties & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT);
+  return resource.is_linear && !resource.bindings.empty() && resource.bindings.front().memory->is_host_visible();
 }
 
 bool is_in_memory(const Image& image) {

@@ -37,6 +37,10 @@ add_library(reprise-executor-harness STATIC)
 reprise_add_folders(reprise-executor-harness harness reference)
 target_link_libraries(reprise-executor-harness PUBLIC reprise-executor-test-settings)
 
+set(posing ${CMAKE_CURRENT_BINARY_DIR}/posing)
+reprise_add_executor(reprise-posing-executor ${posing}/lib ${posing}/reprise_executor.json
+  $<TARGET_OBJECTS:reprise-executor-objects> poses.cpp)
+
 add_executable(reprise-executor-program programs/main.cpp)
 target_link_libraries(reprise-executor-program PRIVATE reprise-executor-harness)
 

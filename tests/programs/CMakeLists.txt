@@ -13,6 +13,12 @@ set(quirks_folder ${CMAKE_CURRENT_BINARY_DIR}/quirks)
 file(GENERATE OUTPUT ${quirks_folder}/quirks.json INPUT ${CMAKE_CURRENT_SOURCE_DIR}/quirks/manifest.json.in)
 target_compile_definitions(reprise-quirks INTERFACE REPRISE_QUIRKS_FOLDER="${quirks_folder}")
 
+# The driver that gives lavapipe the memory of a discrete GPU.
+add_library(reprise-stand-in MODULE stand_in/driver.cpp stand_in/memory.cpp stand_in/resources.cpp)
+target_link_libraries(reprise-stand-in PRIVATE Vulkan::Headers ${CMAKE_DL_LIBS})
+target_link_options(reprise-stand-in PRIVATE LINKER:-z,nodelete)
+file(GENERATE OUTPUT stand_in.json INPUT ${CMAKE_CURRENT_SOURCE_DIR}/stand_in/manifest.json.in)
+
 # What test programs are written with.
 add_library(reprise-kit STATIC
   kit/check.cpp
@@ -36,11 +42,13 @@ add_executable(reprise-scenario
   scenarios/descriptors.cpp
   scenarios/device_writes.cpp
   scenarios/devices.cpp
+  scenarios/gpu_memory.cpp
   scenarios/handles.cpp
   scenarios/host_writes.cpp
   scenarios/main.cpp
   scenarios/memory_kinds.cpp
   scenarios/pipelines.cpp
+  scenarios/polling.cpp
   scenarios/presentation.cpp
   scenarios/processes.cpp
   scenarios/queries.cpp

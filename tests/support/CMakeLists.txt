@@ -8,12 +8,14 @@ target_compile_definitions(reprise-test-support PUBLIC REPRISE_TEST_CACHE="${PRO
 target_compile_definitions(reprise-test-support PRIVATE
   $<TARGET_PROPERTY:reprise-quirks,INTERFACE_COMPILE_DEFINITIONS>
   REPRISE_COMMAND="${PROJECT_BINARY_DIR}/bin/reprise"
+  REPRISE_EXECUTOR_LIBRARY="$<TARGET_FILE:reprise-executor>"
   REPRISE_LAVAPIPE_MANIFEST="${REPRISE_LAVAPIPE_MANIFEST}"
   REPRISE_SCENARIO_PROGRAM="$<TARGET_FILE:reprise-scenario>"
+  REPRISE_STAND_IN_MANIFEST="${PROJECT_BINARY_DIR}/tests/programs/stand_in.json"
   REPRISE_SYSTEM_LAYER_FOLDER="${system_layer_folder}"
   REPRISE_WORKLOAD_LAUNCHER="${PROJECT_SOURCE_DIR}/tests/workloads/run")
 
-add_dependencies(reprise-test-support reprise-scenario)
+add_dependencies(reprise-test-support reprise-scenario reprise-stand-in)
 if(TARGET reprise)
   add_dependencies(reprise-test-support reprise)
 endif()

@@ -8,7 +8,7 @@ namespace reprise::support {
 
 Command Capture::record_command(const Arguments& program, const Arguments& options,
                                 const Environment& environment) const {
-  return {reprise({"record", "-o", path_}) + options + Arguments{"--"} + program, environment};
+  return {reprise({"record", "-o", path_}) + options + Arguments{"--"} + program, setting_ + environment};
 }
 
 Outcome Capture::record(const Arguments& program, const Arguments& options, const Environment& environment) const {
@@ -16,7 +16,7 @@ Outcome Capture::record(const Arguments& program, const Arguments& options, cons
 }
 
 Outcome Capture::replay(const Arguments& options, const Environment& environment) const {
-  return run({reprise({"replay", path_, "--driver", "system"}) + options, environment});
+  return run({reprise({"replay", path_, "--driver", "system"}) + options, setting_ + environment});
 }
 
 Outcome Capture::replay_on_executor(const Arguments& options, const Environment& environment) const {

@@ -11,14 +11,16 @@ using Json = nlohmann::json;
 
 class Capture {
  public:
-  explicit Capture(std::string path) : path_(std::move(path)) {}
+  // `setting` goes into every recording and replay.
+  explicit Capture(std::string path, Environment setting = {}) : path_(std::move(path)), setting_(std::move(setting)) {}
 
   const std::string& path() const { return path_; }
+  const Environment& setting() const { return setting_; }
 
   Command record_command(const Arguments& program, const Arguments& options = {},
                          const Environment& environment = {}) const;
   Outcome record(const Arguments& program, const Arguments& options = {}, const Environment& environment = {}) const;
-  // On the system's driver, which is lavapipe.
+  // On the system's driver, which is lavapipe unless the setting has another.
   Outcome replay(const Arguments& options = {}, const Environment& environment = {}) const;
   Outcome replay_on_executor(const Arguments& options = {}, const Environment& environment = {}) const;
 
@@ -31,6 +33,7 @@ class Capture {
 
  private:
   std::string path_;
+  Environment setting_;
 };
 
 }  // namespace reprise::support

@@ -36,6 +36,18 @@ Environment with_quirks(const std::string& names) {
   };
 }
 
+Environment on_stand_in(const std::string& import) {
+  return {{"VK_ICD_FILENAMES", REPRISE_STAND_IN_MANIFEST}, {"REPRISE_TEST_GPU", import}};
+}
+
+Environment over_executor() {
+  return {{"REPRISE_TEST_GPU_DRIVER", REPRISE_EXECUTOR_LIBRARY}};
+}
+
+Environment with_memory(uint32_t properties) {
+  return {{"REPRISE_TEST_MEMORY", std::to_string(properties)}};
+}
+
 // Some loaders order layers by where they find them, not by their place in the list of names.
 Environment with_layers(const std::string& names) {
   return {{"VK_ADD_LAYER_PATH", REPRISE_SYSTEM_LAYER_FOLDER}, {"VK_INSTANCE_LAYERS", names}};

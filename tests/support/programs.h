@@ -31,6 +31,16 @@ Arguments workload(const std::string& name);
 // Puts the layer of tests/programs/quirks/ under any program. The names are separated by commas.
 Environment with_quirks(const std::string& names);
 
+// Makes the stand-in GPU of tests/programs/stand_in/ the system's driver, with that value of REPRISE_TEST_GPU.
+Environment on_stand_in(const std::string& import = "import");
+// To add to that. The executor, unlike lavapipe, has queues to spare and can repeat device addresses.
+Environment over_executor();
+// Has test programs prefer memory with these properties.
+Environment with_memory(uint32_t properties);
+inline constexpr uint32_t kUncachedMemory = 6;
+inline constexpr uint32_t kCachedMemory = 14;
+inline constexpr uint32_t kOwnMemoryOfGpu = 7;
+
 // Puts layers of the system, separated by colons, between the program and the capture layer.
 Environment with_layers(const std::string& names);
 

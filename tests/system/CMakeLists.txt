@@ -16,6 +16,7 @@ add_executable(reprise-system-tests
   executor_test.cpp
   fixture.cpp
   frozen_test.cpp
+  gpu_memory_test.cpp
   installation_test.cpp
   lost_signal_test.cpp
   memory_test.cpp
@@ -31,7 +32,8 @@ add_executable(reprise-system-tests
   workloads_test.cpp)
 target_link_libraries(reprise-system-tests PRIVATE reprise-format reprise-test-support GTest::gtest_main PNG::PNG)
 add_dependencies(reprise-system-tests
-  reprise-demo reprise-described reprise-executor-program reprise-full-disk reprise-replay-dump reprise-three-families)
+  reprise-demo reprise-described reprise-executor-program reprise-full-disk reprise-posing-executor reprise-replay-dump
+  reprise-three-families)
 target_compile_definitions(reprise-system-tests PRIVATE
   REPRISE_BUILD_FOLDER="${PROJECT_BINARY_DIR}"
   REPRISE_DEMO_PROGRAM="$<TARGET_FILE:reprise-demo>"

@@ -16,7 +16,7 @@ Json created(const Json& call, const std::string& parameter) {
   return call.at("args").at(parameter).at(0);
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Handles);
+REPRISE_ON_PATHS(Handles, usual_paths());
 
 TEST_P(Handles, ValueIsReusedBeforeDestroyReturns) {
   ASSERT_TRUE(replays_exactly("reused_handle"));
@@ -84,7 +84,7 @@ TEST_P(Handles, CallbacksAndAllocatorsStayBehind) {
   EXPECT_TRUE(replays_exactly("callbacks"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(IgnoredMembers);
+REPRISE_ON_PATHS(IgnoredMembers, usual_paths());
 
 TEST_P(IgnoredMembers, QueueFamiliesOfExclusiveResources) {
   ASSERT_TRUE(replays_exactly("ignored_queue_families"));
@@ -149,7 +149,7 @@ TEST_P(IgnoredMembers, PipelineStatesOutsideALibrarysSubset) {
   EXPECT_TRUE(replays_exactly("ignored_states_of_libraries"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Descriptors);
+REPRISE_ON_PATHS(Descriptors, usual_paths());
 
 TEST_P(Descriptors, WritesOfEachType) {
   EXPECT_TRUE(replays_exactly("descriptor_writes"));
@@ -182,7 +182,7 @@ TEST_P(Descriptors, InlineBlockCountsBytes) {
   EXPECT_TRUE(replays_exactly("inline_uniform_block"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Inputs);
+REPRISE_ON_PATHS(Inputs, usual_paths());
 
 TEST_P(Inputs, SecondaryWritesMappedMemory) {
   ASSERT_TRUE(replays_exactly("secondary_writes_mapped_memory"));
@@ -215,7 +215,7 @@ TEST_P(Inputs, ShaderCodeInAChain) {
 }
 
 TEST_P(Inputs, UnknownStructureIsALossAndTheRestOfItsChainIsKept) {
-  record("unknown_structure", {"--tracker", GetParam()});
+  record("unknown_structure", {"--tracker", GetParam().tracker});
 
   const Json losses = capture.info().at("losses");
   ASSERT_EQ(losses.size(), 1);
@@ -228,7 +228,7 @@ TEST_P(Inputs, UnknownStructureIsALossAndTheRestOfItsChainIsKept) {
   EXPECT_TRUE(verifies(capture));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Outputs);
+REPRISE_ON_PATHS(Outputs, usual_paths());
 
 TEST_P(Outputs, TwoCallQueries) {
   ASSERT_TRUE(replays_exactly("two_call_queries"));
@@ -258,8 +258,8 @@ TEST_P(Outputs, QueryResultsWithGaps) {
 }
 
 TEST_P(Outputs, ExtensionsThatCannotBeReplayedAreHiddenAndNamed) {
-  std::vector<std::string> offered = split_lines(output_of({scenario("list_extensions")}));
-  const std::vector<std::string> shown = split_lines(record("list_extensions", {"--tracker", GetParam()}).out);
+  std::vector<std::string> offered = split_lines(output_of({scenario("list_extensions"), capture.setting()}));
+  const std::vector<std::string> shown = split_lines(record("list_extensions", {"--tracker", GetParam().tracker}).out);
 
   const Json hidden = capture.info().at("extensions").at("hidden");
   EXPECT_TRUE(lists(hidden, "VK_TEST_unheard_of"));

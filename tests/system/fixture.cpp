@@ -116,8 +116,24 @@ std::vector<std::string> SystemTest::captures() const {
   return names;
 }
 
-AssertionResult TrackerTest::replays_exactly(const std::string& name, const Environment& environment) const {
-  record(name, {"--tracker", GetParam()}, environment);
+std::vector<MemoryPath> usual_paths() {
+  return {
+      {"compared", "compare"},
+      {"staged", "kernel", on_stand_in("no-import") + with_memory(kUncachedMemory)},
+      {"imported", "kernel", on_stand_in("import") + with_memory(kCachedMemory), false},
+  };
+}
+
+std::vector<MemoryPath> every_path() {
+  std::vector<MemoryPath> paths = usual_paths();
+  paths.push_back({"lavapipe", "kernel"});
+  paths.push_back({"imported_and_compared", "compare", on_stand_in("import") + with_memory(kCachedMemory), false});
+  paths.push_back({"copied_by_device", "kernel", on_stand_in() + over_executor() + with_memory(kOwnMemoryOfGpu)});
+  return paths;
+}
+
+AssertionResult PathTest::replays_exactly(const std::string& name, const Environment& environment) const {
+  record(name, {"--tracker", GetParam().tracker}, environment);
 
   const Json losses = capture.info().at("losses");
   if (!losses.empty()) return AssertionFailure() << "losses: " << losses;

@@ -51,19 +51,36 @@ class SystemTest : public testing::Test {
   Capture capture{scratch / "x.rpr"};
 };
 
-// The parameter is the value of `record --tracker`.
-class TrackerTest : public SystemTest, public testing::WithParamInterface<std::string> {
+// One way in which the program's memory reaches the device.
+struct MemoryPath {
+  std::string name;
+  std::string tracker;  // the value of `record --tracker`
+  Environment setting;
+  bool is_staged = true;
+};
+inline void PrintTo(const MemoryPath& path, std::ostream* out) {  // NOLINT(readability-identifier-naming): GoogleTest's
+  *out << path.name;
+}
+
+// Comparing on lavapipe, and the kernel's tracking on the stand-in GPU, with and without import.
+std::vector<MemoryPath> usual_paths();
+// Those, and the rarer ones.
+std::vector<MemoryPath> every_path();
+
+class PathTest : public SystemTest, public testing::WithParamInterface<MemoryPath> {
  protected:
-  Arguments tracker_options() const { return {"--checksums", "--tracker", GetParam()}; }
+  PathTest() { capture = Capture(capture.path(), GetParam().setting); }
+
+  Arguments tracker_options() const { return {"--checksums", "--tracker", GetParam().tracker}; }
 
   // The scenario passes its own checks under the layer, the capture reports no loss, and replay gives the same
   // results and no validation error.
   AssertionResult replays_exactly(const std::string& name, const Environment& environment = {}) const;
 };
 
-// Declares a suite whose tests each run twice.
-#define REPRISE_UNDER_BOTH_TRACKERS(Suite)                                          \
-  using Suite = TrackerTest; /* NOLINT(bugprone-macro-parentheses): it is a name */ \
-  INSTANTIATE_TEST_SUITE_P(, Suite, testing::Values("kernel", "compare"), [](const auto& info) { return info.param; })
+// Declares a suite whose tests each run once for each path.
+#define REPRISE_ON_PATHS(Suite, paths)                                           \
+  using Suite = PathTest; /* NOLINT(bugprone-macro-parentheses): it is a name */ \
+  INSTANTIATE_TEST_SUITE_P(, Suite, testing::ValuesIn(paths), [](const auto& info) { return info.param.name; })
 
 }  // namespace reprise::system_tests

@@ -1,26 +1,10 @@
 // Every host write to mapped memory reaches the capture, and no device write passes for one.
-#include <fcntl.h>
-#include <linux/userfaultfd.h>
-#include <sys/ioctl.h>
-#include <sys/syscall.h>
-#include <unistd.h>
-
 #include "tests/system/fixture.h"
 
 namespace reprise::system_tests {
 namespace {
 
 constexpr const char* kNothingPatched = "ambiguous writes changed 0 bytes";
-
-// Linux 6.7 and later have it, unless a container forbids the system call.
-bool kernel_has_asynchronous_write_protection() {
-  constexpr uint64_t kWriteProtectAsync = 1 << 15;
-  const int descriptor = syscall(SYS_userfaultfd, O_CLOEXEC | UFFD_USER_MODE_ONLY);
-  uffdio_api handshake{.api = UFFD_API, .features = kWriteProtectAsync};
-  const bool accepted = ioctl(descriptor, UFFDIO_API, &handshake) == 0;
-  close(descriptor);
-  return accepted;
-}
 
 // Counts the byte that only the device writes in the scenarios of device_writes.cpp.
 size_t device_bytes_in(const Capture& capture, std::string_view except_origin = "") {
@@ -38,20 +22,7 @@ size_t ambiguous_bytes(const Capture& capture) {
   return capture.info().at("memory_writes").at("ambiguous_bytes");
 }
 
-using Trackers = SystemTest;
-
-TEST_F(Trackers, ComparingLeavesTheMappingAlone) {
-  EXPECT_EQ(record("report_write_protection", {"--tracker", "compare"}).out, "plain\n");
-}
-
-TEST_F(Trackers, TheKernelWatchesWhenAskedAndByDefault) {
-  if (!kernel_has_asynchronous_write_protection()) GTEST_SKIP() << "this system has no UFFD_FEATURE_WP_ASYNC";
-
-  EXPECT_EQ(record("report_write_protection", {"--tracker", "kernel"}).out, "watched\n");
-  EXPECT_EQ(record("report_write_protection").out, "watched\n");
-}
-
-REPRISE_UNDER_BOTH_TRACKERS(HostWrites);
+REPRISE_ON_PATHS(HostWrites, every_path());
 
 TEST_P(HostWrites, ProgramHasItsOwnFaultHandler) {
   EXPECT_TRUE(replays_exactly("own_fault_handler"));
@@ -120,7 +91,7 @@ TEST_P(HostWrites, FromAnotherThreadDuringSubmits) {
   EXPECT_TRUE(replays_exactly("writer_thread_during_submits"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(MemoryKinds);
+REPRISE_ON_PATHS(MemoryKinds, every_path());
 
 TEST_P(MemoryKinds, NeverFlushed) {
   EXPECT_TRUE(replays_exactly("never_flushed"));
@@ -132,7 +103,9 @@ TEST_P(MemoryKinds, NotCoherent) {
 }
 
 TEST_P(MemoryKinds, ImportedHostPointer) {
-  EXPECT_TRUE(replays_exactly("imported_host_pointer"));
+  // The program itself needs the extension.
+  const Environment offered{{"REPRISE_TEST_GPU", GetParam().is_staged ? "costly-import" : "import"}};
+  EXPECT_TRUE(replays_exactly("imported_host_pointer", offered));
 }
 
 TEST_P(MemoryKinds, ImportedFileDescriptor) {
@@ -156,7 +129,7 @@ TEST_P(MemoryKinds, LinearImageWithPaddedRows) {
   EXPECT_TRUE(replays_exactly("linear_image"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(DeviceWrites);
+REPRISE_ON_PATHS(DeviceWrites, every_path());
 
 TEST_P(DeviceWrites, SurviveHostWritesInTheSamePage) {
   ASSERT_TRUE(replays_exactly("device_results_survive"));
@@ -165,7 +138,7 @@ TEST_P(DeviceWrites, SurviveHostWritesInTheSamePage) {
 
 // A capture that stored the results would paper over the fault, and verify.
 TEST_P(DeviceWrites, AreComputedAgainByReplay) {
-  record("device_results_survive", {"--tracker", GetParam()});
+  record("device_results_survive", {"--tracker", GetParam().tracker});
 
   const Outcome replay = capture.replay({"--verify"}, with_quirks("faulty-fill"));
   EXPECT_TRUE(exited(replay, 1));
@@ -201,13 +174,14 @@ TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesInTurn) {
 TEST_P(DeviceWrites, ShaderAndHostWriteNeighbouringBytesAtOnce) {
   ASSERT_TRUE(replays_exactly("neighbouring_bytes_at_once"));
 
-  EXPECT_GT(ambiguous_bytes(capture), 0);
-  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, "not verified"));
+  // Staging keeps the two apart, and so knows who wrote each byte.
+  EXPECT_EQ(ambiguous_bytes(capture) == 0, GetParam().is_staged);
+  EXPECT_TRUE(contains(capture.replay({"--verify"}).out, GetParam().is_staged ? kNothingPatched : "not verified"));
 }
 
-// The capture holds the results as ambiguous bytes, which must not paper over a shader that computes others.
+// The capture may hold the results as ambiguous bytes, which must not paper over a shader that computes others.
 TEST_P(DeviceWrites, WrongShaderResultsAreCaught) {
-  record("secondary_writes_mapped_memory", {"--tracker", GetParam()});
+  record("secondary_writes_mapped_memory", {"--tracker", GetParam().tracker});
   EXPECT_TRUE(contains(capture.replay({"--verify"}).out, kNothingPatched));
 
   EXPECT_TRUE(exited(capture.replay({"--verify"}, with_quirks("faulty-push-constants")), 1));
@@ -225,7 +199,7 @@ TEST_P(DeviceWrites, RingIsFilledWhileItsWorkCannotStart) {
   EXPECT_TRUE(replays_exactly("ring_behind_a_gate"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Readbacks);
+REPRISE_ON_PATHS(Readbacks, every_path());
 
 TEST_P(Readbacks, WaitForLaterWorkOnTheSameBytes) {
   EXPECT_TRUE(replays_exactly("later_work_overwrites_results"));
@@ -259,10 +233,10 @@ TEST_P(Readbacks, AfterTheBufferIsDestroyed) {
   EXPECT_EQ(device_bytes_in(capture), 0);
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(DeviceAddresses);
+REPRISE_ON_PATHS(DeviceAddresses, usual_paths());
 
 TEST_P(DeviceAddresses, ReplayStopsWhenAFetchedOneDiffers) {
-  record("device_address_in_push_constant", {"--tracker", GetParam()});
+  record("device_address_in_push_constant", {"--tracker", GetParam().tracker});
 
   const Outcome replay = capture.replay({"--verify"});
   EXPECT_TRUE(exited(replay, 2));

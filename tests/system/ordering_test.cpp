@@ -19,7 +19,7 @@ size_t count_threads(const Json& calls) {
   return threads.size();
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Polls);
+REPRISE_ON_PATHS(Polls, usual_paths());
 
 TEST_P(Polls, FenceStatus) {
   ASSERT_TRUE(replays_exactly("poll_fence_status"));
@@ -58,7 +58,7 @@ TEST_P(Polls, AnyOfTwoSemaphores) {
   EXPECT_TRUE(replays_exactly("wait_for_any_semaphore"));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Threads);
+REPRISE_ON_PATHS(Threads, usual_paths());
 
 TEST_P(Threads, WaitBeginsBeforeItsSignal) {
   ASSERT_TRUE(replays_exactly("wait_before_signal"));
@@ -107,7 +107,7 @@ TEST_P(Threads, CommandBufferPassesThroughHundreds) {
   EXPECT_EQ(count_threads(capture.find("vkCmdFillBuffer")), 300);
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Devices);
+REPRISE_ON_PATHS(Devices, usual_paths());
 
 TEST_P(Devices, TwoOfOneInstance) {
   ASSERT_TRUE(replays_exactly("two_devices"));
@@ -153,7 +153,7 @@ TEST_P(Devices, ReplayDropsWhatWasEnabledAndNotUsed) {
 }
 
 TEST_P(Devices, ReplayNamesWhatIsUsedAndMissing) {
-  record("ignored_states_of_libraries", {"--tracker", GetParam()});
+  record("ignored_states_of_libraries", {"--tracker", GetParam().tracker});
   EXPECT_TRUE(lists(capture.info().at("extensions").at("used"), "VK_EXT_graphics_pipeline_library"));
 
   const Outcome replay = capture.replay({"--hashes"}, with_quirks("no-pipeline-libraries"));

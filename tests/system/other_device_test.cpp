@@ -44,8 +44,11 @@ TEST_F(OtherDevice, ThreeQueueFamiliesOfTheDemoReplayOnOne) {
   EXPECT_TRUE(exited(capture.replay({"--verify", "--validate"}), 0));
 }
 
-Environment pose(const char* vendor) {
-  return {{"REPRISE_TEST_POSE", vendor}};
+// The executor as the system's driver, with the profile of a vendor's GPU. With no vendor, it has its own.
+Environment pose(const std::string& vendor) {
+  const char* folder = vendor.empty() ? "/share/reprise/driver" : "/tests/executor/posing";
+  return {{"VK_DRIVER_FILES", REPRISE_BUILD_FOLDER + std::string(folder) + "/reprise_executor.json"},
+          {"REPRISE_TEST_POSE", vendor}};
 }
 
 const Arguments kDemo = {REPRISE_DEMO_PROGRAM, "--frames", "4", "--size", "160x90"};
@@ -53,12 +56,10 @@ const Arguments kDemo = {REPRISE_DEMO_PROGRAM, "--frames", "4", "--size", "160x9
 TEST_F(OtherDevice, TheDemoReplaysBetweenEveryPairOfPoses) {
   const char* const vendors[] = {"", "nvidia", "amd", "intel"};
   for (const char* recorded : vendors) {
-    ASSERT_TRUE(exited(capture.record(kDemo, {"--checksums", "--driver", "executor", "--frames", "1-2,3-4"},
-                                      x_display() + pose(recorded)),
-                       0));
+    ASSERT_TRUE(exited(capture.record(kDemo, {"--checksums", "--frames", "1-2,3-4"}, x_display() + pose(recorded)), 0));
     for (const char* replayed : vendors) {
       for (const Capture& part : {capture, Capture(scratch / "x-2.rpr")})
-        EXPECT_TRUE(exited(part.replay_on_executor({"--verify"}, pose(replayed)), 0)) << recorded << " to " << replayed;
+        EXPECT_TRUE(exited(part.replay({"--verify"}, pose(replayed)), 0)) << recorded << " to " << replayed;
     }
     std::filesystem::remove(scratch / "x-2.rpr");
   }
@@ -67,7 +68,7 @@ TEST_F(OtherDevice, TheDemoReplaysBetweenEveryPairOfPoses) {
 TEST_F(OtherDevice, AMissingDepthFormatIsSubstituted) {
   for (const char* frames : {"1-", "2-"}) {
     record("carried_depth_and_stencil", {"--driver", "executor", "--frames", frames});
-    const Outcome replay = capture.replay_on_executor({"--verify", "--validate"}, pose("amd"));
+    const Outcome replay = capture.replay({"--verify", "--validate"}, pose("amd"));
     EXPECT_TRUE(exited(replay, 0));
     EXPECT_TRUE(says_once(replay, "lacks VK_FORMAT_D24_UNORM_S8_UINT, so VK_FORMAT_D32_SFLOAT_S8_UINT stands in"));
   }

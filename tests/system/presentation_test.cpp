@@ -34,7 +34,7 @@ Json results_of(const Capture& capture, const std::string& command) {
   return results;
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Surfaces);
+REPRISE_ON_PATHS(Surfaces, usual_paths());
 
 TEST_P(Surfaces, Xcb) {
   ASSERT_TRUE(replays_exactly("xcb_surface", x_display()));
@@ -56,7 +56,7 @@ TEST_P(Surfaces, Headless) {
   expect_triangles(capture, 5);
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Swapchains);
+REPRISE_ON_PATHS(Swapchains, usual_paths());
 
 TEST_P(Swapchains, ImagesComeInAnOrderThatNoWindowRepeats) {
   ASSERT_TRUE(replays_exactly("headless_surface"));
@@ -86,7 +86,7 @@ TEST_P(Swapchains, OutOfDateWhileRecording) {
 }
 
 TEST_P(Swapchains, OutOfDateWhileReplayingInAWindow) {
-  record("headless_surface", {"--tracker", GetParam()});
+  record("headless_surface", {"--tracker", GetParam().tracker});
   EXPECT_TRUE(exited(capture.replay({"--window", "--verify"}, x_display() + with_quirks("stale-swapchains")), 0));
 }
 

@@ -40,7 +40,7 @@ Capture other_capture(const ScratchFolder& scratch) {
   return other;
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Endings);
+REPRISE_ON_PATHS(Endings, usual_paths());
 
 TEST_P(Endings, KilledBetweenCalls) {
   EXPECT_TRUE(exited(capture.record(scenario("killed_between_calls"), tracker_options()), 128 + SIGKILL));
@@ -92,7 +92,7 @@ TEST_P(Endings, ExitWithoutDestroyingAnything) {
 }
 
 TEST_P(Endings, ExitWithoutRunningHandlers) {
-  record("exit_without_handlers", {"--tracker", GetParam()});
+  record("exit_without_handlers", {"--tracker", GetParam().tracker});
   EXPECT_TRUE(holds_every_fill(capture));
 }
 
@@ -115,7 +115,7 @@ TEST_P(Endings, TerminatingTheRecorderEndsTheProgramAndTheFile) {
   EXPECT_TRUE(holds_every_fill(capture));
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Children);
+REPRISE_ON_PATHS(Children, usual_paths());
 
 TEST_P(Children, LauncherScriptPassesOnItsStatus) {
   EXPECT_TRUE(exited(capture.record(shell("\"$0\" three_submits; exit 7"), tracker_options()), 7));
@@ -168,7 +168,7 @@ TEST_P(Children, ForkWithItsOwnDeviceGetsAFileOfItsOwn) {
 }
 
 TEST_P(Children, ExecStartsANewFile) {
-  record("replace_itself", {"--tracker", GetParam()});
+  record("replace_itself", {"--tracker", GetParam().tracker});
 
   EXPECT_TRUE(holds_every_fill(capture));
   EXPECT_TRUE(verifies(other_capture(scratch)));
@@ -185,49 +185,50 @@ TEST_P(Children, RelativeOutputStaysWhereRecordWasRun) {
 }
 
 Environment layer_alone(const Capture& capture, const std::string& tracker) {
-  return {
-      {"VK_ADD_LAYER_PATH", capture_layer_folder()},
-      {"VK_INSTANCE_LAYERS", kCaptureLayer},
-      {"REPRISE_OUTPUT", capture.path()},
-      {"REPRISE_CHECKSUMS", "1"},
-      {"REPRISE_TRACKER", tracker},
-  };
+  return capture.setting() + Environment{
+                                 {"VK_ADD_LAYER_PATH", capture_layer_folder()},
+                                 {"VK_INSTANCE_LAYERS", kCaptureLayer},
+                                 {"REPRISE_OUTPUT", capture.path()},
+                                 {"REPRISE_CHECKSUMS", "1"},
+                                 {"REPRISE_TRACKER", tracker},
+                             };
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(LayerAlone);
+REPRISE_ON_PATHS(LayerAlone, usual_paths());
 
 TEST_P(LayerAlone, RecordsThroughVariables) {
-  output_of({scenario("triangle"), layer_alone(capture, GetParam())});
+  output_of({scenario("triangle"), layer_alone(capture, GetParam().tracker)});
 
   EXPECT_EQ(capture.info().at("frames"), 5);
   EXPECT_TRUE(verifies(capture));
 }
 
 TEST_P(LayerAlone, EndsFramesOnSubmitsWhenAsked) {
-  output_of({scenario("triangle"), layer_alone(capture, GetParam()) + Environment{{"REPRISE_FRAME_ON", "submit"}}});
+  output_of(
+      {scenario("triangle"), layer_alone(capture, GetParam().tracker) + Environment{{"REPRISE_FRAME_ON", "submit"}}});
   EXPECT_EQ(capture.info().at("frames"), capture.find("vkQueueSubmit").size());
 }
 
 TEST_P(LayerAlone, NeverOverwritesAFile) {
   write_file(capture.path(), "precious");
-  output_of({scenario("three_submits"), layer_alone(capture, GetParam())});
+  output_of({scenario("three_submits"), layer_alone(capture, GetParam().tracker)});
 
   EXPECT_EQ(read_file(capture.path()), "precious");
   EXPECT_TRUE(verifies(other_capture(scratch)));
 }
 
 TEST_P(LayerAlone, LeavesNoFileWithoutADevice) {
-  output_of({scenario("instance_only"), layer_alone(capture, GetParam())});
+  output_of({scenario("instance_only"), layer_alone(capture, GetParam().tracker)});
   EXPECT_EQ(captures(), Arguments{});
 }
 
 TEST_P(LayerAlone, FinishesTheFileAtExit) {
-  output_of({scenario("exit_without_destroying"), layer_alone(capture, GetParam())});
+  output_of({scenario("exit_without_destroying"), layer_alone(capture, GetParam().tracker)});
   EXPECT_TRUE(holds_every_fill(capture));
 }
 
 TEST_P(LayerAlone, KeepsOneFileAcrossInstances) {
-  output_of({scenario("instances_one_after_another"), layer_alone(capture, GetParam())});
+  output_of({scenario("instances_one_after_another"), layer_alone(capture, GetParam().tracker)});
 
   EXPECT_EQ(captures(), Arguments{"x.rpr"});
   EXPECT_EQ(capture.info().at("frames"), 2);
@@ -235,7 +236,7 @@ TEST_P(LayerAlone, KeepsOneFileAcrossInstances) {
 }
 
 TEST_P(LayerAlone, ForkedChildDoesNotFinishTheParentsFile) {
-  output_of({scenario("fork_child_without_vulkan"), layer_alone(capture, GetParam())});
+  output_of({scenario("fork_child_without_vulkan"), layer_alone(capture, GetParam().tracker)});
 
   EXPECT_EQ(captures(), Arguments{"x.rpr"});
   EXPECT_EQ(capture.info().at("frames"), 2);
@@ -243,7 +244,7 @@ TEST_P(LayerAlone, ForkedChildDoesNotFinishTheParentsFile) {
 }
 
 TEST_P(LayerAlone, ForkedChildWithADeviceGetsAFileOfItsOwn) {
-  output_of({scenario("fork_child_with_own_device"), layer_alone(capture, GetParam())});
+  output_of({scenario("fork_child_with_own_device"), layer_alone(capture, GetParam().tracker)});
 
   EXPECT_TRUE(verifies(capture));
 

@@ -195,7 +195,7 @@ Arguments demo(const Arguments& options = {}) {
   return Arguments{REPRISE_DEMO_PROGRAM, "--frames", "8", "--size", "320x180"} + options;
 }
 
-REPRISE_UNDER_BOTH_TRACKERS(Demo);
+REPRISE_ON_PATHS(Demo, usual_paths());
 
 TEST_P(Demo, InAWindow) {
   ASSERT_TRUE(exited(capture.record(demo(), tracker_options(), x_display()), 0));

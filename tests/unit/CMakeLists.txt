@@ -4,8 +4,10 @@ add_executable(reprise-unit-tests
   ambiguous_write_test.cpp
   file_test.cpp
   fit_test.cpp
+  handle_map_test.cpp
   picture_test.cpp
   random_values.cpp
+  ranges_test.cpp
   real_capture_test.cpp
   round_trip_test.cpp
   spool_test.cpp

@@ -148,6 +148,22 @@ TEST_F(Spool, TheCallThatAProgramDiedInIsDroppedUnlessAWaitFollowedIt) {
   EXPECT_THAT(seen, ElementsAre("vkQueueSubmit VK_SUCCESS", "vkWaitForFences VK_SUCCESS"));
 }
 
+TEST_F(Spool, AWriterThatLosesItsReaderGoesOnInSilence) {
+  int failures = 0;
+  LaneWriter writer(segment, LaneWriter::Reader::kThisProcess, LaneWriter::Owner::kProgram,
+                    [&](std::string_view) { ++failures; });
+  publish(writer, Loss{"before"});
+  merger.drain();
+  segment.control().is_abandoned = true;
+
+  // Enough to go round a lane several times.
+  const std::string text(kLargestEntry + 1, 'x');
+  for (int i = 0; i < 40; ++i) publish(writer, Loss{text.c_str()});
+  merger.finish();
+  EXPECT_EQ(failures, 1);
+  EXPECT_THAT(seen, ElementsAre("before"));
+}
+
 TEST_F(Spool, APlaceThatWasNeverFilledLosesNothingAfterIt) {
   LaneWriter writer = lane();
   segment.control().next_place += 1;

@@ -8,18 +8,7 @@ namespace {
 kit::Memory allocate_for(const kit::Gpu& gpu, VkBuffer buffer) {
   VkMemoryRequirements needs;
   vkGetBufferMemoryRequirements(gpu, buffer, &needs);
-  VkPhysicalDeviceMemoryProperties memory;
-  vkGetPhysicalDeviceMemoryProperties(gpu.physical_device(), &memory);
-
-  constexpr VkMemoryPropertyFlags kWanted = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-  const auto suits = [&](uint32_t type) {
-    return (needs.memoryTypeBits & (1U << type)) != 0 && (memory.memoryTypes[type].propertyFlags & kWanted) == kWanted;
-  };
-
-  uint32_t type = 0;
-  while (type < memory.memoryTypeCount && !suits(type)) ++type;
-  kit::require(type < memory.memoryTypeCount, "a host-visible, coherent memory type");
-  return {gpu, needs.size, type};
+  return {gpu, needs.size, kit::mappable_type(gpu, needs.memoryTypeBits)};
 }
 
 }  // namespace

@@ -1,18 +1,48 @@
 #include "tests/programs/kit/resources.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 namespace reprise::kit {
 namespace {
 
-VkDeviceSize size_needed(const Gpu& gpu, const VkImageCreateInfo& image) {
+VkMemoryRequirements needs_of(const Gpu& gpu, const VkImageCreateInfo& image) {
   const VkDeviceImageMemoryRequirements query{VK_STRUCTURE_TYPE_DEVICE_IMAGE_MEMORY_REQUIREMENTS, nullptr, &image};
   VkMemoryRequirements2 requirements{VK_STRUCTURE_TYPE_MEMORY_REQUIREMENTS_2};
   vkGetDeviceImageMemoryRequirements(gpu, &query, &requirements);
-  return requirements.memoryRequirements.size;
+  return requirements.memoryRequirements;
+}
+
+VkPhysicalDeviceMemoryProperties memory_of(const Gpu& gpu) {
+  VkPhysicalDeviceMemoryProperties memory{};
+  vkGetPhysicalDeviceMemoryProperties(gpu.physical_device(), &memory);
+  return memory;
 }
 
 }  // namespace
+
+uint32_t mappable_type(const Gpu& gpu, uint32_t allowed) {
+  constexpr VkMemoryPropertyFlags kNeeded = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
+  const char* variable = std::getenv("REPRISE_TEST_MEMORY");
+  const VkMemoryPropertyFlags preferred = variable != nullptr ? std::atoi(variable) : 0;
+
+  const VkPhysicalDeviceMemoryProperties memory = memory_of(gpu);
+  for (const VkMemoryPropertyFlags wanted : {kNeeded | preferred, kNeeded}) {
+    for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {
+      if ((allowed >> type & 1U) != 0 && (memory.memoryTypes[type].propertyFlags & wanted) == wanted) return type;
+    }
+  }
+  require(false, "a host-visible, coherent memory type");
+  return 0;
+}
+
+uint32_t mappable_type(const Gpu& gpu, const VkImageCreateInfo& image) {
+  return mappable_type(gpu, needs_of(gpu, image).memoryTypeBits);
+}
+
+uint32_t non_coherent_type(const Gpu& gpu) {
+  return memory_of(gpu).memoryTypeCount - 1;
+}
 
 Memory::Memory(const Gpu& gpu, VkDeviceSize size, uint32_t type, const void* chain) : gpu_(gpu), size_(size) {
   const VkMemoryAllocateInfo info{VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, chain, size, type};
@@ -97,7 +127,7 @@ Owned<VkImageView> create_view(const Gpu& gpu, VkImage image) {
 
 Image::Image(const Gpu& gpu, VkExtent2D extent)
     : extent(extent),
-      memory(gpu, size_needed(gpu, color_image_info(extent))),
+      memory(gpu, needs_of(gpu, color_image_info(extent)).size, mappable_type(gpu, color_image_info(extent))),
       handle(memory.place_image(0, color_image_info(extent))),
       view(create_view(gpu, handle)) {}
 

@@ -7,7 +7,7 @@ namespace reprise::kit {
 
 inline constexpr VkDeviceSize kPage = 4096;
 
-// Large enough for the capture layer to use the tracker that it was asked for: it always compares small allocations.
+// Large enough for the capture layer to ask the kernel about it alone.
 inline constexpr VkDeviceSize kTrackedSize = 32 * kPage;
 
 inline constexpr VkBufferUsageFlags kEveryBufferUse =
@@ -19,10 +19,18 @@ inline constexpr VkFormat kColorFormat = VK_FORMAT_B8G8R8A8_UNORM;
 inline constexpr VkImageSubresourceRange kWholeImage{VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0,
                                                      VK_REMAINING_ARRAY_LAYERS};
 
-// Type 0, lavapipe's only one, is host-visible and coherent.
+// The first memory type that is host-visible and coherent, and has the properties that REPRISE_TEST_MEMORY gives as a
+// number.
+uint32_t mappable_type(const Gpu& gpu, uint32_t allowed = UINT32_MAX);
+// The same among those that suit the image.
+uint32_t mappable_type(const Gpu& gpu, const VkImageCreateInfo& image);
+// The one that the quirk layer adds.
+uint32_t non_coherent_type(const Gpu& gpu);
+
 class Memory {
  public:
-  Memory(const Gpu& gpu, VkDeviceSize size, uint32_t type = 0, const void* chain = nullptr);
+  Memory(const Gpu& gpu, VkDeviceSize size) : Memory(gpu, size, mappable_type(gpu)) {}
+  Memory(const Gpu& gpu, VkDeviceSize size, uint32_t type, const void* chain = nullptr);
 
   operator VkDeviceMemory() const { return memory_; }
 

@@ -1,4 +1,4 @@
-// A second memory type that is not coherent, made of the driver's only one.
+// One more memory type, which is not coherent, made of the driver's first mappable one.
 #include <cstring>
 #include <map>
 #include <mutex>
@@ -9,7 +9,9 @@
 namespace reprise::quirks {
 namespace {
 
-constexpr uint32_t kNonCoherentType = 1;
+// Both are known once the memory properties have been asked for.
+uint32_t non_coherent_type = VK_MAX_MEMORY_TYPES - 1;
+uint32_t real_type = 0;
 
 // With strict flushes, a mapping shows `host`, which stands for the processor's cache.
 struct CachedMemory {
@@ -36,13 +38,15 @@ CachedMemory* find_cached(VkDeviceMemory memory) {
 void add_type(VkPhysicalDeviceMemoryProperties& properties) {
   if (!enabled(kNonCoherentMemory)) return;
 
-  properties.memoryTypeCount = 2;
-  properties.memoryTypes[kNonCoherentType] = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT};
+  while ((properties.memoryTypes[real_type].propertyFlags & VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT) == 0) ++real_type;
+  non_coherent_type = properties.memoryTypeCount++;
+  properties.memoryTypes[non_coherent_type] = {VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT,
+                                               properties.memoryTypes[real_type].heapIndex};
 }
 
 void allow_type(VkMemoryRequirements& requirements) {
-  if (enabled(kNonCoherentMemory)) requirements.memoryTypeBits |= 1U << kNonCoherentType;
-  if (enabled(kPickyBuffers)) requirements.memoryTypeBits = 1U << kNonCoherentType;
+  if (enabled(kNonCoherentMemory)) requirements.memoryTypeBits |= 1U << non_coherent_type;
+  if (enabled(kPickyBuffers)) requirements.memoryTypeBits = 1U << non_coherent_type;
 }
 
 void get_properties(VkPhysicalDevice device, VkPhysicalDeviceMemoryProperties* properties) {
@@ -68,9 +72,9 @@ void get_requirements2(VkDevice device, const VkBufferMemoryRequirementsInfo2* i
 VkResult allocate(VkDevice device, const VkMemoryAllocateInfo* request, const VkAllocationCallbacks* allocator,
                   VkDeviceMemory* memory) {
   VkMemoryAllocateInfo info = *request;
-  info.memoryTypeIndex = 0;
+  if (info.memoryTypeIndex == non_coherent_type) info.memoryTypeIndex = real_type;
   const VkResult result = REPRISE_NEXT(vkAllocateMemory, device, &info, allocator, memory);
-  if (result != VK_SUCCESS || request->memoryTypeIndex != kNonCoherentType || !enabled(kStrictFlushes)) return result;
+  if (result != VK_SUCCESS || request->memoryTypeIndex != non_coherent_type || !enabled(kStrictFlushes)) return result;
 
   std::lock_guard lock(cache_mutex);
   CachedMemory& entry = cached[*memory];

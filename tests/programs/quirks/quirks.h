@@ -20,7 +20,7 @@ inline constexpr std::string_view kLoaded = "loaded";
 inline constexpr std::string_view kSharedHandles = "shared-handles";
 // The next event created takes the handle of the last one destroyed.
 inline constexpr std::string_view kReusedHandles = "reused-handles";
-// Memory type 1 exists and is not coherent. Forgetting a flush does no harm, as on most desktop drivers.
+// There is one more memory type, which is not coherent. Forgetting a flush does no harm, as on most desktop drivers.
 inline constexpr std::string_view kNonCoherentMemory = "non-coherent-memory";
 // With kNonCoherentMemory: bytes pass between host and device only at a flush or an invalidation.
 inline constexpr std::string_view kStrictFlushes = "strict-flushes";

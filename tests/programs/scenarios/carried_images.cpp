@@ -18,7 +18,8 @@ constexpr Color kGreen{0, 255, 0};
 
 // It has no usage but that of an attachment.
 struct Attachment {
-  Attachment(const Gpu& gpu, VkFormat format, VkSampleCountFlagBits samples) : memory(gpu, 1 << 20) {
+  Attachment(const Gpu& gpu, VkFormat format, VkSampleCountFlagBits samples)
+      : memory(gpu, 1 << 20, mappable_type(gpu, color_image_info({1, 1}))) {
     const bool is_color = format == kColorFormat;
     VkImageCreateInfo info = color_image_info(kExtent);
     info.format = format;
@@ -140,7 +141,7 @@ REPRISE_SCENARIO(carried_subresources) {
   constexpr uint32_t kMips = 3;
   constexpr uint32_t kLayers = 2;
   const Gpu gpu;
-  const Memory memory(gpu, 16 << 20);
+  const Memory memory(gpu, 16 << 20, mappable_type(gpu, color_image_info({1, 1})));
   VkImageCreateInfo info = color_image_info({700, 500});
   info.mipLevels = kMips;
   info.arrayLayers = kLayers + 1;

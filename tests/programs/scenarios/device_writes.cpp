@@ -225,7 +225,7 @@ struct AddressableBuffer {
                                                     VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
 
   AddressableBuffer(const Gpu& gpu, ByteView contents)
-      : memory(gpu, kTrackedSize, 0, &kFlags),
+      : memory(gpu, kTrackedSize, mappable_type(gpu), &kFlags),
         handle(gpu.create(VkBufferCreateInfo{
             .size = contents.size(),
             .usage = kEveryBufferUse | VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT,

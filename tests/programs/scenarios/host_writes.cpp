@@ -6,8 +6,6 @@
 #include <algorithm>
 #include <csetjmp>
 #include <csignal>
-#include <cstdio>
-#include <fstream>
 #include <random>
 #include <string>
 #include <thread>
@@ -239,22 +237,6 @@ REPRISE_SCENARIO(write_before_setting_event) {
   check(vkSetEvent(gpu, gate));
   commands.wait();
   require_bytes(result.bytes, mirrored.expected);
-}
-
-// Prints whether the kernel write-protects a mapping that has been at rest: `uw` among its flags in smaps.
-REPRISE_SCENARIO(report_write_protection) {
-  const Gpu gpu;
-  const MirroredBuffer mirrored(gpu);
-  const auto address = reinterpret_cast<uintptr_t>(&mirrored.buffer.bytes[kTrackedSize / 2]);
-
-  std::ifstream mappings("/proc/self/smaps");
-  bool is_ours = false;
-  for (std::string line; std::getline(mappings, line);) {
-    uintptr_t start = 0;
-    uintptr_t end = 0;
-    if (std::sscanf(line.c_str(), "%lx-%lx ", &start, &end) == 2) is_ours = start <= address && address < end;
-    if (is_ours && line.starts_with("VmFlags:")) std::puts(line.find(" uw") != std::string::npos ? "watched" : "plain");
-  }
 }
 
 }  // namespace

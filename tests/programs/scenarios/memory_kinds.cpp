@@ -10,13 +10,11 @@ namespace {
 
 using namespace kit;
 
-constexpr uint32_t kNonCoherentType = 1;
-
 // Breaks the rule as shipped games do, on a driver that forgives it: flushes one page and relies on all.
 REPRISE_SCENARIO(never_flushed) {
   quirks::enable(quirks::kNonCoherentMemory);
   const Gpu gpu;
-  const Memory memory(gpu, kTrackedSize, kNonCoherentType);
+  const Memory memory(gpu, kTrackedSize, non_coherent_type(gpu));
   const Owned<VkBuffer> buffer = memory.place_buffer(0, kTrackedSize);
   const std::span<uint8_t> bytes = memory.map();
 
@@ -34,7 +32,7 @@ REPRISE_SCENARIO(non_coherent_memory) {
   quirks::enable(quirks::kStrictFlushes);
   constexpr VkDeviceSize kHalf = kTrackedSize / 2;
   const Gpu gpu;
-  const Memory memory(gpu, kTrackedSize, kNonCoherentType);
+  const Memory memory(gpu, kTrackedSize, non_coherent_type(gpu));
   const Owned<VkBuffer> buffer = memory.place_buffer(0, kTrackedSize);
   const std::span<uint8_t> bytes = memory.map();
 
@@ -70,7 +68,6 @@ REPRISE_SCENARIO(imported_host_pointer) {
 
   VkMemoryHostPointerPropertiesEXT properties{VK_STRUCTURE_TYPE_MEMORY_HOST_POINTER_PROPERTIES_EXT};
   check(REPRISE_FIND(gpu, vkGetMemoryHostPointerPropertiesEXT)(gpu, kType, pages, &properties));
-  require((properties.memoryTypeBits & 1U) != 0, "type 0 to take host pointers");
 
   for (uint32_t round = 1; round <= 2; ++round) {
     Bytes expected = pattern(kTrackedSize, round);
@@ -78,7 +75,7 @@ REPRISE_SCENARIO(imported_host_pointer) {
 
     const VkImportMemoryHostPointerInfoEXT import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_HOST_POINTER_INFO_EXT, nullptr, kType,
                                                   pages};
-    const Memory memory(gpu, kTrackedSize, 0, &import);
+    const Memory memory(gpu, kTrackedSize, mappable_type(gpu, properties.memoryTypeBits), &import);
     const Owned<VkBuffer> buffer = place_external_buffer(gpu, memory, kType);
     require_device_sees(gpu, buffer, expected);
 
@@ -99,34 +96,34 @@ REPRISE_SCENARIO(imported_host_pointer) {
 
 constexpr auto kByDescriptor = VK_EXTERNAL_MEMORY_HANDLE_TYPE_OPAQUE_FD_BIT;
 
-Memory import_by_descriptor(const Gpu& gpu, const Bytes& contents) {
+Memory import_by_descriptor(const Gpu& gpu, const Bytes& contents, uint32_t type) {
   const VkExportMemoryAllocateInfo exportable{VK_STRUCTURE_TYPE_EXPORT_MEMORY_ALLOCATE_INFO, nullptr, kByDescriptor};
-  const Memory original(gpu, contents.size(), 0, &exportable);
+  const Memory original(gpu, contents.size(), type, &exportable);
   write(original.map(), 0, contents);
   original.unmap();
 
   const VkMemoryGetFdInfoKHR request{VK_STRUCTURE_TYPE_MEMORY_GET_FD_INFO_KHR, nullptr, original, kByDescriptor};
   VkImportMemoryFdInfoKHR import{VK_STRUCTURE_TYPE_IMPORT_MEMORY_FD_INFO_KHR, nullptr, kByDescriptor};
   check(REPRISE_FIND(gpu, vkGetMemoryFdKHR)(gpu, &request, &import.fd));
-  return {gpu, contents.size(), 0, &import};
+  return {gpu, contents.size(), type, &import};
 }
 
 // The file descriptor means nothing in another process, and the importer finds contents that it never wrote.
 REPRISE_SCENARIO(imported_file_descriptor) {
   const Gpu gpu({.extensions = {VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME}});
   const Bytes contents = pattern(kTrackedSize, 1);
-  const Memory imported = import_by_descriptor(gpu, contents);
+  const Memory imported = import_by_descriptor(gpu, contents, mappable_type(gpu));
   require_device_sees(gpu, place_external_buffer(gpu, imported, kByDescriptor), contents);
 }
 
 // The host can read this memory, but the bytes of such an image mean nothing to a replay.
 REPRISE_SCENARIO(optimal_image_in_imported_memory) {
   const Gpu gpu({.extensions = {VK_KHR_EXTERNAL_MEMORY_FD_EXTENSION_NAME}});
-  const Memory imported = import_by_descriptor(gpu, pattern(kTrackedSize, 1));
   const VkExternalMemoryImageCreateInfo external{VK_STRUCTURE_TYPE_EXTERNAL_MEMORY_IMAGE_CREATE_INFO, nullptr,
                                                  kByDescriptor};
   VkImageCreateInfo info = color_image_info({64, 64});
   info.pNext = &external;
+  const Memory imported = import_by_descriptor(gpu, pattern(kTrackedSize, 1), mappable_type(gpu, info));
   const Owned<VkImage> image = imported.place_image(0, info);
   round_trip(gpu);
 }
@@ -154,20 +151,23 @@ REPRISE_SCENARIO(image_then_buffer_in_same_memory) {
   constexpr VkExtent2D kExtent{64, 64};
   const Gpu gpu;
   const Bytes contents = pattern(kTrackedSize, 1);
-  const Buffer buffer(gpu, contents);
+  const Memory memory(gpu, kTrackedSize, mappable_type(gpu, color_image_info(kExtent)));
+  const Owned<VkBuffer> buffer = memory.place_buffer(0, kTrackedSize);
+  const std::span<uint8_t> bytes = memory.map();
+  write(bytes, 0, contents);
   require_device_sees(gpu, buffer, contents);
 
   {
     const Bytes texels = pattern(size_t{4} * kExtent.width * kExtent.height, 2);
     const Buffer staging(gpu, texels);
-    const Owned<VkImage> image = buffer.memory.place_image(0, color_image_info(kExtent));
+    const Owned<VkImage> image = memory.place_image(0, color_image_info(kExtent));
     const Commands commands(gpu);
     commands.upload(staging, image, kExtent);
     commands.run();
     require_bytes(read_back(gpu, image, kExtent), texels);
   }
 
-  write(buffer.bytes, 0, contents);
+  write(bytes, 0, contents);
   require_device_sees(gpu, buffer, contents);
 }
 
@@ -180,7 +180,7 @@ REPRISE_SCENARIO(linear_image) {
   VkImageCreateInfo info = color_image_info(kExtent);
   info.tiling = VK_IMAGE_TILING_LINEAR;
   info.initialLayout = VK_IMAGE_LAYOUT_PREINITIALIZED;
-  const Memory memory(gpu, kTrackedSize);
+  const Memory memory(gpu, kTrackedSize, mappable_type(gpu, info));
   const Owned<VkImage> image = memory.place_image(kPage, info);
 
   const VkImageSubresource first{VK_IMAGE_ASPECT_COLOR_BIT};

@@ -143,7 +143,7 @@ REPRISE_SCENARIO(render_to_mapped_linear_image) {
   const Gpu gpu;
   VkImageCreateInfo info = color_image_info(Canvas::kExtent);
   info.tiling = VK_IMAGE_TILING_LINEAR;
-  const Memory memory(gpu, kTrackedSize);
+  const Memory memory(gpu, kTrackedSize, mappable_type(gpu, info));
   const Owned<VkImage> image = memory.place_image(0, info);
   const Owned<VkImageView> view = create_view(gpu, image);
   const std::span<uint8_t> bytes = memory.map();

@@ -228,7 +228,7 @@ REPRISE_SCENARIO(clear_value_bits) {
   const Gpu gpu;
   VkImageCreateInfo info = color_image_info({1, 1});
   info.format = VK_FORMAT_R32G32B32A32_UINT;
-  const Memory memory(gpu, kTrackedSize);
+  const Memory memory(gpu, kTrackedSize, mappable_type(gpu, info));
   const Owned<VkImage> image = memory.place_image(0, info);
   const Buffer result(gpu, 16);
 

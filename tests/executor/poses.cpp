@@ -1,41 +1,19 @@
-#include "executor/api/pose.h"
-
+// Profiles that are modelled on desktop GPUs, for a build of the executor that only the tests use. REPRISE_TEST_POSE
+// chooses one.
 #include <cstdlib>
 #include <string_view>
 
+#include "executor/api/device_profile.h"
 #include "format/error.h"
 
 namespace reprise::executor {
 namespace {
 
-constexpr VkQueueFlags kTransferWork = VK_QUEUE_TRANSFER_BIT;
-constexpr VkQueueFlags kComputeWork = VK_QUEUE_COMPUTE_BIT | kTransferWork;
-constexpr VkQueueFlags kAnyWork = VK_QUEUE_GRAPHICS_BIT | kComputeWork;
-
-constexpr VkQueueFamilyProperties queues_for(VkQueueFlags work, uint32_t count, VkExtent3D granularity = {1, 1, 1}) {
-  return {work | VK_QUEUE_SPARSE_BINDING_BIT, count, 64, granularity};
-}
-
-constexpr VkMemoryPropertyFlags kLocalMemory = VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT;
-constexpr VkMemoryPropertyFlags kCoherentMemory =
-    VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
-constexpr VkMemoryPropertyFlags kCachedMemory =
-    VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_CACHED_BIT;
-
-// Memory types are in the order that the specification demands: a type comes before any that has all of its flags. Our
-// own first can be mapped, which programs that were written for lavapipe take for granted.
-constexpr VkQueueFamilyProperties kOwnQueues[] = {queues_for(kAnyWork, 4), queues_for(kComputeWork, 4),
-                                                  queues_for(kTransferWork, 4)};
-constexpr VkMemoryPropertyFlags kOwnMemory[] = {kCoherentMemory | kCachedMemory, kLocalMemory,
-                                                kLocalMemory | kCoherentMemory, kLocalMemory | kCachedMemory,
-                                                kLocalMemory | kCoherentMemory | kCachedMemory};
-constexpr Pose kOwnPose = {"Reprise executor", 1, kOwnQueues, kOwnMemory, {64, 0x1f}, {64, 0x1f}, {64, 0x1f}};
-
 constexpr VkQueueFamilyProperties kNvidiaQueues[] = {queues_for(kAnyWork, 16), queues_for(kTransferWork, 2),
                                                      queues_for(kComputeWork, 8)};
 constexpr VkMemoryPropertyFlags kNvidiaMemory[] = {0, kLocalMemory, kCoherentMemory, kCoherentMemory | kCachedMemory,
                                                    kLocalMemory | kCoherentMemory};
-constexpr Pose kNvidiaPose = {
+constexpr DeviceProfile kNvidiaPose = {
     .device_name = "Reprise executor as NVIDIA",
     .device_id = 2,
     .queue_families = kNvidiaQueues,
@@ -52,7 +30,7 @@ constexpr VkQueueFamilyProperties kAmdQueues[] = {queues_for(kAnyWork, 1), queue
                                                   queues_for(kTransferWork, 2, {16, 16, 8})};
 constexpr VkMemoryPropertyFlags kAmdMemory[] = {kLocalMemory, kCoherentMemory, kLocalMemory | kCoherentMemory,
                                                 kCoherentMemory | kCachedMemory};
-constexpr Pose kAmdPose = {
+constexpr DeviceProfile kAmdPose = {
     .device_name = "Reprise executor as AMD",
     .device_id = 3,
     .queue_families = kAmdQueues,
@@ -68,7 +46,7 @@ constexpr Pose kAmdPose = {
 constexpr VkQueueFamilyProperties kIntelQueues[] = {queues_for(kAnyWork, 1)};
 constexpr VkMemoryPropertyFlags kIntelMemory[] = {kLocalMemory, kLocalMemory | kCoherentMemory,
                                                   kLocalMemory | kCachedMemory};
-constexpr Pose kIntelPose = {
+constexpr DeviceProfile kIntelPose = {
     .device_name = "Reprise executor as Intel",
     .device_id = 4,
     .queue_families = kIntelQueues,
@@ -80,20 +58,19 @@ constexpr Pose kIntelPose = {
     .uniform_offset_alignment = 64,
 };
 
-const Pose& chosen_pose() {
+const DeviceProfile& chosen_pose() {
   const char* value = std::getenv("REPRISE_TEST_POSE");
   const std::string_view name = value ? value : "";
-  if (name.empty()) return kOwnPose;
   if (name == "nvidia") return kNvidiaPose;
   if (name == "amd") return kAmdPose;
   if (name == "intel") return kIntelPose;
-  throw Error("REPRISE_TEST_POSE is '{}'; set it to nvidia, amd or intel, or unset it", name);
+  throw Error("REPRISE_TEST_POSE is '{}'; set it to nvidia, amd or intel", name);
 }
 
 }  // namespace
 
-const Pose& Pose::current() {
-  static const Pose& pose = chosen_pose();
+const DeviceProfile& DeviceProfile::current() {
+  static const DeviceProfile& pose = chosen_pose();
   return pose;
 }
 
