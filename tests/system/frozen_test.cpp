@@ -31,7 +31,7 @@ class Frozen : public SystemTest, public testing::WithParamInterface<std::string
   const Capture frozen{kFrozen + GetParam() + ".rpr"};
   const Json pinned = Json::parse(output_of({{"zstd", "-dc", kFrozen + GetParam() + ".json.zst"}}));
 };
-INSTANTIATE_TEST_SUITE_P(, Frozen, testing::Values("demo", "mid_run", "race", "trimmed"),
+INSTANTIATE_TEST_SUITE_P(, Frozen, testing::Values("demo", "h100_demo", "mid_run", "race", "trimmed"),
                          [](const auto& info) { return info.param; });
 
 TEST_P(Frozen, OpensWhole) {
