@@ -49,4 +49,4 @@ add_library(reprise-analysis STATIC
   report/json.cpp
   report/text.cpp
   world.cpp)
-target_link_libraries(reprise-analysis PUBLIC reprise-state reprise-stacks PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(reprise-analysis PUBLIC reprise-state reprise-stacks nlohmann_json::nlohmann_json)

@@ -17,6 +17,30 @@ bool is_final(const format::Ending& ending) {
   return ending.orderly || std::ranges::any_of(elements(ending.interrupted, ending.interrupted_count), is_wait);
 }
 
+// The specification's "Lost Device": for whether work is pending and its resources are in use, VK_ERROR_DEVICE_LOST is
+// equivalent to VK_SUCCESS. While this lives, a submit or a wait that returned the one has the other.
+class AsIfNotLost {
+ public:
+  explicit AsIfNotLost(const format::Record& record) {
+    using enum format::RecordId;
+    constexpr format::RecordId kOnProgress[] = {vkQueueSubmit,   vkQueueSubmit2,   vkQueueBindSparse,
+                                                vkWaitForFences, vkGetFenceStatus, vkWaitSemaphores,
+                                                vkQueueWaitIdle, vkDeviceWaitIdle};
+    if (record.result() != VK_ERROR_DEVICE_LOST || std::ranges::count(kOnProgress, record.id()) == 0) return;
+
+    result_ = static_cast<std::byte*>(record.args) + record.type->result_offset;
+    format::store(result_, VK_SUCCESS);
+  }
+  AsIfNotLost(const AsIfNotLost&) = delete;
+
+  ~AsIfNotLost() {
+    if (result_) format::store(result_, VK_ERROR_DEVICE_LOST);
+  }
+
+ private:
+  std::byte* result_ = nullptr;
+};
+
 }  // namespace
 
 Analyzer::Analyzer(Range frames, Observer* observer, Footprints* footprints)
@@ -52,6 +76,8 @@ void Analyzer::add_host_record() {
                       &kSubmitSteps, &kWaitSteps, &kPresentationSteps, &kHostMemorySteps, &kSnapshotSteps});
   World& world = *world_;
   const format::Record& record = *world.record;
+  has_lost_device_ |= record.reports_device_loss();
+  const AsIfNotLost restore(record);
   // A call that failed did nothing. A present that failed has still waited for its semaphores.
   if (record.type->lacks_outputs(record.args) && record.id() != format::RecordId::vkQueuePresentKHR) return;
   if (record.type->is_call()) check_handles(world);
@@ -79,6 +105,7 @@ Report Analyzer::finish() {
   if (!world.is_partial) world.advice.finish(world.findings);
   Report report = world.findings.finish(world.stacks);
   std::ranges::move(world.stacks.problems(), std::back_inserter(report.unchecked));
+  report.has_lost_device = has_lost_device_;
   return report;
 }
 

@@ -27,6 +27,7 @@ class Analyzer {
   void add_host_record();
 
   std::unique_ptr<World> world_;
+  bool has_lost_device_ = false;
   bool is_final_ = false;
 };
 

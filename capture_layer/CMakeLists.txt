@@ -15,6 +15,7 @@ target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
 add_library(reprise-layer MODULE
   call.cpp
   entry_points.cpp
+  hooks/command_buffers.cpp
   hooks/create_infos.cpp
   hooks/device.cpp
   hooks/instance.cpp
@@ -37,12 +38,15 @@ add_library(reprise-layer MODULE
   partial/shutter.cpp
   recorder.cpp
   settings.cpp
+  stacks/call_origins.cpp
   stacks/loaded_module.cpp
+  stacks/other_layers.cpp
   stacks/stack_table.cpp
   stacks/stack_walker.cpp
   thread_log.cpp
   unknown_commands.cpp)
-target_link_libraries(reprise-layer PRIVATE reprise-layer-parts)
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(reprise-layer PRIVATE reprise-layer-parts nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 target_compile_definitions(reprise-layer PRIVATE REPRISE_VERSION="${PROJECT_VERSION}")
 # nodelete: one capture spans all of a program's instances, and the loader unloads a layer with each.
 target_link_options(reprise-layer PRIVATE

@@ -3,20 +3,52 @@
 #include "capture_layer/memory/watches.h"
 #include "capture_layer/partial/shutter.h"
 #include "state/device_loss.h"
+#include "state/submit_info.h"
 
 namespace reprise::layer {
 namespace {
 
 using format::RecordType;
 
-const Hooks kHooks = Hooks::joining({&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks,
-                                     &kShaderHooks, &kDeviceHooks, &kInstanceHooks, &kCreateInfoHooks});
+const Hooks kHooks =
+    Hooks::joining({&kQueueHooks, &kMemoryHooks, &kTemplateHooks, &kSwapchainHooks, &kResourceHooks, &kShaderHooks,
+                    &kDeviceHooks, &kInstanceHooks, &kCreateInfoHooks, &kCommandBufferHooks});
 
 // Returns the thread's log, which now knows what call it is in, or null if there is no recorder.
 inline ThreadLog* enter(const Link& link, const RecordType& type) {
   ThreadLog* log = link.recorder ? link.recorder->log() : nullptr;
   if (log) log->enter(type.id, link.device_id);
   return log;
+}
+
+// Null unless all of its command buffers are one layer's.
+template <class Args>
+const OtherLayer* origin_of_submit(const ThreadLog& log, const void* args) {
+  const auto& call = *static_cast<const Args*>(args);
+  std::set<const OtherLayer*> owners;
+  for (const auto& info : elements(call.pSubmits, call.submitCount)) {
+    state::for_each_command_buffer(info, [&](VkCommandBuffer each) {
+      owners.insert(CallOrigins::of_buffer(log.find<state::CommandBuffer>(each)));
+    });
+  }
+  return owners.size() == 1 ? *owners.begin() : nullptr;
+}
+
+// The layer above that has made a call for itself, or null.
+const OtherLayer* origin_of(Link& link, const ThreadLog& log, const RecordType& type, const void* args,
+                            const void* return_address) {
+  namespace calls = format::args;
+  if (!link.origins.has_layers_above()) return nullptr;
+
+  const OtherLayer* owner = nullptr;
+  if (type.structure->members.front().object_type == VK_OBJECT_TYPE_COMMAND_BUFFER) {
+    const auto* buffer = log.find<state::CommandBuffer>(format::load<VkCommandBuffer>(args));
+    if (type.id == calls::vkBeginCommandBuffer::kId) link.origins.settle_owner(buffer);
+    owner = CallOrigins::of_buffer(buffer);
+  }
+  if (type.id == calls::vkQueueSubmit::kId) owner = origin_of_submit<calls::vkQueueSubmit>(log, args);
+  if (type.id == calls::vkQueueSubmit2::kId) owner = origin_of_submit<calls::vkQueueSubmit2>(log, args);
+  return owner ? owner : link.origins.of_call(type.id, return_address);
 }
 
 // Programs read the marks that their work left in mapped memory, to see how far it came.
@@ -60,8 +92,12 @@ void run_through_gate(Call& call, void* args, QueueGate& gate) {
 
 }  // namespace
 
-Call::Call(const RecordType& type, void* args, Link& link)
-    : type_(type), args_(args), link_(link), log_(enter(link, type)), stack_(log_ ? log_->take_stack(type.id) : 0) {
+Call::Call(const RecordType& type, void* args, Link& link, const void* return_address)
+    : type_(type),
+      args_(args),
+      link_(link),
+      log_(enter(link, type)),
+      stack_(log_ ? log_->take_stack(type.id, origin_of(link, *log_, type, args, return_address)) : 0) {
   if (log_ && type.times_offset != 0) type.times(args).start = log_->recorder().now();
 }
 
@@ -117,22 +153,26 @@ void Call::forward_and_record() {
 }
 
 CommandCall begin_command(const RecordType& type, const void* command_buffer) {
-  const Link& link = link_of(command_buffer);
-  return {link.next_function(type.id), enter(link, type)};
+  Link& link = link_of(command_buffer);
+  return {link.next_function(type.id), enter(link, type), link};
 }
 
-void end_command(ThreadLog& log, const RecordType& type, const void* args) {
-  log.recorder().guard([&] { log.add_command(type, args); });
+void end_command(const CommandCall& call, const RecordType& type, const void* args, const void* return_address) {
+  ThreadLog& log = *call.log;
+  log.recorder().guard([&] {
+    const bool may_be_of_layer = call.link.origins.has_layers_above();
+    log.add_command(type, args, may_be_of_layer ? origin_of(call.link, log, type, args, return_address) : nullptr);
+  });
   log.leave();
 }
 
-void intercept(const RecordType& type, void* args) {
+void intercept(const RecordType& type, void* args, const void* return_address) {
   const auto* dispatchable = format::load<const void*>(args);
   if (!dispatchable) return;  // destroying nothing
 
   Link& link = link_of(dispatchable);
   Shutter* shutter = link.recorder ? link.recorder->shutter() : nullptr;
-  Call call(type, args, link);
+  Call call(type, args, link, return_address);
   if (!shutter) return run_hook(call, args);
 
   QueueGate* gate = type.level == format::Level::kDevice ? call.device().gate.get() : nullptr;

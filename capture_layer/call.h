@@ -9,7 +9,7 @@ namespace reprise::layer {
 // program's memory is staged by what the model knows.
 class Call {
  public:
-  Call(const format::RecordType& type, void* args, Link& link);
+  Call(const format::RecordType& type, void* args, Link& link, const void* return_address = nullptr);
   Call(const Call&) = delete;
   ~Call();
 
@@ -83,6 +83,7 @@ Watches& watches_of(const Call& call, const ThreadLog& log);
 using Hooks = format::Handlers<Call>;
 
 // The calls that need more than `forward_and_record`. Each table is in the file of its name in hooks/.
+extern const Hooks kCommandBufferHooks;
 extern const Hooks kCreateInfoHooks;
 extern const Hooks kInstanceHooks;
 extern const Hooks kDeviceHooks;
@@ -97,11 +98,12 @@ extern const Hooks kSwapchainHooks;
 struct CommandCall {
   PFN_vkVoidFunction next;
   ThreadLog* log;  // as Call's
+  Link& link;
 };
 CommandCall begin_command(const format::RecordType& type, const void* command_buffer);
-void end_command(ThreadLog& log, const format::RecordType& type, const void* args);
+void end_command(const CommandCall& call, const format::RecordType& type, const void* args, const void* return_address);
 
 // Where any other call enters the layer, but for vkCreateInstance.
-void intercept(const format::RecordType& type, void* args);
+void intercept(const format::RecordType& type, void* args, const void* return_address);
 
 }  // namespace reprise::layer

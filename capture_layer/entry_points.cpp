@@ -27,9 +27,9 @@ struct Interceptor<Args, Result (*)(Parameters...)> {
       const RecordType& type = format::record_type(Args::kId);
       const CommandCall command = begin_command(type, args.commandBuffer);
       reinterpret_cast<typename Args::Function>(command.next)(parameters...);
-      if (command.log) end_command(*command.log, type, &args);
+      if (command.log) end_command(command, type, &args, __builtin_return_address(0));
     } else {
-      intercept(format::record_type(Args::kId), &args);
+      intercept(format::record_type(Args::kId), &args, __builtin_return_address(0));
     }
     if constexpr (!std::is_void_v<Result>) return args.result;
   }

@@ -10,6 +10,7 @@
 #include "capture_layer/memory/host_import.h"
 #include "capture_layer/memory/poll_timer.h"
 #include "capture_layer/memory/transfer_queue.h"
+#include "capture_layer/stacks/call_origins.h"
 #include "format/api/dispatch_table.h"
 #include "state/image_reader.h"
 
@@ -30,12 +31,14 @@ struct Link {
   format::Enabled enabled;
   Recorder* recorder = nullptr;          // null if recording never started
   ObjectId device_id = ObjectId::kNone;  // none for an instance
+  CallOrigins origins;                   // an instance's knows no layers
 };
 
 struct InstanceLink : Link {
   VkInstance handle = VK_NULL_HANDLE;
   PFN_vkGetInstanceProcAddr get_function = nullptr;
   PFN_GetPhysicalDeviceProcAddr get_physical_device_function = nullptr;
+  std::vector<OtherLayer> other_layers;
   // By RecordId, what lies behind each function that the instance has given out. A program may get a device command
   // that way which its device denies having, such as one of an extension that it did not enable.
   std::array<std::atomic<PFN_vkVoidFunction>, format::kRecordIdCount> given_out{};

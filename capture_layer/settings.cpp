@@ -40,6 +40,7 @@ Settings Settings::from_environment() {
       .recorder_socket = std::string(variable(format::kRecorderVariable)),
       .checksums = choose<bool>("REPRISE_CHECKSUMS", {"0", "1"}),
       .stacks = choose<bool>("REPRISE_STACKS", {"0", "1"}),
+      .keeps_arguments = choose<bool>("REPRISE_KEEP_ARGUMENTS", {"0", "1"}),
       .frame_end = choose<format::FrameEnd>("REPRISE_FRAME_ON", {"present", "submit"}),
       .tracker = choose<Tracker>("REPRISE_TRACKER", {"auto", "kernel", "compare"}),
       .frames =

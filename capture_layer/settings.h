@@ -8,7 +8,7 @@
 
 namespace reprise::layer {
 
-// How host writes are found. With `kAuto`, an allocation that the kernel cannot watch is compared without a word.
+// How host writes are found. The first two both use the kernel where they can.
 enum class Tracker { kAuto, kKernel, kCompare };
 
 // The REPRISE_* variables. docs/recording.md lists them.
@@ -20,6 +20,7 @@ struct Settings {
   std::string recorder_socket;   // empty when the layer is used alone
   bool checksums = false;
   bool stacks = false;
+  bool keeps_arguments = false;
   format::FrameEnd frame_end = format::FrameEnd::kPresent;
   Tracker tracker = Tracker::kAuto;
 

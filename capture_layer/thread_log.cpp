@@ -21,8 +21,17 @@ bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
 
 ThreadLog::ThreadLog(Recorder& recorder, const format::Segment& segment, format::LaneWriter::Reader reader,
                      format::LaneWriter::Owner owner, format::LaneWriter::OnFailure on_failure)
-    : recorder_(recorder), lane_(segment, reader, owner, std::move(on_failure)) {
-  if (recorder.settings().stacks) walker_ = std::make_unique<StackWalker>(recorder.stacks, lane_);
+    : recorder_(recorder),
+      lane_(segment, reader, owner, std::move(on_failure)),
+      wants_stacks_(recorder.settings().stacks) {}
+
+uint32_t ThreadLog::walk_stack(format::RecordId call, const OtherLayer* origin) {
+  uint32_t stack = 0;
+  recorder_.guard([&] {
+    if (!walker_) walker_ = std::make_unique<StackWalker>(recorder_.stacks, lane_, wants_stacks_);
+    stack = walker_->take(call, origin);
+  });
+  return stack;
 }
 
 inline void ThreadLog::notice_changes() {
@@ -47,9 +56,9 @@ inline void ThreadLog::encode(const RecordType& type, const void* args, std::spa
   add_first_uses();
 }
 
-void ThreadLog::add_command(const RecordType& type, const void* args) {
-  if (walker_) [[unlikely]]
-    add_caller(walker_->take(type.id));
+void ThreadLog::add_command(const RecordType& type, const void* args, const OtherLayer* origin) {
+  if (wants_stacks_ || origin) [[unlikely]]
+    add_caller(walk_stack(type.id, origin));
   encode(type, args, lane_.room(kCommandRoom));
 
   // The program's own synchronization makes the command buffer this thread's.

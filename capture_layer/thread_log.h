@@ -20,7 +20,7 @@ class ThreadLog final : private format::Program {
   // From now on it only keeps the model up to date.
   void mute() {
     lane_.mute();
-    walker_.reset();
+    wants_stacks_ = false;
   }
 
   // Brackets each call, so that the one a program dies in can be named. Handles are now those of `device`.
@@ -37,15 +37,13 @@ class ThreadLog final : private format::Program {
   }
 
   // The number of the program's present call stack, or 0. Not to be called under the recorder's lock.
-  uint32_t take_stack(format::RecordId call) {
-    uint32_t stack = 0;
-    if (walker_) [[unlikely]]
-      recorder_.guard([&] { stack = walker_->take(call); });
-    return stack;
+  // `origin` is the layer above that made the call for itself, or null.
+  uint32_t take_stack(format::RecordId call, const OtherLayer* origin) {
+    return wants_stacks_ || origin ? walk_stack(call, origin) : 0;
   }
 
   // Notes and publishes a vkCmd* call. Needs no lock.
-  void add_command(const format::RecordType& type, const void* args);
+  void add_command(const format::RecordType& type, const void* args, const OtherLayer* origin);
 
   // These need the recorder's lock. What `note` returns has ids for handles, and lasts until the next call.
   format::Record note(const format::RecordType& type, const void* args, uint32_t stack);
@@ -77,6 +75,7 @@ class ThreadLog final : private format::Program {
   };
 
   void encode(const format::RecordType& type, const void* args, std::span<std::byte> room = {});
+  uint32_t walk_stack(format::RecordId call, const OtherLayer* origin);
   void add_caller(uint32_t stack);
   void add_first_uses();
   void notice_changes();
@@ -94,7 +93,8 @@ class ThreadLog final : private format::Program {
   format::Encoder call_encoder_{*this, usage_};
   format::Encoder event_encoder_;
   state::ScratchDecoder decoder_;
-  std::unique_ptr<StackWalker> walker_;  // null unless stacks are recorded
+  bool wants_stacks_;
+  std::unique_ptr<StackWalker> walker_;  // null until it is needed
 
   ObjectId device_{};
   // What lookups have found is good for one device and one version of the handle map.

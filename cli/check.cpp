@@ -44,6 +44,7 @@ analysis::Report analyze(const CheckOptions& options, const format::Capture& cap
   const auto walk = options.exact ? replayer::check_exactly : check_without_driver;
   analysis::Report report = walk(capture, {frames.first, std::max(frames.last, frames.last + 1)},
                                  edits ? &*edits : nullptr, [&](CallIndex call) { progress.update(number(call)); });
+  if (report.has_lost_device) report.device_losses = state::find_device_losses(capture);
   if (!capture.is_complete())
     report.unchecked.push_back(fmt::format("all after call {}: the capture is incomplete", capture.calls()));
   return report;

@@ -45,6 +45,7 @@ void Child::handle_signal() {
   signalfd_siginfo signal{};
   if (read(signals_.get(), &signal, sizeof(signal)) != sizeof(signal) || signal.ssi_signo == SIGPIPE) return;
 
+  was_signaled_ |= signal.ssi_signo != SIGCHLD;
   if (signal.ssi_signo == SIGCHLD) {
     reap();
   } else if (status_) {

@@ -26,6 +26,8 @@ class Child {
   std::optional<int> status() const { return status_; }
   // Whether the program has ended and left processes running.
   bool has_orphans() const { return has_orphans_; }
+  // Whether the user has asked to stop at any time.
+  bool was_signaled() const { return was_signaled_; }
   // Whether the user asked to stop after the program had ended.
   bool is_interrupted() const { return is_interrupted_; }
 
@@ -36,6 +38,7 @@ class Child {
   pid_t process_ = 0;
   std::optional<int> status_;
   bool has_orphans_ = false;
+  bool was_signaled_ = false;
   bool is_interrupted_ = false;
 };
 

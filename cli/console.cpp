@@ -23,6 +23,15 @@ constexpr size_t kBarWidth = 30;
 std::atomic<bool> is_bar_shown = false;
 volatile std::sig_atomic_t is_interrupted = 0;
 
+std::atomic<int> printing_threads = 0;
+
+bool write_to(std::FILE* stream, std::string_view text) {
+  ++printing_threads;
+  const size_t written = std::fwrite(text.data(), 1, text.size(), stream);
+  --printing_threads;
+  return written == text.size();
+}
+
 void erase_bar() {
   if (is_bar_shown.exchange(false)) std::fputs("\r\033[K", stderr);
 }
@@ -35,13 +44,17 @@ void erase_bar() {
 
 void say(std::string_view message) {
   erase_bar();
-  std::fputs(fmt::format("reprise: {}\n", message).c_str(), stderr);
+  write_to(stderr, fmt::format("reprise: {}\n", message));
 }
 
 void print(std::string_view text) {
   static const bool is_terminal = isatty(STDOUT_FILENO) != 0;
   if (is_terminal) erase_bar();
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) cannot_print();
+  if (!write_to(stdout, text)) cannot_print();
+}
+
+bool is_printing() {
+  return printing_threads != 0;
 }
 
 void flush_results() {

@@ -25,6 +25,8 @@ void say(std::string_view message);
 // These throw Error if standard output does not take it.
 void print(std::string_view text);
 void flush_results();
+// Whether a thread is in `say` or `print`. For any thread.
+bool is_printing();
 
 void warn_if_incomplete(const format::Capture& capture);
 // The frames that the user gave with `option`. Throws Error, which says what frames there are, unless the capture has

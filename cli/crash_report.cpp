@@ -3,8 +3,10 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdio>
 #include <cstring>
 
+#include "cli/console.h"
 #include "cli/subcommands.h"
 #include "replayer/player.h"
 
@@ -30,7 +32,20 @@ void report_crash(int signal) {
   _exit(kCannot);
 }
 
+void report_stall(const std::string& message) {
+  // Whoever reads the results, such as a pager, may be what the replay is waiting for.
+  if (is_printing()) return;
+
+  say(message);
+  std::fflush(stdout);
+  _exit(kCannot);
+}
+
 }  // namespace
+
+void report_stalls() {
+  replayer::StallWatchdog::set_handler(report_stall);
+}
 
 void report_crashes() {
   // For a driver that overflows the stack.

@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
+#include "analysis/report/json.h"
 #include "cli/console.h"
 #include "cli/subcommands.h"
 #include "format/api/catalog.h"
@@ -12,6 +11,7 @@
 namespace reprise::cli {
 namespace {
 
+using analysis::Json;
 using format::Capture;
 using format::Contents;
 using format::count_of;
@@ -19,7 +19,7 @@ using format::or_empty;
 using format::Origin;
 using format::printable;
 using format::size_text;
-using Json = nlohmann::ordered_json;
+using state::DeviceLoss;
 
 constexpr size_t kSharesShown = 8;
 constexpr size_t kLineWidth = 100;
@@ -52,7 +52,7 @@ Json json_of(const Contents::Device& device) {
   return json;
 }
 
-void print_json(const Capture& capture, const Contents& contents) {
+void print_json(const Capture& capture, const Contents& contents, std::span<const DeviceLoss> losses) {
   const format::Header& header = capture.header();
   const std::vector<std::string> arguments(arguments_of(capture).begin(), arguments_of(capture).end());
   Json json{
@@ -69,6 +69,7 @@ void print_json(const Capture& capture, const Contents& contents) {
       {"program", {{"path", or_empty(header.program)}, {"arguments", arguments}, {"pid", header.process_id}}},
       {"start_time", header.start_time},
       {"devices", Json::array()},
+      {"layers", Json::array()},
       {"extensions",
        {{"enabled", contents.enabled_extensions},
         {"used", contents.used_extensions},
@@ -76,6 +77,7 @@ void print_json(const Capture& capture, const Contents& contents) {
       {"orderly_exit", contents.is_orderly ? Json(*contents.is_orderly) : Json()},
       {"interrupted", Json::array()},
       {"losses", contents.losses},
+      {"device_losses", analysis::json_of(losses)},
       {"memory_writes",
        {{"host_bytes", written(contents, Origin::kHost)},
         {"ambiguous_bytes", written(contents, Origin::kAmbiguous)},
@@ -84,12 +86,16 @@ void print_json(const Capture& capture, const Contents& contents) {
       {"records", Json::array()},
   };
   for (const Contents::Device& device : contents.devices) json["devices"].push_back(json_of(device));
+  for (const auto& [name, library, is_above] : elements(header.layers, header.layer_count)) {
+    json["layers"].push_back(
+        {{"name", or_empty(name)}, {"library", or_empty(library)}, {"above", is_above != VK_FALSE}});
+  }
   for (const auto& [thread, name] : contents.interrupted)
     json["interrupted"].push_back({{"thread", thread}, {"name", name}});
   for (const Contents::Share& share : contents.shares) {
     json["records"].push_back({{"name", share.type->name()}, {"count", share.count}, {"bytes", share.bytes}});
   }
-  print(json.dump(2, ' ', true, Json::error_handler_t::replace) + "\n");
+  print(analysis::text_of(json, 2) + "\n");
 }
 
 void print_row(std::string_view label, std::string_view text) {
@@ -138,7 +144,7 @@ void print_bytes(const Capture& capture, const Contents& contents) {
   }
 }
 
-void print_text(const Capture& capture, const Contents& contents) {
+void print_text(const Capture& capture, const Contents& contents, std::span<const DeviceLoss> losses) {
   const format::Header& header = capture.header();
   std::string command(or_empty(header.program));
   for (const char* argument : arguments_of(capture)) command.append(" ").append(argument);
@@ -150,6 +156,12 @@ void print_text(const Capture& capture, const Contents& contents) {
     print_row("Device", fmt::format("{}, Vulkan {}{}{}", printable(device.properties.deviceName),
                                     format::version_text(device.properties.apiVersion),
                                     device.driver.empty() ? "" : ", ", printable(device.driver)));
+  }
+  for (const auto& [name, library, is_above] : elements(header.layers, header.layer_count)) {
+    print_row("Layer",
+              fmt::format("{}{}{}, {}", printable(or_empty(name)), or_empty(name).empty() ? "" : " in ",
+                          printable(or_empty(library)),
+                          is_above ? "above the recorder: its own calls are in the capture" : "below the recorder"));
   }
   print_row("Frames", capture.is_partial()
                           ? fmt::format("{}, from frame {}, after a snapshot", capture.frames(), capture.first_frame())
@@ -163,6 +175,9 @@ void print_text(const Capture& capture, const Contents& contents) {
   for (const auto& [thread, name] : contents.interrupted)
     print_row("", fmt::format("thread {} was in {}", thread, printable(name)));
   for (const std::string& loss : contents.losses) print_row("Missing", printable(loss));
+  for (const DeviceLoss& loss : losses) {
+    for (const char* label = "Lost"; const std::string& line : loss.lines()) print_row(std::exchange(label, ""), line);
+  }
 
   print_extensions(contents);
   print_bytes(capture, contents);
@@ -176,10 +191,11 @@ int info(const InfoOptions& options) {
 
   Progress progress("reading", capture.calls());
   const Contents contents = Contents::of(capture, [&](uint64_t calls) { progress.update(calls); });
+  const auto losses = contents.has_lost_device ? state::find_device_losses(capture) : std::vector<DeviceLoss>();
   if (options.json) {
-    print_json(capture, contents);
+    print_json(capture, contents, losses);
   } else {
-    print_text(capture, contents);
+    print_text(capture, contents, losses);
   }
   return kFine;
 }

@@ -4,6 +4,7 @@
 #include "cli/console.h"
 #include "cli/crash_report.h"
 #include "cli/subcommands.h"
+#include "format/api/timeout.h"
 #include "format/api/vulkan.h"
 #include "format/file/layout.h"
 #include "format/text/escape.h"
@@ -18,6 +19,17 @@ std::string driver_help(std::string_view by_default) {
   return fmt::format("'executor', 'system', or the path of a driver's manifest (default: {})", by_default);
 }
 
+void add_timeout(CLI::App& command) {
+  const auto pass_on = [](double seconds) { setenv("REPRISE_TIMEOUT", fmt::format("{}", seconds).c_str(), 1); };
+  command
+      .add_option_function<double>(
+          "--timeout", pass_on,
+          fmt::format("Give up when the driver makes no progress for this long (default: {:g})",
+                      format::kDefaultTimeout.count()))
+      ->type_name("SECONDS")
+      ->check(CLI::Range(0.001, 1e6).description(""));
+}
+
 CLI::App* add_record(CLI::App& app, RecordOptions& options) {
   CLI::App* command = app.add_subcommand("record", "Run a program and record its Vulkan calls");
   command->add_option("-o,--output", options.output, "The capture to write (default: PROGRAM.rpr)")
@@ -29,6 +41,9 @@ CLI::App* add_record(CLI::App& app, RecordOptions& options) {
       ->envname("REPRISE_CHECKSUMS");
   command->add_flag("--stacks", options.stacks, "Store call stacks, so that findings show the program's file and line")
       ->envname("REPRISE_STACKS");
+  command
+      ->add_flag("--keep-arguments", options.keeps_arguments, "Store the program's arguments, which may hold passwords")
+      ->envname("REPRISE_KEEP_ARGUMENTS");
   command
       ->add_option("--frame-on", options.frame_on,
                    "What ends a frame (default: present, or submit without a swapchain)")
@@ -68,6 +83,7 @@ CLI::App* add_trim(CLI::App& app, TrimOptions& options) {
   command->add_option("-o,--output", options.output, "The capture to write")->type_name("FILE")->required();
   command->add_option("--driver", options.driver, driver_help("executor, or system where it lacks something"))
       ->type_name("D");
+  add_timeout(*command);
   command->footer(
       "The driver replays the frames before the range.\n\nExample:\n  reprise trim game.rpr --frames 120-122 -o "
       "bug.rpr");
@@ -88,6 +104,7 @@ CLI::App* add_diff(CLI::App& app, DiffOptions& options) {
       ->check(CLI::Range(0.0, 255.0).description(""));
   command->add_option("--out", options.out, "The folder for the pictures (default: NAME-diff)")->type_name("DIR");
   command->add_flag("--json", options.json, "Print one JSON object");
+  add_timeout(*command);
   command->footer(
       "The exit status is 1 if they differ.\n\nExample:\n  reprise diff game.rpr --driver executor --driver system");
   return command;
@@ -131,6 +148,7 @@ CLI::App* add_replay(CLI::App& app, ReplayOptions& options) {
   command->add_option("--poison-finding", options.poison_finding, "Poison only what this finding leaves undefined")
       ->type_name("ID")
       ->excludes(validate, poison);
+  add_timeout(*command);
   command->footer(
       "Examples:\n  reprise replay cube.rpr --verify\n  reprise replay cube.rpr --screenshots 10-12 --out frames");
   return command;
@@ -297,6 +315,7 @@ int dispatch(std::span<char*> all_arguments) {
 int main(int count, char** arguments) {
   reprise::replayer::serve_contents_if_asked(count, arguments);
   reprise::cli::report_crashes();
+  reprise::cli::report_stalls();
   try {
     const int status = reprise::cli::dispatch({arguments, static_cast<size_t>(count)});
     reprise::cli::flush_results();

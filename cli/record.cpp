@@ -6,6 +6,7 @@
 #include "cli/child.h"
 #include "cli/console.h"
 #include "cli/subcommands.h"
+#include "cli/unrecorded_reason.h"
 #include "format/spool/handoff.h"
 #include "format/spool/hotkey.h"
 #include "format/text/escape.h"
@@ -22,7 +23,7 @@ using Clock = std::chrono::steady_clock;
 constexpr std::string_view kLayerName = "VK_LAYER_REPRISE_capture";
 // What is lost if this process is killed too. Each early flush costs a little compression.
 constexpr std::chrono::seconds kFlushInterval(2);
-// How long a process that a launcher left behind gets to start using Vulkan.
+// How long a process that a launcher left behind gets to start using Vulkan, and a pipe's reader to catch up.
 constexpr std::chrono::seconds kOrphanGrace(5);
 
 void append_to_list(const char* variable, std::string_view entry) {
@@ -47,6 +48,7 @@ void prepare_environment(const RecordOptions& options, const fs::path& output, c
   setenv("REPRISE_OUTPUT", output.c_str(), 1);
   setenv("REPRISE_CHECKSUMS", options.checksums ? "1" : "0", 1);
   setenv("REPRISE_STACKS", options.stacks ? "1" : "0", 1);
+  setenv("REPRISE_KEEP_ARGUMENTS", options.keeps_arguments ? "1" : "0", 1);
   setenv("REPRISE_FRAME_ON", options.frame_on.c_str(), 1);
   setenv("REPRISE_TRACKER", options.tracker.c_str(), 1);
   setenv("REPRISE_FRAMES", options.frames.c_str(), 1);
@@ -71,7 +73,8 @@ void check_hotkey(RecordOptions& options) {
 // The recordings of the program and of every process that it starts, each drained by a thread.
 class Recordings {
  public:
-  explicit Recordings(fs::path output, std::string hotkey) : output_(std::move(output)), hotkey_(std::move(hotkey)) {}
+  Recordings(format::Output first, std::string hotkey)
+      : output_(first.path()), first_(std::move(first)), hotkey_(std::move(hotkey)) {}
 
   ~Recordings() {
     is_stopping_ = true;
@@ -117,8 +120,8 @@ class Recordings {
     if (++recording.captures > 1)
       return format::Output::fresh(format::numbered(recording.first_path, recording.captures), process_id);
 
-    format::Output output = is_name_taken_.exchange(true) ? format::Output::beside(output_, process_id)
-                                                          : format::Output::replacing(output_);
+    format::Output output =
+        is_name_taken_.exchange(true) ? format::Output::beside(output_, process_id) : std::move(first_);
     recording.first_path = output.path();
     return output;
   }
@@ -148,6 +151,7 @@ class Recordings {
   }
 
   const fs::path output_;
+  format::Output first_;
   const std::string hotkey_;
   std::list<Recording> running_;
   std::atomic<bool> is_name_taken_ = false;
@@ -156,7 +160,7 @@ class Recordings {
   bool has_seen_vulkan_ = false;
 };
 
-void watch(Child& child, format::Listener& listener, Recordings& recordings) {
+void watch(Child& child, format::Listener& listener, Recordings& recordings, UnrecordedReason& reason, bool is_stream) {
   std::optional<Clock::time_point> end_of_grace;
   while (!child.is_interrupted()) {
     const bool is_recording = recordings.any_running();
@@ -164,11 +168,13 @@ void watch(Child& child, format::Listener& listener, Recordings& recordings) {
       if (!end_of_grace) end_of_grace = Clock::now() + kOrphanGrace;
       const bool expects_more = child.has_orphans() && !recordings.has_seen_device() && Clock::now() < *end_of_grace;
       if (!is_recording && !expects_more) return;
+      if (is_stream && child.was_signaled() && Clock::now() > *end_of_grace) return;
     }
 
     std::vector<pollfd> sources{{child.descriptor(), POLLIN}};
     for (const Descriptor& socket : listener.sockets()) sources.push_back({socket.get(), POLLIN});
-    poll(sources.data(), sources.size(), child.status() ? 2 : 1000);
+    const int64_t pause = recordings.has_seen_vulkan() ? 1000 : reason.look().count();
+    poll(sources.data(), sources.size(), child.status() ? 2 : static_cast<int>(pause));
 
     for (const pollfd& socket : std::span(sources).subspan(1)) {
       if ((socket.revents & POLLIN) == 0) continue;
@@ -190,22 +196,29 @@ int record(RecordOptions options) {
   const std::string& program = options.command.front();
   const fs::path output =
       fs::absolute(options.output.empty() ? fs::path(program).filename().string() + ".rpr" : options.output);
-  // Fails now rather than after the game has loaded, and leaves nothing behind.
-  format::Output::replacing(output);
+  // Fails now rather than after the game has loaded.
+  format::Output first = format::Output::replacing(output);
+  const bool is_stream = first.is_stream();
 
   format::Listener listener;
   prepare_environment(options, output, listener);
   Child child(options.command);
-  Recordings recordings(output, options.hotkey);
-  watch(child, listener, recordings);
+  Recordings recordings(std::move(first), options.hotkey);
+  UnrecordedReason reason;
+  watch(child, listener, recordings, reason, is_stream);
+
+  // Its reader may have stopped reading, and then the rest would never be written.
+  if (is_stream && child.was_signaled() && recordings.any_running()) {
+    say(fmt::format("stopped before all of the capture had been read from '{}'", format::printable(output.string())));
+    _exit(child.status().value_or(kCannot));
+  }
 
   if (!recordings.has_seen_device()) {
     say(fmt::format(
         "nothing was recorded: '{}' {}", format::printable(program),
         recordings.has_seen_vulkan()
             ? "never created a Vulkan device; see whether it works without Reprise, or try --driver executor"
-            : "never used Vulkan; choose its Vulkan renderer, and check that it is a 64-bit program that keeps "
-              "its environment variables"));
+            : reason.text()));
   }
   return child.status().value_or(kCannot);
 }

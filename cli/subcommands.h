@@ -15,6 +15,7 @@ struct RecordOptions {
   std::string driver;
   bool checksums = false;
   bool stacks = false;
+  bool keeps_arguments = false;
   std::string frame_on;
   std::string tracker;
   std::string frames;

@@ -9,13 +9,13 @@
 namespace reprise::cli {
 namespace {
 
-void check_output(const TrimOptions& options) {
+// Fails now rather than after the replay.
+format::Output open_output(const TrimOptions& options) {
   std::error_code ignored;
   if (std::filesystem::equivalent(options.file, options.output, ignored))
     throw Error("'{}' is the capture to trim; name another file with -o", format::printable(options.output));
 
-  // Fails now rather than after the replay, and leaves nothing behind.
-  format::Output::replacing(options.output);
+  return format::Output::replacing(options.output);
 }
 
 }  // namespace
@@ -23,9 +23,10 @@ void check_output(const TrimOptions& options) {
 int trim(const TrimOptions& options) {
   const format::Capture capture(options.file);
   const format::FrameRange frames = frames_within(capture, options.frames, "--frames", true);
-  check_output(options);
+  format::Output output = open_output(options);
   warn_if_incomplete(capture);
-  catch_interrupt();
+  // A pipe leaves nothing to tidy up, and its reader may keep a write waiting.
+  if (!output.is_stream()) catch_interrupt();
 
   Progress progress("trimming", capture.calls());
   replayer::Bystander bystander(
@@ -38,7 +39,7 @@ int trim(const TrimOptions& options) {
   bool has_replayed = false;
   const auto open = [&] {
     has_replayed = true;
-    return format::Output::replacing(options.output);
+    return std::move(output);
   };
   const auto trim_on = [&](const std::string& driver) {
     replayer::select_driver(driver);

@@ -6,13 +6,13 @@
 #include <charconv>
 #include <cstdlib>
 
+#include "format/api/timeout.h"
 #include "format/error.h"
 
 namespace reprise::executor {
 namespace {
 
 constexpr uint32_t kMaxThreads = 256;
-constexpr double kDefaultTimeout = 60;
 
 std::string_view variable(const char* name) {
   const char* value = std::getenv(name);
@@ -69,15 +69,6 @@ Isa read_isa() {
   return isa;
 }
 
-double read_timeout() {
-  const std::string_view text = variable("REPRISE_TIMEOUT");
-  if (text.empty()) return kDefaultTimeout;
-
-  const auto seconds = parse<double>(text);
-  if (!(seconds > 0)) throw Error("REPRISE_TIMEOUT is '{}'; set it to a number of seconds above 0, or unset it", text);
-  return std::min(seconds, 1e6);
-}
-
 std::string read_cache_folder() {
   const std::string_view chosen = variable("REPRISE_CACHE");
   if (chosen == "off") return {};
@@ -92,7 +83,7 @@ std::string read_cache_folder() {
 }  // namespace
 
 Settings Settings::from_environment() {
-  return {read_threads(), read_isa(), std::chrono::duration<double>(read_timeout()), read_cache_folder()};
+  return {read_threads(), read_isa(), format::read_timeout(), read_cache_folder()};
 }
 
 }  // namespace reprise::executor

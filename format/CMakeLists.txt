@@ -43,6 +43,7 @@ add_library(reprise-format STATIC
   file/index_builder.cpp
   file/input.cpp
   file/layout.cpp
+  file/loader_folders.cpp
   file/output.cpp
   file/payload_builder.cpp
   file/record_stream.cpp

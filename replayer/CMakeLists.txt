@@ -30,6 +30,7 @@ add_library(reprise-replayer STATIC
   read_ahead.cpp
   replay.cpp
   route.cpp
+  stall_watchdog.cpp
   steering/command_orders.cpp
   steering/course.cpp
   steering/steering.cpp)

@@ -4,9 +4,9 @@
 #include <cstdlib>
 #include <map>
 #include <mutex>
-#include <sstream>
 
 #include "format/api/executor_extension.h"
+#include "format/file/loader_folders.h"
 #include "format/text/escape.h"
 
 namespace reprise::replayer {
@@ -20,9 +20,8 @@ fs::path in_share(const char* path) {
   return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share/reprise" / path;
 }
 
-std::string variable(const char* name, const std::string& otherwise = {}) {
-  const std::string_view value = format::or_empty(std::getenv(name));
-  return value.empty() ? otherwise : std::string(value);
+std::string variable(const char* name) {
+  return std::string(format::or_empty(std::getenv(name)));
 }
 
 // An empty value removes it.
@@ -37,20 +36,6 @@ const std::string& as_given(const char* name) {
 
   const std::lock_guard lock(mutex);
   return values.try_emplace(name, variable(name)).first->second;
-}
-
-// `places` are separated by colons. With `below` added, each is a manifest or a folder of them.
-bool holds_manifest(const std::string& places, const char* below = "") {
-  std::istringstream list(places);
-  std::error_code ignored;
-  for (std::string place; std::getline(list, place, ':');) {
-    place += below;
-    if (fs::is_regular_file(place, ignored)) return true;
-    for (const fs::directory_entry& entry : fs::directory_iterator(place, ignored)) {
-      if (entry.path().extension() == ".json") return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace
@@ -95,16 +80,12 @@ bool is_executor_selected() {
   return fs::path(variable("VK_DRIVER_FILES")).filename() == fs::path(kExecutorManifest).filename();
 }
 
-// The places are those of "Driver Discovery on Linux" in the loader's documentation.
 bool has_system_driver() {
   const std::string chosen = as_given(as_given("VK_DRIVER_FILES").empty() ? "VK_ICD_FILENAMES" : "VK_DRIVER_FILES");
-  if (!chosen.empty()) return holds_manifest(chosen);
+  if (!chosen.empty()) return !format::manifests_in(format::paths_in(chosen)).empty();
 
-  const std::string home = variable("HOME");
-  const std::string folders = fmt::format(
-      "{}:{}:/etc:{}:{}", variable("XDG_CONFIG_HOME", home + "/.config"), variable("XDG_CONFIG_DIRS", "/etc/xdg"),
-      variable("XDG_DATA_HOME", home + "/.local/share"), variable("XDG_DATA_DIRS", "/usr/local/share:/usr/share"));
-  return holds_manifest(variable("VK_ADD_DRIVER_FILES")) || holds_manifest(folders, "/vulkan/icd.d");
+  return !format::manifests_in(format::paths_in_variable("VK_ADD_DRIVER_FILES")).empty() ||
+         !format::manifests_in(format::loader_folders("icd.d")).empty();
 }
 
 const char* recording_driver(const format::Capture& capture) {

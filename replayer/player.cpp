@@ -91,7 +91,14 @@ Player::~Player() {
   latest_.compare_exchange_strong(self, nullptr);
 }
 
+std::string Player::current_place() const {
+  const RecordType* type = current_type();
+  return fmt::format("{} call {} ({}) of '{}'", type->is_call() ? "at" : "after", number(current_call()), type->name(),
+                     capture_.name());
+}
+
 void Player::finish() {
+  const StallWatchdog::Watched watched(watchdog_);
   while (state::Object* instance = model_.first_root()) destroy_instance(*instance);
   if (steering_) steering_->deliver();
 }
@@ -106,11 +113,13 @@ void Player::destroy_instance(state::Object& instance) {
 }
 
 void Player::play(std::span<const format::Record> records) {
+  const StallWatchdog::Watched watched(watchdog_);
   try {
     for (const format::Record& record : records) {
       record_ = &record;
       current_call_.store(record.call, std::memory_order_relaxed);
       current_type_.store(record.type, std::memory_order_relaxed);
+      watchdog_.note_progress();
       if (steering_) steering_->before(record);
       if (record.type->has(RecordType::kRecording) && !pushes_descriptors(record.id())) {
         play_command();
@@ -155,8 +164,17 @@ inline void Player::play_command() {
   }
 }
 
+// The program may now destroy what the work was using, so the work has to be over.
+void Player::play_device_loss() {
+  warn("the program's device was lost, so nothing is defined from there on; 'reprise info' says what was in flight");
+  for (const state::Device* device : model_.devices()) {
+    if (device->companion) LiveDevice::of(*device).own_work->wait_for_all();
+  }
+}
+
 void Player::play_other() {
   const format::Record& record = *record_;
+  if (record.reports_device_loss()) play_device_loss();
   // A call that failed did nothing. A present that failed has still waited for its semaphores.
   if (record.type->lacks_outputs(record.args) && record.id() != RecordId::vkQueuePresentKHR) return;
 

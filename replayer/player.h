@@ -5,6 +5,7 @@
 
 #include "replayer/live.h"
 #include "replayer/replay.h"
+#include "replayer/stall_watchdog.h"
 
 namespace reprise::replayer {
 
@@ -65,6 +66,7 @@ class Player {
   state::Model& model() { return model_; }
   // Null unless the device runs work in an order of its own.
   Steering* schedule() const;
+  StallWatchdog& watchdog() { return watchdog_; }
   Summary& summary() { return summary_; }
   uint64_t readbacks() const { return readbacks_; }
   uint64_t count_readback() { return ++readbacks_; }
@@ -72,6 +74,8 @@ class Player {
  private:
   void play_command();
   void play_other();
+  void play_device_loss();
+  std::string current_place() const;
   state::Object* find_live(const format::HandleSlot& slot) const;
   [[noreturn]] void dead_object(ObjectId id, VkObjectType type) const;
 
@@ -88,6 +92,7 @@ class Player {
   std::atomic<CallIndex> current_call_{};
   std::atomic<const format::RecordType*> current_type_ = nullptr;
   static inline std::atomic<const Player*> latest_ = nullptr;
+  StallWatchdog watchdog_{[this] { return current_place(); }};
   std::unique_ptr<Steering> steering_;
   state::Model model_{destroy_handle};
 };

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "analysis/memory/access.h"
+#include "state/device_loss.h"
 
 namespace reprise::analysis {
 
@@ -70,6 +71,7 @@ struct Site {
   ObjectId resource{};  // which may be an alias of the subject
 
   std::vector<SourceFrame> stack;  // innermost first, if it was recorded
+  std::string layer;               // the library of an overlay or another layer that made the call for itself
 };
 
 // A change to one recorded call.
@@ -111,6 +113,10 @@ struct Finding {
 struct Report {
   std::vector<Finding> findings;  // worst first
   std::vector<std::string> unchecked;
+
+  // The walk only notices that there is one. state::find_device_losses tells the rest.
+  bool has_lost_device = false;
+  std::vector<state::DeviceLoss> device_losses;
 };
 
 }  // namespace reprise::analysis

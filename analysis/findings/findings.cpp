@@ -146,8 +146,11 @@ Report Findings::finish(const CallStacks& stacks) {
     Finding& finding = report.findings.emplace_back(std::move(entry.finding));
     remove_repeats(finding.explanation.edits);
     if (!entry.has_all_edits) finding.explanation.fix += "; the edits cover only its first few thousand times";
-    finding.second.stack = stacks.resolve(finding.second.command.stack);
-    if (finding.first) finding.first->stack = stacks.resolve(finding.first->command.stack);
+    for (Site* site : {finding.first ? &*finding.first : nullptr, &finding.second}) {
+      if (!site) continue;
+      site->stack = stacks.resolve(site->command.stack);
+      site->layer = stacks.layer_of(site->command.stack);
+    }
   }
   std::ranges::sort(report.findings, {}, [](const Finding& finding) {
     return std::tuple(finding.severity, finding.second.command.serial, finding.kind,

@@ -1,100 +1,133 @@
-#include <fmt/format.h>
+#include "analysis/report/json.h"
 
 #include "analysis/report/report.h"
-#include "format/text/escape.h"
 
 namespace reprise::analysis {
 namespace {
 
-std::string json_string(std::string_view text) {
-  std::string json;
-  format::append_json_string(json, text);
-  return json;
-}
-
 template <class Id>
-std::string or_null(Id id) {
-  return id == Id{} || number(id) == UINT64_MAX ? "null" : std::to_string(number(id));
+Json or_null(Id id) {
+  return id == Id{} || number(id) == UINT64_MAX ? Json() : Json(number(id));
 }
 
-template <class All, class Write>
-std::string list_of(const All& all, Write write) {
-  std::vector<std::string> items;
-  items.reserve(std::size(all));
-  for (const auto& each : all) items.push_back(write(each));
-  return fmt::format("[{}]", fmt::join(items, ","));
+template <class All, class Convert>
+Json list_of(const All& all, Convert convert) {
+  Json list = Json::array();
+  for (const auto& each : all) list.push_back(convert(each));
+  return list;
 }
 
-std::string json_of_frame(const SourceFrame& frame) {
-  return fmt::format(R"({{"file":{},"line":{},"function":{},"module":{},"offset":{}}})", json_string(frame.file),
-                     frame.line, json_string(frame.function), json_string(frame.module), frame.offset);
+Json json_of_frame(const SourceFrame& frame) {
+  return {{"file", frame.file},
+          {"line", frame.line},
+          {"function", frame.function},
+          {"module", frame.module},
+          {"offset", frame.offset}};
 }
 
-std::string json_of(const Subject& subject) {
+Json json_of_subject(const Subject& subject) {
   const Region& region = subject.region;
   const VkImageSubresourceRange& range = region.subresources;
-  std::string part;
+  Json json{{"id", or_null(region.resource)}, {"type", name_of(subject.type)}, {"name", subject.name}};
   if (region.is_image()) {
     const char* aspect = range.aspectMask == VK_IMAGE_ASPECT_DEPTH_BIT     ? "depth"
                          : range.aspectMask == VK_IMAGE_ASPECT_STENCIL_BIT ? "stencil"
                                                                            : "color";
-    part = fmt::format(R"(,"aspect":"{}","mip":{},"mips":{},"layer":{},"layers":{})", aspect, range.baseMipLevel,
-                       range.levelCount, range.baseArrayLayer, range.layerCount);
+    json.update({{"aspect", aspect},
+                 {"mip", range.baseMipLevel},
+                 {"mips", range.levelCount},
+                 {"layer", range.baseArrayLayer},
+                 {"layers", range.layerCount}});
   } else if (!region.bytes.empty()) {
-    part = fmt::format(R"(,"offset":{},"size":{})", region.bytes.begin, region.bytes.size());
+    json.update({{"offset", region.bytes.begin}, {"size", region.bytes.size()}});
   }
-  return fmt::format(R"({{"id":{},"type":{},"name":{}{}}})", or_null(region.resource),
-                     json_string(name_of(subject.type)), json_string(subject.name), part);
+  return json;
 }
 
-std::string json_of(const Site& site) {
+Json json_of_site(const Site& site) {
   const Command& command = site.command;
   std::vector<ObjectId> buffers = {command.primary, command.secondary};
   std::erase(buffers, ObjectId::kNone);
   const VkPipelineStageFlags2 stage = site.use ? flag_of(stage_of(*site.use)) : 0;
   const SourceFrame* source = source_of(site);
-  return fmt::format(
-      R"({{"call":{},"name":{},"frame":{},"submit":{},"queue":{},"command_buffers":{},"labels":{},"stage":{},"access":{},"what":{},"source":{},"stack":{}}})",
-      number(command.call), json_string(name_of(command)), command.frame, or_null(command.submit),
-      or_null(command.queue), list_of(buffers, or_null<ObjectId>), list_of(command.labels(), json_string),
-      stage != 0 ? json_string(stage_names(stage)) : "null",
-      stage != 0 ? json_string(access_names(access_of(*site.use))) : "null",
-      json_string(site.what.empty() ? site.verb : site.what), source ? json_of_frame(*source) : "null",
-      list_of(site.stack, json_of_frame));
+  return {
+      {"call", number(command.call)},
+      {"name", name_of(command)},
+      {"frame", command.frame},
+      {"submit", or_null(command.submit)},
+      {"queue", or_null(command.queue)},
+      {"command_buffers", list_of(buffers, or_null<ObjectId>)},
+      {"labels", command.labels()},
+      {"stage", stage != 0 ? Json(stage_names(stage)) : Json()},
+      {"access", stage != 0 ? Json(access_names(access_of(*site.use))) : Json()},
+      {"what", site.what.empty() ? site.verb : site.what},
+      {"source", source ? json_of_frame(*source) : Json()},
+      {"stack", list_of(site.stack, json_of_frame)},
+      {"module", site.layer.empty() ? Json() : Json(site.layer)},
+  };
 }
 
-std::string json_of_edit(const Edit& edit) {
-  if (!edit.insertion)
-    return fmt::format(R"({{"call":{},"member":{},"value":{}}})", number(edit.call), json_string(edit.member),
-                       json_string(edit.value));
+Json json_of_edit(const Edit& edit) {
+  if (!edit.insertion) return {{"call", number(edit.call)}, {"member", edit.member}, {"value", edit.value}};
 
   constexpr MaskForm kForm = MaskForm::kOriginal;
   const auto& [masks, subpasses] = *edit.insertion;
-  return fmt::format(
-      R"({{"call":{},"insert":{{{}"srcStageMask":"{}","srcAccessMask":"{}","dstStageMask":"{}","dstAccessMask":"{}"}}}})",
-      number(edit.call),
-      subpasses ? fmt::format(R"("srcSubpass":{},"dstSubpass":{},)", subpasses->first, subpasses->second) : "",
-      stage_names(masks.src_stages, kForm), access_names(masks.src_accesses, kForm),
-      stage_names(masks.dst_stages, kForm), access_names(masks.dst_accesses, kForm));
+  Json insert = Json::object();
+  if (subpasses) insert.update({{"srcSubpass", subpasses->first}, {"dstSubpass", subpasses->second}});
+  insert["srcStageMask"] = stage_names(masks.src_stages, kForm);
+  insert["srcAccessMask"] = access_names(masks.src_accesses, kForm);
+  insert["dstStageMask"] = stage_names(masks.dst_stages, kForm);
+  insert["dstAccessMask"] = access_names(masks.dst_accesses, kForm);
+  return {{"call", number(edit.call)}, {"insert", insert}};
 }
 
-std::string json_of_finding(const Finding& finding) {
+Json json_of_finding(const Finding& finding) {
   const Explanation& explanation = finding.explanation;
-  return fmt::format(
-      "\n"
-      R"({{"number":{},"id":"{}","kind":"{}","severity":"{}","certainty":"{}","count":{},"frame":{},"resource":{},"first":{},"second":{},"why":{},"fix":{{"text":{},"edits":{}}}}})",
-      finding.number, finding.id, name_of(finding.kind), name_of(finding.severity), name_of(finding.certainty),
-      finding.count, finding.second.command.frame, finding.subject ? json_of(*finding.subject) : "null",
-      finding.first ? json_of(*finding.first) : "null", json_of(finding.second), json_string(explanation.why),
-      json_string(explanation.fix), list_of(explanation.edits, json_of_edit));
+  return {
+      {"number", finding.number},
+      {"id", finding.id},
+      {"kind", name_of(finding.kind)},
+      {"severity", name_of(finding.severity)},
+      {"certainty", name_of(finding.certainty)},
+      {"count", finding.count},
+      {"frame", finding.second.command.frame},
+      {"resource", finding.subject ? json_of_subject(*finding.subject) : Json()},
+      {"first", finding.first ? json_of_site(*finding.first) : Json()},
+      {"second", json_of_site(finding.second)},
+      {"why", explanation.why},
+      {"fix", {{"text", explanation.fix}, {"edits", list_of(explanation.edits, json_of_edit)}}},
+  };
+}
+
+Json json_of_submit(const state::DeviceLoss::Submit& submit) {
+  return {{"call", number(submit.call)},
+          {"queue", number(submit.queue)},
+          {"command_buffers", submit.command_buffers},
+          {"labels", submit.labels}};
 }
 
 }  // namespace
 
+Json json_of(std::span<const state::DeviceLoss> losses) {
+  return list_of(losses, [](const state::DeviceLoss& loss) -> Json {
+    return {{"call", number(loss.call)},
+            {"name", loss.call_name},
+            {"frame", loss.frame},
+            {"in_flight", list_of(loss.in_flight, json_of_submit)}};
+  });
+}
+
+std::string text_of(const Json& json, int indent) {
+  return json.dump(indent, ' ', true, Json::error_handler_t::replace);
+}
+
 // Each finding has a line of its own, so that a baseline gives useful differences.
 std::string as_json(const Report& report) {
-  return fmt::format("{{\"findings\":{},\n\"unchecked\":{}}}\n", list_of(report.findings, json_of_finding),
-                     list_of(report.unchecked, json_string));
+  std::string findings;
+  for (const Finding& finding : report.findings)
+    findings += (findings.empty() ? "\n" : ",\n") + text_of(json_of_finding(finding));
+  return fmt::format("{{\"findings\":[{}],\n\"unchecked\":{},\n\"device_losses\":{}}}\n", findings,
+                     text_of(report.unchecked), text_of(json_of(report.device_losses)));
 }
 
 }  // namespace reprise::analysis

@@ -14,6 +14,8 @@ std::string as_text(const Finding& finding);
 std::string kind_words(const Finding& finding);
 // "118 times from frame 12".
 std::string count_words(const Finding& finding);
+// For a site whose call a layer has made. Fit to print.
+std::string layer_words(const Site& site);
 // The name of a function, from its signature.
 std::string_view without_parameters(std::string_view function);
 

@@ -80,6 +80,7 @@ void TextWriter::add_sites(const Finding& finding) {
     line += sites[row]->what;
     add_line(sites[row]->verb, line.erase(line.find_last_not_of(' ') + 1));
 
+    if (!sites[row]->layer.empty()) add_line("", layer_words(*sites[row]));
     add_stack(sites[row]->stack);
   }
 }
@@ -101,6 +102,8 @@ void TextWriter::add_line(std::string_view heading, std::string_view rest) {
 }
 
 void TextWriter::add_summary(const Report& report) {
+  for (const state::DeviceLoss& loss : report.device_losses)
+    text_ += fmt::format("{}\n", fmt::join(loss.lines(), "\n"));
   for (const std::string& each : report.unchecked)
     text_ += fmt::format("{} {}\n", styled("1", "unchecked:"), printable(each));
 
@@ -122,6 +125,10 @@ std::string count_words(const Finding& finding) {
   const uint64_t frame = finding.second.command.frame;
   return finding.count == 1 ? fmt::format("in frame {}", frame)
                             : fmt::format("{} times from frame {}", finding.count, frame);
+}
+
+std::string layer_words(const Site& site) {
+  return fmt::format("by the layer {}, not by the program", printable(site.layer));
 }
 
 std::string_view without_parameters(std::string_view function) {

@@ -37,6 +37,7 @@ struct CallStacks::Tables {
 
   std::map<uint32_t, Module> modules;
   std::unordered_map<StackId, std::vector<format::StackFrame>> stacks;
+  std::unordered_map<StackId, std::string> layers;
   std::unordered_map<uint32_t, StackId> next_stacks;  // by thread
 };
 
@@ -47,6 +48,7 @@ void CallStacks::Tables::note_event(const format::Record& record) {
   } else if (const auto* stack = record.get_if<format::CallStack>(); stack && stack->stack != 0) {
     const auto frames = elements(stack->frames, stack->frame_count);
     stacks.try_emplace(StackId{stack->stack}, frames.begin(), frames.end());
+    if (stack->layer) layers.try_emplace(StackId{stack->stack}, stack->layer);
   } else if (const auto* module = record.get_if<format::CodeModule>(); module && module->module != 0) {
     const auto id = elements(module->build_id, module->build_id_size);
     modules.try_emplace(module->module, Module{std::string(format::or_empty(module->path)), {id.begin(), id.end()}});
@@ -87,6 +89,11 @@ std::vector<SourceFrame> CallStacks::resolve(StackId stack) const {
     resolved.insert(resolved.end(), frames.begin(), frames.end());
   }
   return resolved;
+}
+
+std::string CallStacks::layer_of(StackId stack) const {
+  const auto found = tables_->layers.find(stack);
+  return found == tables_->layers.end() ? std::string() : found->second;
 }
 
 std::vector<std::string> CallStacks::problems() const {

@@ -38,6 +38,9 @@ class CallStacks {
   // out. Reads the program's files when it first needs them.
   std::vector<SourceFrame> resolve(StackId stack) const;
 
+  // The library of a layer above the capture layer that made the call for itself. Empty for the program's.
+  std::string layer_of(StackId stack) const;
+
   // A sentence, with the remedy, for each module that is missing, has been rebuilt or has no line information. The C
   // and C++ libraries do not count: they are in every stack, and nobody needs their lines.
   std::vector<std::string> problems() const;

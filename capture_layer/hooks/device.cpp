@@ -137,6 +137,7 @@ void create_device(Call& call, args::vkCreateDevice& args) {
   if (args.result == VK_SUCCESS) {
     link.device = *args.pDevice;
     load_functions(link);
+    link.origins.start(link.device, link.instance->other_layers);
     if (importable_types != 0)
       link.host_import =
           HostImport({&link.instance->next, &link.next, link.physical_device, link.device}, importable_types);
@@ -153,7 +154,7 @@ void create_device(Call& call, args::vkCreateDevice& args) {
     link.poll_timer.emplace(tick_of(log.recorder(), Watches::of(*device)));
     if (link.gate) log.recorder().shutter()->add_device(device->id, link.gate);
     is_first = !log.recorder().has_header;
-    add_header(log);
+    add_header(log, *link.instance);
   });
   if (!is_first) return;
 

@@ -1,6 +1,8 @@
 // Instances, and what programs are told about physical devices.
 #include "capture_layer/hooks/instance.h"
 
+#include <strings.h>
+
 #include <fstream>
 
 #include "capture_layer/call.h"
@@ -137,12 +139,24 @@ void destroy_instance(Call& call, args::vkDestroyInstance& args) {
   call.unlocked([](ThreadLog& log) { log.recorder().make_durable(); });
 }
 
-std::vector<std::string> program_arguments() {
-  std::vector<std::string> arguments;
+// The program's path, and its arguments.
+std::pair<std::string, std::vector<std::string>> command_line() {
+  std::vector<std::string> words;
   std::ifstream file("/proc/self/cmdline");
-  for (std::string argument; std::getline(file, argument, '\0');) arguments.push_back(argument);
-  if (!arguments.empty()) arguments.erase(arguments.begin());
-  return arguments;
+  for (std::string word; std::getline(file, word, '\0');) words.push_back(word);
+
+  std::error_code ignored;
+  std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", ignored);
+  if (words.empty()) return {program, {}};
+
+  // Every Windows program runs in the same executable of Wine's, which puts its name first and pads the rest with
+  // zeros.
+  const bool is_exe = strcasecmp(std::filesystem::path(words.front()).extension().c_str(), ".exe") == 0;
+  if (is_exe && program.filename().string().starts_with("wine")) {
+    program = words.front();
+    while (words.back().empty()) words.pop_back();
+  }
+  return {program, {words.begin() + 1, words.end()}};
 }
 
 }  // namespace
@@ -175,6 +189,7 @@ void create_instance(args::vkCreateInstance& args) {
   link.get_function = loader->u.pLayerInfo->pfnNextGetInstanceProcAddr;
   link.get_physical_device_function = loader->u.pLayerInfo->pfnNextGetPhysicalDeviceProcAddr;
   link.enabled = format::Enabled::of(info);
+  if (link.recorder) link.recorder->guard([&] { link.other_layers = find_other_layers(loader->u.pLayerInfo); });
   loader->u.pLayerInfo = loader->u.pLayerInfo->pNext;
 
   Call call(format::record_type(args::vkCreateInstance::kId), &args, link);
@@ -197,7 +212,7 @@ void create_instance(args::vkCreateInstance& args) {
   });
 }
 
-void add_header(ThreadLog& log) {
+void add_header(ThreadLog& log, const InstanceLink& link) {
   Recorder& recorder = log.recorder();
   if (std::exchange(recorder.has_header, true)) return;
 
@@ -209,9 +224,14 @@ void add_header(ThreadLog& log) {
     }
   }
 
-  std::error_code ignored;
-  const std::string program = std::filesystem::read_symlink("/proc/self/exe", ignored).string();
-  const std::vector<std::string> arguments = program_arguments();
+  std::vector<format::ActiveLayer> layers;
+  layers.reserve(link.other_layers.size());
+  for (const OtherLayer& layer : link.other_layers)
+    layers.push_back({layer.name.c_str(), layer.library.c_str(), layer.is_above});
+
+  // Launchers put passwords and tokens among the arguments.
+  auto [program, arguments] = command_line();
+  if (!recorder.settings().keeps_arguments) arguments.clear();
   const std::vector<const char*> argument_pointers = pointers_to(arguments);
   log.add_event(format::Header{
       .recorder_version = REPRISE_VERSION,
@@ -225,6 +245,8 @@ void add_header(ThreadLog& log) {
       .frame_end = recorder.settings().frame_end,
       .device_count = static_cast<uint32_t>(devices.size()),
       .devices = devices.data(),
+      .layer_count = static_cast<uint32_t>(layers.size()),
+      .layers = layers.data(),
   });
 }
 

@@ -12,6 +12,6 @@ std::vector<VkQueueFamilyProperties> queue_families_of(const Link& instance, VkP
 bool offers_extension(const Link& instance, VkPhysicalDevice device, std::string_view name);
 
 // Adds the Header, unless the capture has it. That is what makes a file appear.
-void add_header(ThreadLog& log);
+void add_header(ThreadLog& log, const InstanceLink& link);
 
 }  // namespace reprise::layer

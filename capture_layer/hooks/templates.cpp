@@ -67,7 +67,7 @@ void push_set(Call& call, args::vkCmdPushDescriptorSetWithTemplateKHR& args) {
   call.unlocked([&](ThreadLog& log) {
     if (const state::UpdateTemplate* update = expand(log, args, VK_NULL_HANDLE))
       args.pipelineBindPoint = update->bind_point;
-    log.add_command(call.type(), &args);
+    log.add_command(call.type(), &args, CallOrigins::of_buffer(log.find<state::CommandBuffer>(args.commandBuffer)));
   });
 }
 

@@ -84,12 +84,6 @@ void take_block(std::byte* known, const std::byte* real, BlockChange& change) {
 
 void store_changes(std::byte* target, const std::byte* source, const BlockChange& change, Grain grain) {
   const size_t size = change.block.size();
-  const bool has_every_line = grain == Grain::kLines && std::ranges::count(change.mask, 0U) == 0;
-  if (change.is_whole || has_every_line) {
-    std::memcpy(target, source, size);
-    return;
-  }
-
   for (size_t first = 0; first < size; first += kLineSize) {
     uint64_t changed = change.mask[first / kLineSize];
     if (changed == UINT64_MAX || (changed != 0 && grain == Grain::kLines && first + kLineSize <= size)) {

@@ -91,10 +91,6 @@ RangeSet StagedWatch::pollable() const {
   return is_open() ? pending_.all() & memory_.mapped : RangeSet();
 }
 
-void StagedWatch::find_device_changes(std::vector<DeviceChange>& changes) {
-  if (is_open()) copier().find_device_changes(pollable(), changes);
-}
-
 void StagedWatch::doubt(ThreadLog& log) {
   if (!is_open()) return;
   reconcile(log, pollable() | (aliased_ & memory_.mapped));

@@ -23,9 +23,11 @@ class StagedWatch final : public Watch {
 
   // Makes zeros of all that nothing has written, as they are in a replay.
   void clear_untouched(const state::RangeSet& ranges);
-  // For the timer: what pending work has written so far where the program can see it.
+  // For the timer: what pending work may write where the program can see it, and what it has written there so far.
   state::RangeSet pollable() const;
-  void find_device_changes(std::vector<DeviceChange>& changes);
+  void find_device_changes(const state::RangeSet& ranges, std::vector<DeviceChange>& changes) {
+    copier().find_device_changes(ranges, changes);
+  }
 
  private:
   void refresh(const state::RangeSet& ranges) override;

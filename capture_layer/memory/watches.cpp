@@ -20,7 +20,7 @@ constexpr size_t kMostPendingUses = 1024;
 // of looking, so a game with much in flight is left alone.
 constexpr auto kPollDelay = 1ms;
 constexpr auto kPollDelayPerByte = 2ns;
-constexpr auto kPollDelayPerRange = 1us;
+constexpr auto kPollDelayPerRange = 10us;
 // A program that has made no release and no wait for this long may be writing to a shader that waits for it.
 constexpr auto kIdleLookDelay = 50ms;
 
@@ -229,17 +229,17 @@ void Watches::show_staged_results(ThreadLog& log) {
 }
 
 void Watches::show_results_so_far(Clock::time_point now) {
-  std::vector<StagedWatch*> pollable;
+  std::vector<std::pair<StagedWatch*, RangeSet>> pollable;
   Clock::time_point oldest = now;
   Clock::duration delay = kPollDelay + (now - last_release_) / 4;
   for (const auto& [memory, watch] : awaiting_) {
     auto* staged = dynamic_cast<StagedWatch*>(watch);
-    const RangeSet ranges = staged ? staged->pollable() : RangeSet();
+    RangeSet ranges = staged ? staged->pollable() : RangeSet();
     if (ranges.empty()) continue;
 
-    pollable.push_back(staged);
     oldest = std::min(oldest, staged->pending().since());
     delay += ranges.byte_count() * kPollDelayPerByte + ranges.range_count() * kPollDelayPerRange;
+    pollable.emplace_back(staged, std::move(ranges));
   }
   next_poll_ = std::max(oldest, last_poll_) + delay;
   if (now < next_poll_) return;
@@ -249,12 +249,13 @@ void Watches::show_results_so_far(Clock::time_point now) {
   std::vector<DeviceChange> changes;
   size_t found = SIZE_MAX;
   for (int pass = 0; pass < kMostPasses && std::exchange(found, changes.size()) != changes.size(); ++pass) {
-    for (StagedWatch* staged : pollable) staged->find_device_changes(changes);
+    for (const auto& [staged, ranges] : pollable) staged->find_device_changes(ranges, changes);
   }
 
   may_have_polled_ |= !changes.empty();
   deliver_for_polling(std::move(changes));
   last_poll_ = Clock::now();
+  next_poll_ = last_poll_ + delay;
 }
 
 bool Watches::tick(ThreadLog& log) {

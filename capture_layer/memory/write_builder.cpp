@@ -83,22 +83,20 @@ void WriteBuilder::add_exact(const BlockChange& change, const std::byte* before)
 // Adds each stretch of changed vectors, without the unchanged bytes at its ends.
 void WriteBuilder::add_bridged(const BlockChange& change) {
   const ByteMask& mask = change.mask;
+  const uint64_t start = change.block.begin;
   slack_ = std::max(slack_, kBridgedSlack);
 
   // A bridge must not cross bytes that were not asked for.
-  uint32_t slack = change.block.begin == last_block_end_ ? kBridgedSlack : 0;
-  const auto add = [&](uint64_t begin, uint64_t end) {
-    add_run({change.block.begin + begin, change.block.begin + end}, std::exchange(slack, kBridgedSlack));
-  };
-
+  uint32_t slack = start == last_block_end_ ? kBridgedSlack : 0;
   if (std::ranges::none_of(mask, has_unchanged_vector))
-    return add(std::countr_zero(mask.front()), kBlockSize - std::countl_zero(mask.back()));
+    return add_run({start + std::countr_zero(mask.front()), start + kBlockSize - std::countl_zero(mask.back())}, slack);
 
   for (size_t line = 0; line < mask.size(); ++line) {
-    for (uint64_t word = mask[line]; word != 0;) {
+    const uint64_t offset = start + line * kLineSize;
+    for (uint64_t word = mask[line]; word != 0; slack = kBridgedSlack) {
       const int first = std::countr_zero(word);
       const uint64_t in_vector = word & uint64_t{0xffff} << first / kVectorSize * kVectorSize;
-      add(line * kLineSize + first, line * kLineSize + std::bit_width(in_vector));
+      add_run({offset + first, offset + std::bit_width(in_vector)}, slack);
       word ^= in_vector;
     }
   }

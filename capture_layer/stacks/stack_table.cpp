@@ -20,16 +20,19 @@ uint32_t StackTable::number_module(const std::string& path, const std::vector<ui
   return module.module;
 }
 
-uint32_t StackTable::number_stack(const std::vector<Frame>& frames, format::LaneWriter& lane) {
+uint32_t StackTable::number_stack(const std::vector<Frame>& frames, const std::string& layer,
+                                  format::LaneWriter& lane) {
   const std::lock_guard lock(mutex_);
-  const auto [entry, is_new] = stacks_.try_emplace(frames, stacks_.size() + 1);
+  const auto [entry, is_new] = stacks_[layer].try_emplace(frames);
   if (!is_new) return entry->second;
+  entry->second = ++stack_count_;
 
   std::vector<format::StackFrame> stored;
   stored.reserve(frames.size());
   for (const Frame& frame : frames) stored.push_back({frame.offset, frame.module});
 
-  const format::CallStack stack{entry->second, static_cast<uint32_t>(stored.size()), stored.data()};
+  const format::CallStack stack{entry->second, static_cast<uint32_t>(stored.size()), stored.data(),
+                                layer.empty() ? nullptr : layer.c_str()};
   lane.publish(stack.kId, encoder_.encode(stack));
   return stack.stack;
 }

@@ -29,12 +29,14 @@ using StackNumbers = std::unordered_map<std::vector<Frame>, uint32_t, HashFrames
 class StackTable {
  public:
   uint32_t number_module(const std::string& path, const std::vector<uint8_t>& build_id, format::LaneWriter& lane);
-  uint32_t number_stack(const std::vector<Frame>& frames, format::LaneWriter& lane);
+  // `layer` is the library of a layer above that made the calls for itself, or empty.
+  uint32_t number_stack(const std::vector<Frame>& frames, const std::string& layer, format::LaneWriter& lane);
 
  private:
   std::mutex mutex_;
   std::map<std::pair<std::string, std::vector<uint8_t>>, uint32_t> modules_;
-  StackNumbers stacks_;
+  std::map<std::string, StackNumbers> stacks_;  // by layer
+  uint32_t stack_count_ = 0;
   format::Encoder encoder_;
 };
 

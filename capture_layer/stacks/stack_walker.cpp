@@ -25,20 +25,22 @@ bool gets_stack(const RecordType& type) {
 
 }  // namespace
 
-StackWalker::StackWalker(StackTable& table, format::LaneWriter& lane) : table_(table), lane_(lane) {
+StackWalker::StackWalker(StackTable& table, format::LaneWriter& lane, bool wants_frames)
+    : table_(table), lane_(lane), wants_frames_(wants_frames) {
   for (const RecordType& type : format::kRecordTypes) {
     if (type.structure && type.is_call()) is_wanted_[static_cast<size_t>(type.id)] = gets_stack(type);
   }
 }
 
-uint32_t StackWalker::take(RecordId call) {
+uint32_t StackWalker::take(RecordId call, const OtherLayer* origin) {
   if (!is_wanted_[static_cast<size_t>(call)]) return 0;
 
-  walk();
+  if (wants_frames_) walk();
+  if (origin) return table_.number_stack(frames_, origin->library, lane_);
   if (frames_.empty()) return 0;
 
   const auto [entry, is_new] = stacks_.try_emplace(frames_);
-  if (is_new) entry->second = table_.number_stack(frames_, lane_);
+  if (is_new) entry->second = table_.number_stack(frames_, {}, lane_);
   return entry->second;
 }
 

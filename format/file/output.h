@@ -10,7 +10,7 @@ namespace reprise::format {
 // A capture file being written. Until `keep`, it has replaced nothing, and its destructor leaves nothing behind.
 class Output {
  public:
-  // Will take the place of whatever is at `path`.
+  // Will take the place of whatever is at `path`, and get its permissions. A pipe or a device is written to instead.
   static Output replacing(const std::filesystem::path& path);
   // Takes `path` if that is free, and otherwise a name like it with the process id.
   static Output fresh(const std::filesystem::path& path, uint32_t process_id);
@@ -27,14 +27,24 @@ class Output {
   void write(std::span<const Bytes> parts);
   void keep();
 
+  // Whether it is a pipe or a device. Its reader takes the closing of it for the end.
+  bool is_stream() const { return kind_ == Kind::kStream; }
   const std::filesystem::path& path() const { return path_; }
   uint64_t size() const { return size_; }
 
  private:
-  Output(std::filesystem::path path, std::filesystem::path provisional, Descriptor file);
+  enum class Kind {
+    kStream,
+    kUnnamed,      // until `keep`, so that not even a kill leaves it behind
+    kProvisional,  // it has the name `provisional_` until `keep`
+    kKept,
+  };
 
+  Output(Kind kind, std::filesystem::path path, Descriptor file, std::filesystem::path provisional = {});
+
+  Kind kind_;
   std::filesystem::path path_;
-  std::filesystem::path provisional_;  // where the bytes are before `keep`; empty after it, and for a device
+  std::filesystem::path provisional_;
   Descriptor file_;
   uint64_t size_ = 0;
 };

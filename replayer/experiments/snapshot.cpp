@@ -65,7 +65,10 @@ void Snapshot::write(state::Excerpt& excerpt, const Needs* needs) {
   journal_.write_objects(excerpt, choice);
   for (const state::Device* device : player_.model().devices()) {
     const LiveDevice& live = LiveDevice::of(*device);
-    format::check(live.table.vkDeviceWaitIdle(live.device), "wait for the work before the snapshot");
+    {
+      const StallWatchdog::Watched watched(player_.watchdog());
+      format::check(live.table.vkDeviceWaitIdle(live.device), "wait for the work before the snapshot");
+    }
     state::Saver(live.access(), *device, excerpt).save_all(*this);
   }
   journal_.write_waiting_work(excerpt, choice);

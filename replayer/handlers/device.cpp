@@ -85,6 +85,7 @@ void create_device(Player& player, args::vkCreateDevice& call) {
     live.set_buffer_address =
         reinterpret_cast<PFN_vkSetBufferAddressREPRISE>(vkGetDeviceProcAddr(handle, "vkSetBufferAddressREPRISE"));
   }
+  if (!live.is_executor()) player.watchdog().start();
   instance.table.vkGetPhysicalDeviceMemoryProperties(physical.handle_as<VkPhysicalDevice>(), &live.memory);
   load_functions(live, instance, info);
   live.holds_blocked_work = live.queues.shares_queues() || player.options().takes_snapshot;

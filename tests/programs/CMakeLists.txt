@@ -13,6 +13,11 @@ set(quirks_folder ${CMAKE_CURRENT_BINARY_DIR}/quirks)
 file(GENERATE OUTPUT ${quirks_folder}/quirks.json INPUT ${CMAKE_CURRENT_SOURCE_DIR}/quirks/manifest.json.in)
 target_compile_definitions(reprise-quirks INTERFACE REPRISE_QUIRKS_FOLDER="${quirks_folder}")
 
+# A layer that draws for itself, with a race.
+add_library(reprise-overlay MODULE overlay/overlay.cpp quirks/chain.cpp)
+target_link_libraries(reprise-overlay PRIVATE Vulkan::Headers Threads::Threads)
+file(GENERATE OUTPUT overlay/overlay.json INPUT ${CMAKE_CURRENT_SOURCE_DIR}/overlay/manifest.json.in)
+
 # The driver that gives lavapipe the memory of a discrete GPU.
 add_library(reprise-stand-in MODULE stand_in/driver.cpp stand_in/memory.cpp stand_in/resources.cpp)
 target_link_libraries(reprise-stand-in PRIVATE Vulkan::Headers ${CMAKE_DL_LIBS})
@@ -45,6 +50,7 @@ add_executable(reprise-scenario
   scenarios/gpu_memory.cpp
   scenarios/handles.cpp
   scenarios/host_writes.cpp
+  scenarios/lost_device.cpp
   scenarios/main.cpp
   scenarios/memory_kinds.cpp
   scenarios/pipelines.cpp

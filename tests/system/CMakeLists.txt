@@ -18,10 +18,13 @@ add_executable(reprise-system-tests
   frozen_test.cpp
   gpu_memory_test.cpp
   installation_test.cpp
+  lost_device_test.cpp
   lost_signal_test.cpp
   memory_test.cpp
   ordering_test.cpp
   other_device_test.cpp
+  other_layers_test.cpp
+  output_test.cpp
   partial_test.cpp
   picture.cpp
   presentation_test.cpp
@@ -32,8 +35,8 @@ add_executable(reprise-system-tests
   workloads_test.cpp)
 target_link_libraries(reprise-system-tests PRIVATE reprise-format reprise-test-support GTest::gtest_main PNG::PNG)
 add_dependencies(reprise-system-tests
-  reprise-demo reprise-described reprise-executor-program reprise-full-disk reprise-posing-executor reprise-replay-dump
-  reprise-three-families)
+  reprise-demo reprise-described reprise-executor-program reprise-full-disk reprise-overlay reprise-posing-executor
+  reprise-replay-dump reprise-three-families)
 target_compile_definitions(reprise-system-tests PRIVATE
   REPRISE_BUILD_FOLDER="${PROJECT_BINARY_DIR}"
   REPRISE_DEMO_PROGRAM="$<TARGET_FILE:reprise-demo>"
@@ -42,6 +45,7 @@ target_compile_definitions(reprise-system-tests PRIVATE
   REPRISE_FROZEN_FOLDER="${PROJECT_SOURCE_DIR}/tests/frozen"
   REPRISE_FULL_DISK_LIBRARY="$<TARGET_FILE:reprise-full-disk>"
   REPRISE_LAVAPIPE_MANIFEST="${REPRISE_LAVAPIPE_MANIFEST}"
+  REPRISE_OVERLAY_FOLDER="${PROJECT_BINARY_DIR}/tests/programs/overlay"
   REPRISE_REPLAY_DUMP="$<TARGET_FILE:reprise-replay-dump>"
   REPRISE_VERSION="${PROJECT_VERSION}"
   $<TARGET_PROPERTY:reprise-quirks,INTERFACE_COMPILE_DEFINITIONS>)

@@ -1,6 +1,7 @@
 // Each kind of bad input gets one message with its cause, and harms nothing.
 #include <csignal>
 #include <filesystem>
+#include <thread>
 
 #include "tests/system/fixture.h"
 
@@ -164,9 +165,34 @@ TEST_F(BadRecording, ProgramNeverUsesVulkan) {
 
   const Outcome outcome = capture.record({"sh", "-c", "exit 3"});
   EXPECT_TRUE(exited(outcome, 3));
-  EXPECT_TRUE(says_once(outcome, "Vulkan"));
+  EXPECT_TRUE(says_once(outcome, "never used Vulkan"));
   EXPECT_EQ(read_file(capture.path()), "precious");
   EXPECT_EQ(list_folder(scratch.path()), Arguments{"x.rpr"});
+}
+
+// `record` sees what a program has loaded only by looking from time to time, so these go on until it must have.
+class UnrecordedProgram : public SystemTest {
+ protected:
+  Outcome record_under(const Arguments& launcher) const {
+    Command command = capture.record_command(launcher + scenario("pause_between_frames"));
+    command.folder = scratch.path();
+    Process recording(command);
+    recording.wait_for_output("ready");
+    std::this_thread::sleep_for(std::chrono::seconds(1));
+    write_file(scratch / "go", "");
+    return recording.finish();
+  }
+};
+
+TEST_F(UnrecordedProgram, ClearsItsEnvironment) {
+  const Outcome outcome = record_under({"env", "-i", "VK_ICD_FILENAMES=" REPRISE_LAVAPIPE_MANIFEST});
+  EXPECT_TRUE(says_once(outcome, "loaded Vulkan, but never the capture layer.*environment"));
+}
+
+TEST_F(UnrecordedProgram, GivesTheLayerABadVariable) {
+  const Outcome outcome = record_under({"env", "REPRISE_TRACKER=nonsense"});
+  EXPECT_TRUE(says_once(outcome, "REPRISE_TRACKER"));
+  EXPECT_TRUE(lacks(outcome.err, "never used Vulkan"));
 }
 
 TEST_F(BadRecording, ProgramNeverCreatesADevice) {
@@ -255,7 +281,8 @@ TEST_F(Paths, WithSpacesAndAccents) {
   std::filesystem::copy_file(scenario("").front(), program);
 
   const Capture accented(folder + "/première {prise}.rpr");
-  ASSERT_TRUE(exited(accented.record({program, "triangle", "un argument \"cité\""}, {"--checksums"}), 0));
+  ASSERT_TRUE(
+      exited(accented.record({program, "triangle", "un argument \"cité\""}, {"--checksums", "--keep-arguments"}), 0));
 
   EXPECT_EQ(accented.info().at("program").at("path"), program);
   EXPECT_EQ(accented.info().at("program").at("arguments").back(), "un argument \"cité\"");

@@ -211,7 +211,7 @@ TEST_F(Replay, ValidateReportsTheProgramsOwnMistake) {
 using Info = SystemTest;
 
 TEST_F(Info, AsJson) {
-  record("triangle");
+  record("triangle", {"--keep-arguments"});
 
   const Json info = capture.info();
   EXPECT_GE(info.at("format_version"), 1);

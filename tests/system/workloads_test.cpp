@@ -88,6 +88,19 @@ TEST_P(Workloads, RecordAndVerifyWithoutADisplay) {
   EXPECT_TRUE(finds_the_same(part, range, capture));
 }
 
+TEST_P(Workloads, RecordAndVerifyOnAGpusMemory) {
+  const Environment settings{{"WORKLOAD_LIGHT", "1"}, {"WORKLOAD_ARENA_SECONDS", "6"}};
+  for (const char* import : {"import", "no-import"}) {
+    capture = Capture(capture.path(), on_stand_in(import));
+    ASSERT_TRUE(ended_as_usual(record_workload(settings))) << import;
+
+    const Json info = capture.info();
+    EXPECT_EQ(info.at("losses"), Json::array()) << import;
+    EXPECT_GE(info.at("frames"), 10) << import;
+    EXPECT_TRUE(verifies(capture)) << import;
+  }
+}
+
 TEST_P(Workloads, RecordInTheMiddleOfARun) {
   const Range range = Range::random(GetParam() == "kart" ? 16 : 30, 5);
   const Environment settings{{"WORKLOAD_LIGHT", "1"}, {"WORKLOAD_RACE_SECONDS", "2"}, {"WORKLOAD_ARENA_SECONDS", "8"}};

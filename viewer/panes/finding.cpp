@@ -53,6 +53,7 @@ void FindingTab::add_site(const analysis::Site& site, bool names_queue) {
     links.object(command.queue);
   }
   if (!site.what.empty()) page_.entry("", kValueColumn).add(shown(site.what));
+  if (!site.layer.empty()) page_.entry("", kValueColumn).add(analysis::layer_words(site));
   links.stack(site.stack, 2, kValueColumn);
 }
 

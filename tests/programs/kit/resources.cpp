@@ -22,10 +22,12 @@ VkPhysicalDeviceMemoryProperties memory_of(const Gpu& gpu) {
 }  // namespace
 
 uint32_t mappable_type(const Gpu& gpu, uint32_t allowed) {
-  constexpr VkMemoryPropertyFlags kNeeded = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
   const char* variable = std::getenv("REPRISE_TEST_MEMORY");
-  const VkMemoryPropertyFlags preferred = variable != nullptr ? std::atoi(variable) : 0;
+  return first_mappable_type(gpu, allowed, variable != nullptr ? std::atoi(variable) : 0);
+}
 
+uint32_t first_mappable_type(const Gpu& gpu, uint32_t allowed, VkMemoryPropertyFlags preferred) {
+  constexpr VkMemoryPropertyFlags kNeeded = VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT;
   const VkPhysicalDeviceMemoryProperties memory = memory_of(gpu);
   for (const VkMemoryPropertyFlags wanted : {kNeeded | preferred, kNeeded}) {
     for (uint32_t type = 0; type < memory.memoryTypeCount; ++type) {

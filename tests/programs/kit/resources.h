@@ -19,8 +19,9 @@ inline constexpr VkFormat kColorFormat = VK_FORMAT_B8G8R8A8_UNORM;
 inline constexpr VkImageSubresourceRange kWholeImage{VK_IMAGE_ASPECT_COLOR_BIT, 0, VK_REMAINING_MIP_LEVELS, 0,
                                                      VK_REMAINING_ARRAY_LAYERS};
 
-// The first memory type that is host-visible and coherent, and has the properties that REPRISE_TEST_MEMORY gives as a
-// number.
+// The first memory type that is host-visible and coherent, and has the preferred properties if any such type does.
+uint32_t first_mappable_type(const Gpu& gpu, uint32_t allowed = UINT32_MAX, VkMemoryPropertyFlags preferred = 0);
+// Prefers the properties that REPRISE_TEST_MEMORY gives as a number.
 uint32_t mappable_type(const Gpu& gpu, uint32_t allowed = UINT32_MAX);
 // The same among those that suit the image.
 uint32_t mappable_type(const Gpu& gpu, const VkImageCreateInfo& image);

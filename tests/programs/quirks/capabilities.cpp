@@ -118,8 +118,8 @@ VkResult adapt_device_request(VkDeviceCreateInfo& info, VkDeviceQueueCreateInfo&
   return VK_SUCCESS;
 }
 
-std::vector<Hook> capability_hooks() {
-  return {
+std::vector<Hook> layer_hooks() {
+  std::vector<Hook> hooks{
       REPRISE_HOOK(vkEnumerateDeviceExtensionProperties, enumerate_extensions),
       make_hook<AddUp>("vkAddUpTEST", add_up),
       REPRISE_HOOK(vkGetPhysicalDeviceProperties, get_properties),
@@ -130,6 +130,9 @@ std::vector<Hook> capability_hooks() {
       REPRISE_HOOK(vkGetDeviceQueue, get_queue),
       REPRISE_HOOK(vkCreateCommandPool, create_command_pool),
   };
+  for (const auto& group : {memory_hooks(), object_hooks(), presentation_hooks()})
+    hooks.insert(hooks.end(), group.begin(), group.end());
+  return hooks;
 }
 
 }  // namespace reprise::quirks

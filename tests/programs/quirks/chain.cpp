@@ -40,13 +40,7 @@ LoaderInfo* find_loader_info(const void* chain, VkStructureType type, VkLayerFun
 }
 
 const std::vector<Hook>& all_hooks() {
-  static const std::vector<Hook> hooks = [] {
-    std::vector<Hook> all;
-    for (const auto& group : {capability_hooks(), memory_hooks(), object_hooks(), presentation_hooks()}) {
-      all.insert(all.end(), group.begin(), group.end());
-    }
-    return all;
-  }();
+  static const std::vector<Hook> hooks = layer_hooks();
   return hooks;
 }
 

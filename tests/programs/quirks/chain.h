@@ -1,4 +1,4 @@
-// How the quirk layer's hooks are listed, and how they reach the next layer or the driver.
+// How the hooks of a test layer are listed, and how they reach the next layer or the driver.
 #pragma once
 
 #include <vulkan/vulkan.h>
@@ -21,16 +21,18 @@ Hook make_hook(std::string_view command, Signature function) {
 
 #define REPRISE_HOOK(command, function) make_hook<PFN_##command>(#command, function)
 
-std::vector<Hook> capability_hooks();
-std::vector<Hook> memory_hooks();
-std::vector<Hook> object_hooks();
-std::vector<Hook> presentation_hooks();
-
-// Refuses what the quirks have taken away, and asks for the one real queue. `info` points at `queue` afterwards.
+// Each layer defines these two. The quirk layer refuses what its quirks have taken away, and asks for the one real
+// queue, after which `info` points at `queue`.
+std::vector<Hook> layer_hooks();
 VkResult adapt_device_request(VkDeviceCreateInfo& info, VkDeviceQueueCreateInfo& queue);
 
 // For an instance or a physical device, only commands that have a hook can be found.
 PFN_vkVoidFunction find_next(const void* dispatchable, const char* command);
+
+// The quirk layer's hooks, besides those of its capabilities.
+std::vector<Hook> memory_hooks();
+std::vector<Hook> object_hooks();
+std::vector<Hook> presentation_hooks();
 
 // The device's only real queue, ready to be passed down the chain.
 VkQueue real_queue(VkDevice device);

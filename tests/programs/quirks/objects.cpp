@@ -1,4 +1,6 @@
 // Quirks of handles, and the calls in which a trap can be set.
+#include <unistd.h>
+
 #include <csignal>
 #include <cstdlib>
 #include <cstring>
@@ -84,6 +86,12 @@ VkResult wait_semaphores(VkDevice device, const VkSemaphoreWaitInfo* info, uint6
   return REPRISE_NEXT(vkWaitSemaphores, device, info, timeout);
 }
 
+VkResult wait_for_fences(VkDevice device, uint32_t count, const VkFence* fences, VkBool32 all, uint64_t timeout) {
+  while (enabled(kEndlessWaits)) pause();
+  const VkResult result = REPRISE_NEXT(vkWaitForFences, device, count, fences, all, timeout);
+  return enabled(kLosingWaits) && all == VK_FALSE ? VK_ERROR_DEVICE_LOST : result;
+}
+
 VkResult create_compute_pipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
                                   const VkComputePipelineCreateInfo* infos, const VkAllocationCallbacks* allocator,
                                   VkPipeline* pipelines) {
@@ -130,6 +138,7 @@ std::vector<Hook> object_hooks() {
       REPRISE_HOOK(vkWaitSemaphores, wait_semaphores), REPRISE_HOOK(vkCreateComputePipelines, create_compute_pipelines),
       REPRISE_HOOK(vkCmdDispatch, dispatch),           REPRISE_HOOK(vkCmdDrawIndexed, draw_indexed),
       REPRISE_HOOK(vkCmdFillBuffer, fill_buffer),      REPRISE_HOOK(vkCmdPushConstants, push_constants),
+      REPRISE_HOOK(vkWaitForFences, wait_for_fences),
   };
 }
 

@@ -50,6 +50,10 @@ inline constexpr std::string_view kFaultyPushConstants = "faulty-push-constants"
 inline constexpr std::string_view kLostDispatches = "lost-dispatches";
 // A vkCmdDrawIndexed of REPRISE_TEST_LOST_DRAW indices draws nothing, where the driver's manifest is named faulty.json.
 inline constexpr std::string_view kLostDraw = "lost-draw";
+// vkWaitForFences never returns.
+inline constexpr std::string_view kEndlessWaits = "endless-waits";
+// vkWaitForFences returns VK_ERROR_DEVICE_LOST, unless it waits for all of its fences.
+inline constexpr std::string_view kLosingWaits = "losing-waits";
 
 // vkAddUpTEST. It has more parameters than fit in registers, and weighs each of the numbers by its position.
 using AddUp = VkResult (*)(VkDevice device, int a, float b, int c, int d, int e, int f, int g, float h, int i,
