@@ -1,7 +1,7 @@
 // Reads from a loaded module's .eh_frame how to get from a frame to its caller, on x86-64.
 //
 // The compiler's own unwinder does this anew for every frame, and takes a global lock for each once a JIT has
-// registered code with it. A rule that is a value can be kept.
+// registered code with it. It also crashes at the frame where Wine changes stacks. A rule that is a value can be kept.
 #pragma once
 
 #include <cstdint>
@@ -10,6 +10,12 @@ namespace reprise::layer {
 
 // The registers that it takes to go on unwinding.
 struct Registers {
+  // Asking for `__builtin_frame_address(0)` gives a function a frame pointer, whatever the compiler's options.
+  static Registers of_caller(const void* frame_address) {
+    const auto* frame = static_cast<const uintptr_t*>(frame_address);
+    return {.pc = frame[1], .sp = reinterpret_cast<uintptr_t>(frame + 2), .bp = frame[0]};
+  }
+
   uintptr_t pc;
   uintptr_t sp;
   uintptr_t bp;

@@ -1,7 +1,6 @@
 #include "capture_layer/stacks/other_layers.h"
 
 #include <dlfcn.h>
-#include <execinfo.h>
 #include <link.h>
 
 #include <filesystem>
@@ -9,6 +8,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include "capture_layer/stacks/frame_rule.h"
 #include "format/file/loader_folders.h"
 
 namespace reprise::layer {
@@ -56,12 +56,19 @@ bool is_loader(const OtherLayer& library) {
   return library.library.starts_with("libvulkan.so");
 }
 
-std::vector<const void*> callers() {
-  void* frames[128];
-  const auto all = std::span(frames, backtrace(frames, std::size(frames)));
+[[gnu::noinline]] std::vector<const void*> callers() {
+  constexpr size_t kMostFrames = 128;
   const OtherLayer own = library_at(reinterpret_cast<const void*>(&is_loader));
-  const auto first_own = std::ranges::find_if(all, [&](const void* frame) { return own.holds(frame); });
-  return {std::find_if(first_own, all.end(), [&](const void* frame) { return !own.holds(frame); }), all.end()};
+
+  std::vector<const void*> frames;
+  Registers registers = Registers::of_caller(__builtin_frame_address(0));
+  dl_find_object place;
+  while (frames.size() < kMostFrames && _dl_find_object(reinterpret_cast<void*>(registers.pc - 1), &place) == 0) {
+    const auto* frame = reinterpret_cast<const void*>(registers.pc);
+    if (!frames.empty() || !own.holds(frame)) frames.push_back(frame);
+    if (!FrameRule::find(place.dlfo_eh_frame, registers.pc - 1).unwind(registers)) break;
+  }
+  return frames;
 }
 
 std::vector<OtherLayer> find_other_layers(const VkLayerInstanceLink* below) {

@@ -45,9 +45,7 @@ uint32_t StackWalker::take(RecordId call, const OtherLayer* origin) {
 }
 
 [[gnu::noinline]] void StackWalker::walk() {
-  // Asking for the frame's address gives this function a frame pointer, whatever the compiler's options.
-  const auto* frame = static_cast<const uintptr_t*>(__builtin_frame_address(0));
-  Registers registers{.pc = frame[1], .sp = reinterpret_cast<uintptr_t>(frame + 2), .bp = frame[0]};
+  Registers registers = Registers::of_caller(__builtin_frame_address(0));
 
   frames_.clear();
   Module* module = nullptr;

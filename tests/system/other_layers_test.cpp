@@ -52,6 +52,11 @@ TEST_F(OtherLayers, AreBlamedForTheirOwnRacesOnly) {
   }
 }
 
+TEST_F(OtherLayers, AreFoundBelowAFrameThatCannotBeUnwound) {
+  record("below_a_foreign_frame", {"--stacks"}, overlay);
+  EXPECT_EQ(capture.info().at("layers").at(0).at("library"), "libreprise-overlay.so");
+}
+
 TEST_F(OtherLayers, ThatOnlyPassCallsOnAreNotBlamed) {
   record("missing_barrier", {}, with_layers(kValidationLayer));
 

@@ -76,6 +76,19 @@ REPRISE_SCENARIO(killed_with_queue_blocked) {
   });
 }
 
+// Calls `work` from a frame whose unwinding table reads address 0, which is as bad as where Wine changes stacks.
+[[gnu::naked]] void call_from_foreign_frame(void (* /*work*/)()) {
+  asm("push %rax\n"
+      ".cfi_escape 0x0f, 2, 0x30, 0x06\n"  // DW_CFA_def_cfa_expression: DW_OP_lit0, DW_OP_deref
+      "call *%rdi\n"
+      "pop %rax\n"
+      "ret");
+}
+
+REPRISE_SCENARIO(below_a_foreign_frame) {
+  call_from_foreign_frame([] { round_trip(Gpu()); });
+}
+
 REPRISE_SCENARIO(exit_without_destroying) {
   work_and_then([](const Gpu& /*gpu*/, const Commands& /*commands*/) { std::exit(0); });
 }
