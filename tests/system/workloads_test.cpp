@@ -177,6 +177,9 @@ TEST_P(BesideGfxreconstruct, BothReplaysGiveTheSamePixels) {
       {"GFXRECON_CAPTURE_FILE_FLUSH", "true"},
       // The peer copies whole pages, and would otherwise overwrite kart's textures that share one with a buffer.
       {"GFXRECON_PAGE_GUARD_ALIGN_BUFFER_SIZES", "true"},
+      // The peer stores a call when it returns. If Zink submits on a thread of its own, a wait can get into the file
+      // before its submit, and the peer's replay stops there.
+      {"GALLIUM_THREAD", "0"},
       {"WORKLOAD_LIGHT", "1"},
   };
   ASSERT_TRUE(ended_as_usual(record_workload(with_layers("VK_LAYER_LUNARG_gfxreconstruct") + peer)));
