@@ -1,4 +1,7 @@
-add_executable(reprise-load load/commands.cpp load/copies.cpp load/frame_loop.cpp load/main.cpp load/mapping.cpp)
+add_executable(reprise-load
+  load/commands.cpp load/copies.cpp load/crowds.cpp load/frame_loop.cpp load/main.cpp load/mapping.cpp
+  load/uniforms.cpp)
+reprise_add_shaders(reprise-load TARGET_ENV vulkan1.2 SOURCES ../programs/scenarios/shaders/through_address.comp)
 target_link_libraries(reprise-load PRIVATE reprise-kit)
 set_target_properties(reprise-load PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from .plan import MEMORY_TARGET, Plan
+from .plan import MEMORY_TARGET, TIME_TARGET, Plan
 from .processes import Command, peak_bytes, wall_seconds
 from .report import MEGABYTES, SECONDS, Result
 
@@ -10,9 +10,6 @@ JOBS = ["record", "replay", "check", "info", "view"]
 MANY_FRAMES = 100_000
 # Each writes 2 MiB that do not compress.
 HEAVY_FRAMES = 2200
-
-# Ten times as long, with room for noise.
-TIME_TARGET = 12
 
 
 def _measure(plan: Plan, program: Command, frames: int) -> list[float]:

@@ -12,6 +12,8 @@ COMMANDS_PER_FRAME = 10_000
 
 # "The same" memory, with room for what the allocator and the scheduler vary from run to run.
 MEMORY_TARGET = 1.1
+# For ten times the job, with room for noise.
+TIME_TARGET = 12
 
 
 @dataclass(frozen=True)

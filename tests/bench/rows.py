@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator
 
 from .executor import executor, kernels
 from .length import length
+from .mapped import crowds, mapping
 from .partial import partial
 from .plan import COMMANDS_PER_FRAME, MEMORY_TARGET, Plan
 from .processes import Command, output_of, peak_bytes, seconds_until, wall_seconds
+from .recording import time_recorders
 from .report import KILOBYTES, MEGABYTES, MILLISECONDS, NANOSECONDS, SECONDS, Result
 from .tools import Tools
 
-# Lengths in frames. The moving window goes round its mapping four times.
+# Lengths in frames.
 COMMAND_FRAMES = 500
-MAPPING_FRAMES = 512
 SHORT_CAPTURE_FRAMES = 100
 VIEW_FRAMES = 1000
 
@@ -22,43 +23,14 @@ COPIES = 10_000
 SIZE_TARGETS = {"kart": 0.8, "glmark": 0.8, "cube": 0.2}
 
 
-def _time_recorders(tools: Tools, program: Command, frames: int, calls: int) -> list[float]:
-    """The program's wall time bare, and what Reprise and the peer add to it, until their files are closed."""
-    bare = wall_seconds(program)
-
-    ours = wall_seconds(tools.recorded(program))
-    tools.require_capture(frames, calls)
-    tools.discard_captures()
-
-    peers = wall_seconds(tools.recorded_by_peer(program))
-    tools.require_peer_capture()
-    tools.discard_captures()
-    return [bare, ours - bare, peers - bare]
-
-
 def commands(plan: Plan) -> Iterator[Result]:
     frames = plan.frames(COMMAND_FRAMES)
     count = frames * COMMANDS_PER_FRAME
     program = plan.tools.load("commands", frames, COMMANDS_PER_FRAME)
 
     title = f"Time added to a command, over {count:,}"
-    bare, ours, peers = plan.medians(title, lambda: _time_recorders(plan.tools, program, frames, count))
+    bare, ours, peers = plan.medians(title, lambda: time_recorders(plan.tools, program, frames, count))
     yield Result(title, NANOSECONDS, ours / count, peers / count, "peer", 1 / 6, bare / count)
-
-
-def _mapping_result(plan: Plan, window: str, contents: str) -> Result:
-    frames = plan.frames(MAPPING_FRAMES)
-    program = plan.tools.load("mapping", frames, window, contents)
-
-    title = f"Time added to a frame, 2 of 256 MiB: {window} window, {contents}"
-    bare, ours, peers = plan.medians(title, lambda: _time_recorders(plan.tools, program, frames, frames))
-    return Result(title, MILLISECONDS, ours / frames, peers / frames, "peer", 1 / 4, bare / frames)
-
-
-def mapping(plan: Plan) -> Iterator[Result]:
-    for contents in ("fill", "vertices"):
-        for window in ("fixed", "moving"):
-            yield _mapping_result(plan, window, contents)
 
 
 def _size_result(plan: Plan, workload: str) -> Result:
@@ -214,6 +186,7 @@ def view(plan: Plan) -> Iterator[Result]:
 ROWS: dict[str, Callable[[Plan], Iterator[Result]]] = {
     "commands": commands,
     "mapping": mapping,
+    "crowds": crowds,
     "size": size,
     "replay": replay,
     "memory": memory,

@@ -42,6 +42,14 @@ class Tools:
         is_killed = name in ("d3d12", "arena")
         return Command([WORKLOAD_LAUNCHER, name], environment, 128 + signal.SIGKILL if is_killed else 0)
 
+    def on_stand_in(self, program: Command, memory_properties: int, gpu: str = "no-import") -> Command:
+        settings = {
+            "VK_ICD_FILENAMES": str(self.build / "tests/programs/stand_in.json"),
+            "REPRISE_TEST_GPU": gpu,
+            "REPRISE_TEST_MEMORY": str(memory_properties),
+        }
+        return replace(program, environment={**program.environment, **settings})
+
     def reprise(self, *arguments: str | Path) -> Command:
         return Command([self.build / "bin" / "reprise", *arguments])
 

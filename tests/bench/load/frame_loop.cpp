@@ -14,8 +14,14 @@ kit::Memory allocate_for(const kit::Gpu& gpu, VkBuffer buffer) {
 }  // namespace
 
 void run_frames(const kit::Gpu& gpu, uint32_t frames, const std::function<void(VkCommandBuffer, uint32_t)>& record) {
+  run_frames(gpu, frames, 1, [&](VkCommandBuffer commands, uint32_t frame, uint32_t) { record(commands, frame); });
+}
+
+void run_frames(const kit::Gpu& gpu, uint32_t frames, uint32_t submits,
+                const std::function<void(VkCommandBuffer, uint32_t, uint32_t)>& record) {
   const kit::Owned<VkCommandPool> pool = gpu.create(VkCommandPoolCreateInfo{.queueFamilyIndex = gpu.queue_family()});
-  VkCommandBuffer commands = kit::allocate_commands(gpu, pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
+  std::vector<VkCommandBuffer> buffers(submits);
+  for (VkCommandBuffer& each : buffers) each = kit::allocate_commands(gpu, pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY);
   const kit::Owned<VkFence> owned_fence = gpu.create(VkFenceCreateInfo{});
   VkFence fence = owned_fence;
 
@@ -23,18 +29,16 @@ void run_frames(const kit::Gpu& gpu, uint32_t frames, const std::function<void(V
       .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
       .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT,
   };
-  const VkSubmitInfo submit{
-      .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-      .commandBufferCount = 1,
-      .pCommandBuffers = &commands,
-  };
-
   for (uint32_t frame = 0; frame < frames; ++frame) {
-    kit::check(vkBeginCommandBuffer(commands, &begin));
-    record(commands, frame);
-    kit::check(vkEndCommandBuffer(commands));
+    for (uint32_t part = 0; part < submits; ++part) {
+      kit::check(vkBeginCommandBuffer(buffers[part], &begin));
+      record(buffers[part], frame, part);
+      kit::check(vkEndCommandBuffer(buffers[part]));
 
-    kit::check(vkQueueSubmit(gpu.queue(), 1, &submit, fence));
+      const VkSubmitInfo submit{
+          .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO, .commandBufferCount = 1, .pCommandBuffers = &buffers[part]};
+      kit::check(vkQueueSubmit(gpu.queue(), 1, &submit, part + 1 == submits ? fence : VK_NULL_HANDLE));
+    }
     kit::check(vkWaitForFences(gpu, 1, &fence, VK_TRUE, UINT64_MAX));
     kit::check(vkResetFences(gpu, 1, &fence));
     kit::check(vkResetCommandPool(gpu, pool, 0));

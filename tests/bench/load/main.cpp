@@ -16,6 +16,9 @@ namespace {
       "       reprise-load copies COUNT\n"
       "       reprise-load passes FRAMES COMMANDS_PER_FRAME\n"
       "       reprise-load mapping FRAMES fixed|moving fill|vertices\n"
+      "       reprise-load uniforms FRAMES MEBIBYTES SUBMITS\n"
+      "       reprise-load addresses|streaming|images COUNT\n"
+      "       reprise-load mappings COUNT PIECES_IN_EACH\n"
       "       reprise-load device\n",
       stderr);
   std::exit(2);
@@ -57,6 +60,16 @@ void run(const std::vector<std::string_view>& words) {
     run_passes(kit::Gpu(), parse_count(words[1]), parse_count(words[2]));
   } else if (words.size() == 4 && words[0] == "mapping") {
     run_mapping(kit::Gpu(), parse_count(words[1]), parse_window(words[2]), parse_contents(words[3]));
+  } else if (words.size() == 4 && words[0] == "uniforms") {
+    run_uniforms(kit::Gpu(), parse_count(words[1]), parse_count(words[2]), parse_count(words[3]));
+  } else if (words.size() == 2 && words[0] == "addresses") {
+    run_addresses(kit::Gpu({.device_addresses = true}), parse_count(words[1]));
+  } else if (words.size() == 2 && words[0] == "streaming") {
+    run_streaming(kit::Gpu(), parse_count(words[1]));
+  } else if (words.size() == 2 && words[0] == "images") {
+    run_images(kit::Gpu(), parse_count(words[1]));
+  } else if (words.size() == 3 && words[0] == "mappings") {
+    run_mappings(kit::Gpu(), parse_count(words[1]), parse_count(words[2]));
   } else if (words.size() == 1 && words[0] == "device") {
     print_device(kit::Instance());
   } else {
