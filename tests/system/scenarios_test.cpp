@@ -30,6 +30,8 @@ const std::set<std::string> kNotForTheValidationLayer = {
     "ignored_dynamic_vertex_input",
     "ignored_states_of_libraries",
     "ignored_states_without_attachments",
+    // Version 1.3.239 does not take a wait that finds the device lost for the end of the work.
+    "loses_its_device",
     // It learns of a signal only when that call returns.
     "wait_returns_before_signal_does",
 };
