@@ -2,10 +2,11 @@ find_package(nlohmann_json REQUIRED)
 
 add_library(reprise-analysis STATIC
   analyzer.cpp
+  commands/attachments.cpp
   commands/barrier_group.cpp
   commands/barriers.cpp
-  commands/bindings.cpp
   commands/draws.cpp
+  commands/dynamic_state.cpp
   commands/execution.cpp
   commands/imprints.cpp
   commands/passes.cpp
@@ -30,16 +31,18 @@ add_library(reprise-analysis STATIC
   memory/tracker.cpp
   objects/lifetimes.cpp
   objects/pipelines.cpp
-  objects/render_passes.cpp
   objects/resources.cpp
-  objects/shader_uses.cpp
   objects/snapshot.cpp
+  objects/structures.cpp
   objects/tracked.cpp
   order/clock.cpp
   order/dependency_log.cpp
+  order/limited_scopes.cpp
   order/stages.cpp
   outcomes/leeway.cpp
+  queues/events.cpp
   queues/presentation.cpp
+  queues/queries.cpp
   queues/queues.cpp
   queues/submits.cpp
   queues/timelines.cpp

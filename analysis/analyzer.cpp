@@ -12,7 +12,9 @@ using format::RecordType;
 // A program that was killed while it waited, or that ended, would have signaled nothing more.
 bool is_final(const format::Ending& ending) {
   const auto is_wait = [](const format::InterruptedCall& call) {
-    return format::or_empty(call.name).find("Wait") != std::string_view::npos;
+    return std::ranges::any_of(format::kRecordTypes, [&](const RecordType& type) {
+      return type.is(format::CommandKind::kWait) && type.name() == format::or_empty(call.name);
+    });
   };
   return ending.orderly || std::ranges::any_of(elements(ending.interrupted, ending.interrupted_count), is_wait);
 }
@@ -22,11 +24,9 @@ bool is_final(const format::Ending& ending) {
 class AsIfNotLost {
  public:
   explicit AsIfNotLost(const format::Record& record) {
-    using enum format::RecordId;
-    constexpr format::RecordId kOnProgress[] = {vkQueueSubmit,   vkQueueSubmit2,   vkQueueBindSparse,
-                                                vkWaitForFences, vkGetFenceStatus, vkWaitSemaphores,
-                                                vkQueueWaitIdle, vkDeviceWaitIdle};
-    if (record.result() != VK_ERROR_DEVICE_LOST || std::ranges::count(kOnProgress, record.id()) == 0) return;
+    using enum format::CommandKind;
+    if (record.result() != VK_ERROR_DEVICE_LOST) return;
+    if (!record.type->is(kSubmit, kWait) && record.id() != format::RecordId::vkGetFenceStatus) return;
 
     result_ = static_cast<std::byte*>(record.args) + record.type->result_offset;
     format::store(result_, VK_SUCCESS);
@@ -64,16 +64,16 @@ void Analyzer::add(const format::Record& record) {
   if (const auto* ending = record.get_if<format::Ending>()) {
     is_final_ = is_final(*ending);
   } else if (const auto* loss = record.get_if<format::Loss>(); loss && !loss->harmless) {
-    world.findings.note_unchecked(fmt::format("what the capture lacks: {}", format::or_empty(loss->what)));
+    world.findings.note_unfollowed(fmt::format("what the capture lacks: {}", format::or_empty(loss->what)));
   } else {
     add_host_record();
   }
 }
 
 void Analyzer::add_host_record() {
-  static const Steps steps =
-      Steps::joining({&kResourceSteps, &kPipelineSteps, &kRenderPassSteps, &kLifetimeSteps, &kRecordingSteps,
-                      &kSubmitSteps, &kWaitSteps, &kPresentationSteps, &kHostMemorySteps, &kSnapshotSteps});
+  static const Steps steps = Steps::joining({&kResourceSteps, &kPipelineSteps, &kStructureSteps, &kEventSteps,
+                                             &kQuerySteps, &kLifetimeSteps, &kRecordingSteps, &kSubmitSteps,
+                                             &kWaitSteps, &kPresentationSteps, &kHostMemorySteps, &kSnapshotSteps});
   World& world = *world_;
   const format::Record& record = *world.record;
   has_lost_device_ |= record.reports_device_loss();
@@ -94,6 +94,10 @@ void Analyzer::add_host_record() {
   if (state::Model::ends_lives(*record.type)) world.model.end_lives(record);
 }
 
+void Analyzer::set_baseline(const std::set<std::string>& ids) {
+  world_->findings.set_baseline(ids);
+}
+
 const CallStacks& Analyzer::stacks() const {
   return world_->stacks;
 }
@@ -102,7 +106,7 @@ Report Analyzer::finish() {
   World& world = *world_;
   for (const state::Device* device : world.model.devices()) end_queues(world, TrackedDevice::of(*device), is_final_);
 
-  if (!world.is_partial) world.advice.finish(world.findings);
+  if (!world.is_partial && !world.findings.has_unfollowed()) world.advice.finish(world.findings);
   Report report = world.findings.finish(world.stacks);
   std::ranges::move(world.stacks.problems(), std::back_inserter(report.unchecked));
   report.has_lost_device = has_lost_device_;

@@ -2,6 +2,8 @@
 // rules.
 #pragma once
 
+#include <set>
+
 #include "analysis/findings/finding.h"
 #include "format/codec/record.h"
 
@@ -16,6 +18,9 @@ class Analyzer {
   // Everything is walked, and only what shows in these frames is reported.
   explicit Analyzer(Range frames = {0, UINT64_MAX}, Observer* observer = nullptr, Footprints* footprints = nullptr);
   ~Analyzer();
+
+  // Findings with these ids count towards no limit. They must outlive this.
+  void set_baseline(const std::set<std::string>& ids);
 
   // Give it every record, in order. Memory writes need no data.
   void add(const format::Record& record);

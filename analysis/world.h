@@ -49,7 +49,7 @@ struct World {
 // What the host's calls do, after the model has applied them and before it ends any life. Each table is beside its
 // subject.
 using Steps = format::Handlers<World>;
-extern const Steps kResourceSteps, kPipelineSteps, kRenderPassSteps, kLifetimeSteps, kRecordingSteps, kSubmitSteps,
-    kWaitSteps, kPresentationSteps, kHostMemorySteps, kSnapshotSteps;
+extern const Steps kResourceSteps, kPipelineSteps, kStructureSteps, kEventSteps, kQuerySteps, kLifetimeSteps,
+    kRecordingSteps, kSubmitSteps, kWaitSteps, kPresentationSteps, kHostMemorySteps, kSnapshotSteps;
 
 }  // namespace reprise::analysis

@@ -1,7 +1,7 @@
 #include "capture_layer/thread_log.h"
 
-#include "state/effects.h"
 #include "state/pipelines.h"
+#include "state/render_passes.h"
 
 namespace reprise::layer {
 namespace {
@@ -14,7 +14,7 @@ constexpr size_t kCommandRoom = 256;
 
 bool has_immutable_sampler_at(const state::SetLayout* layout, uint32_t number) {
   const state::SetLayout::Binding* binding = layout ? layout->find(number) : nullptr;
-  return binding && binding->has_immutable_samplers;
+  return binding && !binding->immutable_samplers.empty();
 }
 
 }  // namespace
@@ -73,10 +73,9 @@ void ThreadLog::add_command(const RecordType& type, const void* args, const Othe
 
   if (type.id == format::RecordId::vkCmdBindPipeline) {
     const auto* pipeline = find<state::Pipeline>(static_cast<const format::args::vkCmdBindPipeline*>(args)->pipeline);
-    if (pipeline && !pipeline->writes.empty()) buffer->expect_writing_shaders(decoder_);
+    buffer->has_writing_shaders |= pipeline && pipeline->may_write;
   }
   buffer->record(type, noted_, decoder_);
-  if (model().follows_effects && state::has_effects(type.id)) buffer->effects.add(type, noted_);
 }
 
 void ThreadLog::add_write(const format::MemoryWrite& write) {
@@ -169,7 +168,10 @@ bool ThreadLog::is_secondary(VkCommandBuffer buffer) const {
 
 format::Facts::SubpassUse ThreadLog::subpass_use(VkRenderPass pass, uint32_t subpass) const {
   const auto* found = find<state::RenderPass>(pass);
-  return found && subpass < found->subpasses.size() ? found->subpasses[subpass] : SubpassUse{};
+  if (!found || subpass >= found->subpasses.size()) return {};
+
+  using Kind = state::RenderPass::Reference::Kind;
+  return {found->subpasses[subpass].has(Kind::kColor), found->subpasses[subpass].has(Kind::kDepthStencil)};
 }
 
 bool ThreadLog::has_immutable_sampler(VkDescriptorSet set, uint32_t binding) const {

@@ -21,8 +21,10 @@ using analysis::FindingsFile;
 using format::count_of;
 
 analysis::Report check_without_driver(const format::Capture& capture, analysis::Range frames,
-                                      const analysis::Edits* edits, const std::function<void(CallIndex)>& on_progress) {
+                                      const std::set<std::string>& baseline, const analysis::Edits* edits,
+                                      const std::function<void(CallIndex)>& on_progress) {
   analysis::Analyzer analyzer(frames);
+  analyzer.set_baseline(baseline);
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
   for (format::Batch batch; stream.read(batch);) {
     if (edits) edits->apply(batch);
@@ -32,7 +34,7 @@ analysis::Report check_without_driver(const format::Capture& capture, analysis::
   return analyzer.finish();
 }
 
-analysis::Report analyze(const CheckOptions& options, const format::Capture& capture) {
+analysis::Report analyze(const CheckOptions& options, const format::Capture& capture, const FindingsFile& baseline) {
   const format::FrameRange frames =
       options.frames.empty() ? format::FrameRange{0} : frames_within(capture, options.frames, "--frames");
   std::optional<analysis::Edits> edits;
@@ -42,7 +44,7 @@ analysis::Report analyze(const CheckOptions& options, const format::Capture& cap
   // Later frames are walked too: they show what a barrier in the range is for.
   Progress progress("checking", capture.calls());
   const auto walk = options.exact ? replayer::check_exactly : check_without_driver;
-  analysis::Report report = walk(capture, {frames.first, std::max(frames.last, frames.last + 1)},
+  analysis::Report report = walk(capture, {frames.first, std::max(frames.last, frames.last + 1)}, baseline.ids,
                                  edits ? &*edits : nullptr, [&](CallIndex call) { progress.update(number(call)); });
   if (report.has_lost_device) report.device_losses = state::find_device_losses(capture);
   if (!capture.is_complete())
@@ -62,7 +64,7 @@ int check(const CheckOptions& options) {
   const FindingsFile baseline = options.baseline.empty() ? FindingsFile() : FindingsFile::read(options.baseline);
   warn_if_incomplete(capture);
 
-  analysis::Report report = analyze(options, capture);
+  analysis::Report report = analyze(options, capture, baseline);
   const size_t known =
       std::erase_if(report.findings, [&](const Finding& finding) { return baseline.ids.contains(finding.id); });
   print(options.json ? as_json(report) : as_text(report, wants_colour()));

@@ -105,6 +105,7 @@ void make_folder(const std::filesystem::path& path, const char* option) {
 }
 
 void write_file(const std::filesystem::path& path, std::span<const std::byte> bytes) {
+  format::refuse_to_replace_capture(path);
   std::ofstream file(path, std::ios::binary);
   file.write(reinterpret_cast<const char*>(bytes.data()), static_cast<std::streamsize>(bytes.size()));
   file.close();

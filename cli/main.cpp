@@ -81,7 +81,7 @@ CLI::App* add_trim(CLI::App& app, TrimOptions& options) {
   command->add_option("FILE", options.file, "The capture")->required();
   command->add_option("--frames", options.frames, "The frames to keep")->type_name("A-B")->required();
   command->add_option("-o,--output", options.output, "The capture to write")->type_name("FILE")->required();
-  command->add_option("--driver", options.driver, driver_help("executor, or system where it lacks something"))
+  command->add_option("--driver", options.driver, driver_help("the one that recorded, or else executor"))
       ->type_name("D");
   add_timeout(*command);
   command->footer(

@@ -196,6 +196,8 @@ int record(RecordOptions options) {
   const std::string& program = options.command.front();
   const fs::path output =
       fs::absolute(options.output.empty() ? fs::path(program).filename().string() + ".rpr" : options.output);
+  if (std::error_code ignored; program.find('/') != std::string::npos && fs::equivalent(program, output, ignored))
+    throw Error("'{}' is the program to record; name another file with -o", format::printable(program));
   // Fails now rather than after the game has loaded.
   format::Output first = format::Output::replacing(output);
   const bool is_stream = first.is_stream();

@@ -41,20 +41,32 @@ int trim(const TrimOptions& options) {
     has_replayed = true;
     return std::move(output);
   };
-  const auto trim_on = [&](const std::string& driver) {
+  const auto trim_on = [&](const std::string& driver, replayer::Checksums checksums) {
     replayer::select_driver(driver);
-    print(fmt::format("wrote {}\n", replayer::trim(capture, frames, open, bystander)));
+    print(fmt::format("wrote {}\n", replayer::trim(capture, frames, checksums, open, bystander)));
     return kFine;
   };
 
   try {
+    if (!options.driver.empty()) return trim_on(options.driver, replayer::Checksums::kKept);
+    const char* recording_driver = replayer::recording_driver(capture);
+    replayer::select_driver(recording_driver);
+    if (replayer::has_recording_device(capture)) return trim_on(recording_driver, replayer::Checksums::kKept);
+
+    // Rounding differs between drivers, and with it all that rests on what the earlier frames drew.
+    const bool draws_earlier_frames = frames.first > capture.first_frame();
+    const auto checksums = draws_earlier_frames ? replayer::Checksums::kLeftOut : replayer::Checksums::kKept;
+    if (draws_earlier_frames) {
+      say(fmt::format("the device that recorded this is not here, so another draws the earlier frames{}",
+                      capture.header().checksums ? ", and the checksums are left out" : ""));
+    }
     try {
-      return trim_on(options.driver.empty() ? replayer::kExecutor : options.driver);
+      return trim_on(replayer::kExecutor, checksums);
     } catch (const Error& error) {
-      if (!options.driver.empty() || has_replayed || !replayer::has_system_driver()) throw;
+      if (has_replayed || !replayer::has_system_driver()) throw;
       say(fmt::format("using the system's driver, since the executor cannot replay this: {}", error.what()));
     }
-    return trim_on(replayer::kSystem);
+    return trim_on(replayer::kSystem, checksums);
   } catch (const Interruption&) {
     throw Error("interrupted; nothing was written");
   }

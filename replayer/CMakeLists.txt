@@ -23,6 +23,7 @@ add_library(reprise-replayer STATIC
   live.cpp
   live_swapchain.cpp
   output/picture.cpp
+  output/png.cpp
   output/verifier.cpp
   output/window.cpp
   own_work.cpp

@@ -8,6 +8,7 @@
 #include "format/api/executor_extension.h"
 #include "format/file/loader_folders.h"
 #include "format/text/escape.h"
+#include "replayer/fit/device_support.h"
 
 namespace reprise::replayer {
 namespace {
@@ -86,6 +87,22 @@ bool has_system_driver() {
 
   return !format::manifests_in(format::paths_in_variable("VK_ADD_DRIVER_FILES")).empty() ||
          !format::manifests_in(format::loader_folders("icd.d")).empty();
+}
+
+bool has_recording_device(const format::Capture& capture) {
+  const VkInstanceCreateInfo info{VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO};
+  VkInstance instance = VK_NULL_HANDLE;
+  if (vkCreateInstance(&info, nullptr, &instance) != VK_SUCCESS) return false;
+
+  bool is_found = false;
+  for (VkPhysicalDevice device : list<VkPhysicalDevice>(vkEnumeratePhysicalDevices, instance)) {
+    VkPhysicalDeviceProperties offered{};
+    vkGetPhysicalDeviceProperties(device, &offered);
+    for (const format::DeviceDescription& recorded : elements(capture.header().devices, capture.header().device_count))
+      is_found |= is_same_driver(recorded.properties, offered);
+  }
+  vkDestroyInstance(instance, nullptr);
+  return is_found;
 }
 
 const char* recording_driver(const format::Capture& capture) {

@@ -30,6 +30,9 @@ bool is_executor_selected();
 // Whether the loader would find any driver's manifest. No driver is loaded to tell.
 bool has_system_driver();
 
+// Whether the selected driver has the very device and version that recorded the capture.
+bool has_recording_device(const format::Capture& capture);
+
 // kExecutor or kSystem.
 const char* recording_driver(const format::Capture& capture);
 

@@ -37,6 +37,7 @@ struct LiveDevice : state::Companion {
   bool is_recording_driver = false;
   bool can_dedicate = false;       // it has VK_KHR_dedicated_allocation in some form
   bool can_push = false;           // it has VK_KHR_push_descriptor
+  bool counts_precisely = false;   // occlusionQueryPrecise is enabled
   bool replays_addresses = false;  // the recorded opaque capture addresses can be asked for
 
   // The executor gives its reasons on standard error, and answers to any address that it is told to.

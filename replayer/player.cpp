@@ -48,7 +48,7 @@ bool has_no_effect(const RecordType& type) {
 void check_depth_copy(Player& player, const LiveDevice& device) {
   const format::Record& record = player.record();
   if (std::ranges::count(record.handles, VK_OBJECT_TYPE_BUFFER, &HandleSlot::type) == 0) return;
-  if (!std::string_view(record.type->name()).starts_with("vkCmdCopy")) return;
+  if (!record.type->is(format::CommandKind::kCopy)) return;
 
   for (const HandleSlot& slot : record.handles) {
     const auto* image = player.model().find<state::Image>(slot.id);

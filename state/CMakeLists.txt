@@ -1,4 +1,5 @@
 add_library(reprise-state STATIC
+  bindings.cpp
   command_buffer.cpp
   descriptors.cpp
   device_loss.cpp
@@ -15,20 +16,27 @@ add_library(reprise-state STATIC
   queues.cpp
   range_index.cpp
   range_set.cpp
+  render_passes.cpp
   resources.cpp
   scratch.cpp
   snapshot/copyable.cpp
   snapshot/courier.cpp
+  snapshot/cover.cpp
   snapshot/excerpt.cpp
   snapshot/journal.cpp
   snapshot/journal_writing.cpp
   snapshot/restorer.cpp
+  snapshot/sample_counter.cpp
   snapshot/samples.cpp
   snapshot/saver.cpp
   snapshot/waiting_room.cpp
-  spirv.cpp
+  spirv/module.cpp
+  spirv/reflection.cpp
+  spirv/values.cpp
   swapchain.cpp
-  texels.cpp)
+  texels.cpp
+  transfers.cpp)
+target_compile_definitions(reprise-state PRIVATE SPV_ENABLE_UTILITY_CODE)
 target_link_libraries(reprise-state PUBLIC reprise-format)
 
 set(shaders cover.vert read_depth.comp read_words.comp write_depth.frag write_stencil.frag write_words.frag)

@@ -11,10 +11,6 @@ namespace {
 constexpr uint64_t kMostDescriptors = 1 << 25;
 constexpr uint32_t kLargestInlineBlock = 1 << 22;
 
-bool is_dynamic(VkDescriptorType type) {
-  return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
-}
-
 void create_set_layout(Model& model, args::vkCreateDescriptorSetLayout& call) {
   auto layout = std::make_shared<SetLayout>();
   const auto* chained = format::find_in_chain<VkDescriptorSetLayoutBindingFlagsCreateInfo>(call.pCreateInfo->pNext);
@@ -23,8 +19,13 @@ void create_set_layout(Model& model, args::vkCreateDescriptorSetLayout& call) {
     const size_t index = &binding - call.pCreateInfo->pBindings;
     const bool is_inline = binding.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
     if (binding.descriptorCount == 0) continue;
-    layout->bindings.push_back({binding.binding, binding.descriptorType, is_inline ? 0 : binding.descriptorCount,
-                                binding.pImmutableSamplers != nullptr, index < flags.size() ? flags[index] : 0});
+    layout->bindings.push_back({binding.binding,
+                                binding.descriptorType,
+                                is_inline ? 0 : binding.descriptorCount,
+                                {},
+                                index < flags.size() ? flags[index] : 0});
+    for (VkSampler sampler : elements(binding.pImmutableSamplers, binding.descriptorCount))
+      layout->bindings.back().immutable_samplers.push_back(id_of(sampler));
     layout->bindings.back().inline_size = is_inline ? std::min(binding.descriptorCount, kLargestInlineBlock) : 0;
   }
 
@@ -34,7 +35,7 @@ void create_set_layout(Model& model, args::vkCreateDescriptorSetLayout& call) {
     binding.first_descriptor = layout->descriptor_count;
     binding.first_dynamic_offset = layout->dynamic_offset_count;
     layout->descriptor_count += binding.count;
-    layout->dynamic_offset_count += is_dynamic(binding.type) ? binding.count : 0;
+    layout->dynamic_offset_count += binding.is_dynamic() ? binding.count : 0;
   }
   model.created<DescriptorSetLayout>(call.pSetLayout).layout = std::move(layout);
 }
@@ -141,6 +142,13 @@ const SetLayout::Binding* SetLayout::find(uint32_t number) const {
   return found != bindings.end() && found->number == number ? &*found : nullptr;
 }
 
+bool SetLayout::is_like(const SetLayout& other) const {
+  return this == &other || std::ranges::equal(bindings, other.bindings, [](const Binding& a, const Binding& b) {
+           return a.number == b.number && a.type == b.type && a.count == b.count &&
+                  a.immutable_samplers.size() == b.immutable_samplers.size();
+         });
+}
+
 std::span<const Descriptor> DescriptorArray::of(const SetLayout::Binding& binding) const {
   const Range range = Range::of(binding.first_descriptor, binding.count) & Range{0, descriptors_.size()};
   return range.empty() ? std::span<const Descriptor>() : std::span(descriptors_).subspan(range.begin, range.size());
@@ -152,6 +160,13 @@ Range DescriptorArray::locate(uint32_t binding, uint32_t element, uint32_t count
   if (!found || found->count == 0) return {};
   return Range::of(found->first_descriptor + element, count) &
          Range{0, std::min(layout_->descriptor_count, kMostDescriptors)};
+}
+
+ObjectId DescriptorArray::immutable_sampler_at(uint64_t place) const {
+  const auto binding = std::ranges::partition_point(
+      layout_->bindings, [&](const SetLayout::Binding& each) { return each.first_descriptor + each.count <= place; });
+  const bool has_one = binding != layout_->bindings.end() && !binding->immutable_samplers.empty();
+  return has_one ? binding->immutable_samplers[place - binding->first_descriptor] : ObjectId::kNone;
 }
 
 std::span<Descriptor> DescriptorArray::grow_to(Range range) {
@@ -195,6 +210,10 @@ void DescriptorArray::write(const VkWriteDescriptorSet& decoded) {
   for (size_t i = 0; i < targets.size(); ++i) targets[i] = descriptor_of(decoded, i);
 }
 
+void DescriptorArray::write(uint32_t binding, uint32_t element, const Descriptor& descriptor) {
+  std::ranges::fill(grow_to(locate(binding, element, 1)), descriptor);
+}
+
 void DescriptorArray::copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded) {
   std::vector<std::byte> bytes;
   source.for_each_inline_run(decoded.srcBinding, decoded.srcArrayElement, decoded.descriptorCount,
@@ -207,10 +226,15 @@ void DescriptorArray::copy(const DescriptorArray& source, const VkCopyDescriptor
   write_inline(decoded.dstBinding, decoded.dstArrayElement, bytes);
 
   const Range from = source.locate(decoded.srcBinding, decoded.srcArrayElement, decoded.descriptorCount);
-  const std::span<Descriptor> targets =
-      grow_to(locate(decoded.dstBinding, decoded.dstArrayElement, static_cast<uint32_t>(from.size())));
+  const Range to = locate(decoded.dstBinding, decoded.dstArrayElement, static_cast<uint32_t>(from.size()));
+  const std::span<Descriptor> targets = grow_to(to);
   for (size_t i = 0; i < targets.size(); ++i) {
     targets[i] = from.begin + i < source.descriptors_.size() ? source.descriptors_[from.begin + i] : Descriptor{};
+
+    // A binding keeps its immutable samplers, and gives them to one that has none.
+    if (const ObjectId own = source.immutable_sampler_at(from.begin + i); own != ObjectId::kNone)
+      targets[i].sampler = own;
+    if (immutable_sampler_at(to.begin + i) != ObjectId::kNone) targets[i].sampler = ObjectId::kNone;
   }
 }
 

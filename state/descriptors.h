@@ -14,10 +14,14 @@ namespace reprise::state {
 // Shared, because sets and pipeline layouts outlive the VkDescriptorSetLayout that they were made with.
 struct SetLayout {
   struct Binding {
+    bool is_dynamic() const {
+      return type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC || type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+    }
+
     uint32_t number;
     VkDescriptorType type;
     uint32_t count;  // 0 for an inline uniform block, which names no object
-    bool has_immutable_samplers;
+    std::vector<ObjectId> immutable_samplers;
     VkDescriptorBindingFlags flags;
     uint64_t first_descriptor;
     uint32_t first_dynamic_offset;
@@ -25,6 +29,8 @@ struct SetLayout {
   };
 
   const Binding* find(uint32_t number) const;
+  // Whether their descriptors are of the same kinds and in the same places.
+  bool is_like(const SetLayout& other) const;
 
   std::vector<Binding> bindings;  // sorted by number
   uint64_t descriptor_count = 0;
@@ -66,10 +72,13 @@ class DescriptorArray {
                                               const std::function<bool(const Descriptor&)>& is_wanted) const;
 
   void write(const VkWriteDescriptorSet& decoded);
+  void write(uint32_t binding, uint32_t element, const Descriptor& descriptor);
   void copy(const DescriptorArray& source, const VkCopyDescriptorSet& decoded);
 
  private:
   Range locate(uint32_t binding, uint32_t element, uint32_t count) const;
+  // None unless the descriptor at this place among all has one.
+  ObjectId immutable_sampler_at(uint64_t place) const;
   std::span<Descriptor> grow_to(Range range);
   template <class Visit>
   void for_each_inline_run(uint32_t binding, uint32_t offset, uint64_t size, Visit visit) const;

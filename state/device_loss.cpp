@@ -42,7 +42,8 @@ class SubmitDescriber {
 
   void add_labels_of(const CommandBuffer* buffer) {
     if (!buffer) return;
-    buffer->labels.for_each([&](const format::RecordType& type, format::Bytes encoded) {
+    buffer->commands.for_each([&](const format::RecordType& type, format::Bytes encoded) {
+      if (!type.is(format::CommandKind::kBeginLabel)) return;
       const format::Record command = decoder_.decode(type, encoded);
       if (const auto* call = command.get_if<args::vkCmdBeginDebugUtilsLabelEXT>(); call && call->pLabelInfo)
         add_label(format::or_empty(call->pLabelInfo->pLabelName));
@@ -101,13 +102,13 @@ class LossFinder {
   };
 
   void add_command(const format::Record& command) {
-    const bool is_label = CommandBuffer::begins_label(command.id());
-    if (!is_label && !CommandBuffer::has_dependencies(command.id())) return;
+    const bool is_label = command.type->is(format::CommandKind::kBeginLabel);
+    if (!is_label && !CommandBuffer::has_dependencies(*command.type)) return;
 
     auto* buffer = model_.find<CommandBuffer>(format::load<VkCommandBuffer>(command.args));
     if (!buffer) return;
     buffer->record_dependencies(command);
-    if (is_label) buffer->labels.add(*command.type, encoder_.encode(*command.type, command.args));
+    if (is_label) buffer->commands.add(*command.type, encoder_.encode(*command.type, command.args));
   }
 
   // A late result is of the last call that its thread made.

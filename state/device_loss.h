@@ -20,7 +20,7 @@ struct DeviceLoss {
     std::vector<std::string> labels;           // those open on the queue, and those that its commands begin
   };
 
-  // The model's command buffers must have their `labels`. `failed` is what returned VK_ERROR_DEVICE_LOST.
+  // The model's command buffers must have kept their labels. `failed` is what returned VK_ERROR_DEVICE_LOST.
   static DeviceLoss of(const Model& model, const Device& device, const format::RecordType& failed);
 
   // Fit to print: a sentence, and then a line for each submit.

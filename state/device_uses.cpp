@@ -3,31 +3,28 @@
 #include <unordered_set>
 
 #include "state/command_buffer.h"
-#include "state/pipelines.h"
-#include "state/texels.h"
+#include "state/descriptors.h"
+#include "state/render_passes.h"
+#include "state/resources.h"
+#include "state/transfers.h"
 
 namespace reprise::state {
 namespace {
 
-namespace args = format::args;
-
 constexpr Range kWhole{0, UINT64_MAX};
 
-// A command is taken to use all of each object that it names, unless `kPartialUses` knows better.
+// A command that is not a transfer or a barrier is taken to use all of each object that it names.
 class UseFinder {
  public:
   explicit UseFinder(const Model& model) : model_(model) {}
 
   std::optional<DeviceUses> take() { return is_known_ ? std::optional(std::move(uses_)) : std::nullopt; }
-  const Model& model() const { return model_; }
-
   void add_object(ObjectId id);
 
+ private:
   void add_buffer(ObjectId id, Range bytes) {
     if (const auto* buffer = model_.find<Buffer>(id)) add_resource(*buffer, bytes);
   }
-
- private:
   void add_resource(const Resource& resource, Range bytes);
   void add_descriptor(const Descriptor& descriptor);
   void add_commands(const CommandBuffer& buffer);
@@ -37,48 +34,6 @@ class UseFinder {
   std::unordered_set<ObjectId> seen_;
   bool is_known_ = true;
 };
-
-template <class Info>
-void copy_buffer(UseFinder& finder, Info& info) {
-  for (const auto& region : elements(info.pRegions, info.regionCount)) {
-    finder.add_buffer(id_of(info.srcBuffer), Range::of(region.srcOffset, region.size));
-    finder.add_buffer(id_of(info.dstBuffer), Range::of(region.dstOffset, region.size));
-  }
-}
-
-template <class Info>
-void copy_buffer_to_image(UseFinder& finder, Info& info) {
-  const auto* image = finder.model().find<Image>(info.dstImage);
-  for (const auto& region : elements(info.pRegions, info.regionCount)) {
-    const RangeSet bytes = image ? copied_bytes(*image, as_buffer_image_copy(region)) : RangeSet();
-    for (const Range range : bytes.empty() ? RangeSet(kWhole) : bytes) finder.add_buffer(id_of(info.srcBuffer), range);
-  }
-  finder.add_object(id_of(info.dstImage));
-}
-
-void copy_buffer2(UseFinder& finder, args::vkCmdCopyBuffer2& call) {
-  copy_buffer(finder, *call.pCopyBufferInfo);
-}
-
-void copy_buffer_to_image2(UseFinder& finder, args::vkCmdCopyBufferToImage2& call) {
-  copy_buffer_to_image(finder, *call.pCopyBufferToImageInfo);
-}
-
-// A layout transition reads its image, but a barrier does nothing to the bytes of a buffer.
-template <class Info>
-void barrier(UseFinder& finder, Info& info) {
-  for (const auto& each : elements(info.pImageMemoryBarriers, info.imageMemoryBarrierCount))
-    finder.add_object(id_of(each.image));
-}
-
-void barrier2(UseFinder& finder, args::vkCmdPipelineBarrier2& call) {
-  barrier(finder, *call.pDependencyInfo);
-}
-
-constexpr auto kPartialUses =
-    format::Handlers<UseFinder>::of<copy_buffer<args::vkCmdCopyBuffer>, copy_buffer2,
-                                    copy_buffer_to_image<args::vkCmdCopyBufferToImage>, copy_buffer_to_image2,
-                                    barrier<args::vkCmdPipelineBarrier>, barrier2>();
 
 void UseFinder::add_object(ObjectId id) {
   Object* object = seen_.insert(id).second ? model_.find(id) : nullptr;
@@ -118,14 +73,22 @@ void UseFinder::add_descriptor(const Descriptor& descriptor) {
 }
 
 void UseFinder::add_commands(const CommandBuffer& buffer) {
-  is_known_ &= buffer.keeps_commands;
+  is_known_ &= buffer.keeps_everything;
   add_object(buffer.device->id);
 
   ScratchDecoder decoder;
   buffer.commands.for_each([&](const format::RecordType& type, format::Bytes encoded) {
     const format::Record command = decoder.decode(type, encoded);
-    if (kPartialUses(*this, command)) return;
-    for (const format::HandleSlot& slot : command.handles.subspan(1)) add_object(slot.id);
+    if (is_transfer(type)) {
+      return for_each_transfer_access(model_, command, [this](const TransferAccess& access) {
+        access.is_of_image() ? add_object(access.resource) : add_buffer(access.resource, access.bytes);
+      });
+    }
+
+    // A layout transition reads its image, but a barrier does nothing to the bytes of a buffer.
+    for (const format::HandleSlot& slot : command.handles.subspan(1)) {
+      if (!type.is(format::CommandKind::kBarrier) || slot.type == Image::kType) add_object(slot.id);
+    }
   });
 }
 

@@ -1,83 +1,32 @@
 #include "state/device_writes.h"
 
-#include <optional>
-#include <set>
-
-#include "state/pipelines.h"
-#include "state/texels.h"
+#include "state/bindings.h"
+#include "state/render_passes.h"
+#include "state/transfers.h"
 
 namespace reprise::state {
 namespace {
 
-constexpr uint32_t kMostSets = 64;
+namespace args = format::args;
+using enum format::CommandKind;
 
-// Gathers ranges. It is shared by all the command buffers of one submit.
-class Collector {
+// It is shared by all the command buffers of one submit.
+class WriteFinder {
  public:
-  explicit Collector(const Model& model) : model_(model) {}
+  explicit WriteFinder(const Model& model) : model_(model) {}
 
-  const Model& model() const { return model_; }
+  void add_commands(const CommandBuffer& buffer);
   DeviceWrites take() { return std::move(writes_); }
 
-  void add_buffer(ObjectId id, Range range, Certainty certainty) {
-    if (const auto* buffer = model_.find<Buffer>(id)) add(*buffer, range & Range{0, buffer->size}, certainty);
-  }
-
-  void add_images(ObjectId id) {
-    Object* object = model_.find(id);
-    if (!object) return;
-
-    if (const auto* image = object->as<Image>(); image && image->is_linear) {
-      add(*image, {0, UINT64_MAX}, Certainty::kSomeBytes);
-    } else if (const auto* view = object->as<ImageView>(); view && model_.find<Image>(view->image)) {
-      add_images(view->image);
-    } else if (const auto* framebuffer = object->as<Framebuffer>()) {
-      for (const ObjectId attachment : framebuffer->views) {
-        if (model_.find<ImageView>(attachment)) add_images(attachment);
-      }
-    }
-  }
-
-  void add_descriptor(const Descriptor& descriptor, uint64_t dynamic_offset) {
-    if (!is_writable(descriptor.type)) return;
-
-    if (descriptor.type == VK_DESCRIPTOR_TYPE_STORAGE_IMAGE) {
-      add_images(descriptor.object);
-    } else if (const auto* view = model_.find<BufferView>(descriptor.object)) {
-      add_buffer(view->buffer, view->range, Certainty::kSomeBytes);
-    } else {
-      const Range moved = Range::of(descriptor.range.begin + dynamic_offset, descriptor.range.size());
-      add_buffer(descriptor.object, moved, Certainty::kSomeBytes);
-    }
-  }
-
-  // `offsets` are the set's dynamic offsets.
-  void add_binding(const DescriptorSet& set, const SetLayout::Binding& binding, std::span<const uint32_t> offsets) {
-    const std::span<const Descriptor> descriptors = set.descriptors.of(binding);
-    if (binding.type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC) {
-      for (size_t i = 0; i < descriptors.size() && binding.first_dynamic_offset + i < offsets.size(); ++i) {
-        add_descriptor(descriptors[i], offsets[binding.first_dynamic_offset + i]);
-      }
-    } else if (seen_bindings_.emplace(set.id, binding.number).second) {
-      for (const Descriptor& descriptor : descriptors) add_descriptor(descriptor, 0);
-    }
-  }
-
-  void add_addressable(const Device& device) {
-    if (std::exchange(has_addressable_, true)) return;
-    for (const ObjectId buffer : device.addressable_buffers) add_buffer(buffer, {0, UINT64_MAX}, Certainty::kSomeBytes);
-  }
-
  private:
-  void add(const Resource& resource, Range range, Certainty certainty) {
-    for_each_bound(resource, range, [&](const Memory& memory, Range bytes, uint64_t) {
-      if (!memory.is_host_visible()) return;
-
-      WrittenRanges& written = writes_[memory.id];
-      (certainty == Certainty::kEveryByte ? written.every_byte : written.some_bytes).add(bytes);
-      if (certainty == Certainty::kUnrepeatable) written.unrepeatable.add(bytes);
-    });
-  }
+  void add_command(const CommandBuffer& buffer, const format::Record& command, const Bindings& bound);
+  void add_transfer(const TransferAccess& access);
+  void add_attachments(const format::Record& begin);
+  void add_feedback(const args::vkCmdEndTransformFeedbackEXT& end, const Bindings& bound);
+  void add_shaders(const Device& device, BindPoint& point);
+  void add_binding(BindPoint& point, uint32_t set, const SetLayout::Binding& binding);
+  void add_object(ObjectId id, Range bytes = {0, UINT64_MAX},
+                  RangeSet WrittenRanges::*kind = &WrittenRanges::some_bytes);
 
   const Model& model_;
   DeviceWrites writes_;
@@ -85,124 +34,119 @@ class Collector {
   bool has_addressable_ = false;
 };
 
-// Walks the steps of one command buffer, which starts with nothing bound.
-class Walk {
- public:
-  Walk(Collector& collector, const CommandBuffer& buffer) : collector_(collector), buffer_(buffer) {}
-
-  void run() {
-    for (position_ = 0; position_ < buffer_.steps.size(); ++position_) std::visit(*this, buffer_.steps[position_]);
-  }
-
-  void operator()(const step::BindPipeline& bind) { bound(bind.point).pipeline = bind.pipeline; }
-
-  // Sets are looked up only when a shader that writes is run. Most command buffers have none.
-  void operator()(const step::BindSet& bind) {
-    if (bind.index >= kMostSets) return;
-
-    BoundSet& slot = bound(bind.point).sets[bind.index];
-    slot.bind = &bind;
-    slot.position = position_;
-    slot.pushed.clear();
-  }
-
-  void operator()(const step::PushDescriptor& push) {
-    if (push.index >= kMostSets) return;
-
-    const CommandBuffer::Pushed& pushed = buffer_.pushed[push.pushed];
-    BoundSet& slot = bound(push.point).sets[push.index];
-    slot.bind = nullptr;
-    slot.pushed[{pushed.binding, pushed.element}] = &pushed.descriptor;
-  }
-
-  void operator()(const step::RunShaders& run) {
-    const Bound& state = bound(run.point);
-    const auto* pipeline = collector_.model().find<Pipeline>(state.pipeline);
-    if (!pipeline || pipeline->writes.empty()) return;
-
-    if (pipeline->writes.through_addresses) collector_.add_addressable(*buffer_.device);
-    for (const ShaderWrites::Slot& slot : pipeline->writes.descriptors) {
-      if (slot.set < kMostSets) write_through(state.sets[slot.set], slot.binding);
+void WriteFinder::add_commands(const CommandBuffer& buffer) {
+  Bindings bound;
+  ScratchDecoder decoder;
+  buffer.commands.for_each([&](const format::RecordType& type, format::Bytes encoded) {
+    if (type.is(kBindFeedback) || (buffer.has_writing_shaders && type.is(kBindPipeline, kBindDescriptors))) {
+      bound.apply(model_, decoder.decode(type, encoded));
+    } else if (type.has(format::RecordType::kRunsShaders)) {
+      add_shaders(*buffer.device, bound.points[type.bind_point]);
+    } else if (type.is(kBeginPass, kEndFeedback, kExecute) || is_transfer(type)) {
+      add_command(buffer, decoder.decode(type, encoded), bound);
     }
-    if (pipeline->writes.any_descriptor) {
-      for (const BoundSet& set : state.sets) write_through(set, std::nullopt);
-    }
+  });
+}
+
+void WriteFinder::add_command(const CommandBuffer& buffer, const format::Record& command, const Bindings& bound) {
+  for_each_transfer_access(model_, command, [this](const TransferAccess& access) { add_transfer(access); });
+  if (command.type->is(kBeginPass)) add_attachments(command);
+  if (const auto* end = command.get_if<args::vkCmdEndTransformFeedbackEXT>()) add_feedback(*end, bound);
+  if (!command.type->is(kExecute) || buffer.is_secondary) return;
+
+  for (const format::HandleSlot& slot : command.handles) {
+    const auto* secondary = model_.find<CommandBuffer>(slot.id);
+    if (secondary && secondary->is_secondary) add_commands(*secondary);
   }
+}
 
-  void operator()(const step::WriteBuffer& write) { collector_.add_buffer(write.buffer, write.range, write.certainty); }
+void WriteFinder::add_transfer(const TransferAccess& access) {
+  if (!access.is_write) return;
+  if (access.is_of_image()) return add_object(access.resource);
 
-  void operator()(const step::WriteImages& write) { collector_.add_images(write.object); }
+  const bool is_exact = !access.has_gaps && !access.is_unrepeatable;
+  add_object(access.resource, access.bytes, is_exact ? &WrittenRanges::every_byte : &WrittenRanges::some_bytes);
+  if (access.is_unrepeatable) add_object(access.resource, access.bytes, &WrittenRanges::unrepeatable);
+}
 
-  void operator()(const step::CopyImageToBuffer& copy) {
-    const VkBufferImageCopy& region = buffer_.regions[copy.region];
-    const auto* image = collector_.model().find<Image>(copy.image);
-    const RangeSet bytes = image ? copied_bytes(*image, region) : RangeSet();
-    if (bytes.empty()) collector_.add_buffer(copy.buffer, {region.bufferOffset, UINT64_MAX}, Certainty::kSomeBytes);
-    for (const Range range : bytes) collector_.add_buffer(copy.buffer, range, Certainty::kEveryByte);
+void WriteFinder::add_attachments(const format::Record& begin) {
+  if (const VkRenderPassBeginInfo* info = begin_info_of(begin)) {
+    for (const ObjectId view : views_of(model_, *info)) add_object(view);
+    return;
   }
-
-  void operator()(const step::Execute& execute) {
-    const auto* secondary = collector_.model().find<CommandBuffer>(execute.secondary);
-    if (secondary && !buffer_.is_secondary && secondary->is_secondary) Walk(collector_, *secondary).run();
+  for (const auto* attachment : attachments_of(*begin.get_if<args::vkCmdBeginRendering>()->pRenderingInfo)) {
+    add_object(id_of(attachment->imageView));
+    add_object(id_of(attachment->resolveImageView));
   }
+}
 
- private:
-  struct BoundSet {
-    const step::BindSet* bind = nullptr;
-    size_t position = 0;  // of `bind` among the steps
-    std::map<std::pair<uint32_t, uint32_t>, const Descriptor*> pushed;
-  };
-
-  struct Bound {
-    ObjectId pipeline{};
-    BoundSet sets[kMostSets];
-  };
-
-  Bound& bound(step::Point point) { return bound_[static_cast<size_t>(point)]; }
-
-  const DescriptorSet* set_of(const step::BindSet& bind) const {
-    const auto* set = collector_.model().find<DescriptorSet>(bind.set);
-    return set && set->descriptors.layout() ? set : nullptr;
+void WriteFinder::add_feedback(const args::vkCmdEndTransformFeedbackEXT& end, const Bindings& bound) {
+  for (const BoundBuffer& each : bound.feedback) add_object(each.buffer, each.range);
+  for (uint32_t i = 0; end.pCounterBuffers && i < end.counterBufferCount; ++i) {
+    const uint64_t offset = end.pCounterBufferOffsets ? end.pCounterBufferOffsets[i] : 0;
+    add_object(id_of(end.pCounterBuffers[i]), Range::of(offset, sizeof(uint32_t)));
   }
+}
 
-  std::span<const uint32_t> dynamic_offsets(const BoundSet& slot) const {
-    size_t first = slot.bind->dynamic_offsets;
-    for (size_t position = slot.position; !std::get<step::BindSet>(buffer_.steps[position]).is_first; --position) {
-      const DescriptorSet* set = set_of(std::get<step::BindSet>(buffer_.steps[position - 1]));
-      first += set ? set->descriptors.layout()->dynamic_offset_count : 0;
-    }
-    return std::span(buffer_.dynamic_offsets).subspan(std::min(first, buffer_.dynamic_offsets.size()));
-  }
+void WriteFinder::add_shaders(const Device& device, BindPoint& point) {
+  if (!point.pipeline || !point.pipeline->may_write) return;
 
-  // Without a number, through every binding.
-  void write_through(const BoundSet& slot, std::optional<uint32_t> number) {
-    for (const auto& [place, descriptor] : slot.pushed) {
-      // A push may run on into the following bindings.
-      const bool may_match = !number || place.first == *number || (place.first < *number && place.second > 0);
-      if (may_match) collector_.add_descriptor(*descriptor, 0);
+  for (const std::shared_ptr<const EntryPoint>& shader : point.pipeline->shaders) {
+    const bool may_write_anything = !shader->obstacle.empty();
+    if ((shader->writes_addresses || may_write_anything) && !std::exchange(has_addressable_, true)) {
+      for (const ObjectId buffer : device.addressable_buffers) add_object(buffer);
     }
 
-    const DescriptorSet* set = slot.bind ? set_of(*slot.bind) : nullptr;
-    if (!set) return;
-    for (const SetLayout::Binding& binding : set->descriptors.layout()->bindings) {
-      if (!number || binding.number == *number) collector_.add_binding(*set, binding, dynamic_offsets(slot));
+    for (const DescriptorUse& use : shader->descriptors) {
+      const DescriptorArray* set = use.action == DescriptorUse::Action::kRead ? nullptr : point.descriptors(use.set);
+      if (const SetLayout::Binding* binding = set ? set->layout()->find(use.binding) : nullptr)
+        add_binding(point, use.set, *binding);
+    }
+    for (uint32_t set = 0; may_write_anything && set < point.sets.size(); ++set) {
+      if (!point.descriptors(set)) continue;
+      for (const SetLayout::Binding& binding : point.descriptors(set)->layout()->bindings)
+        add_binding(point, set, binding);
     }
   }
+}
 
-  Collector& collector_;
-  const CommandBuffer& buffer_;
-  Bound bound_[2];
-  size_t position_ = 0;
-};
+void WriteFinder::add_binding(BindPoint& point, uint32_t set, const SetLayout::Binding& binding) {
+  const BoundSet& bound = point.sets[set];
+  if (bound.set && !binding.is_dynamic() && !seen_bindings_.emplace(bound.set->id, binding.number).second) return;
+
+  for (uint64_t element = 0; const Descriptor& plain : point.descriptors(set)->of(binding)) {
+    const Descriptor descriptor = bound.offset(plain, binding, element++);
+    if (is_writable(descriptor.type)) add_object(descriptor.object, descriptor.range);
+  }
+}
+
+// A buffer, an image or a view. `bytes` are those of a buffer.
+void WriteFinder::add_object(ObjectId id, Range bytes, RangeSet WrittenRanges::*kind) {
+  const Resource* resource = nullptr;
+  if (const auto* texels = model_.find<BufferView>(id)) std::tie(id, bytes) = std::pair(texels->buffer, texels->range);
+  if (const auto* buffer = model_.find<Buffer>(id)) {
+    resource = buffer;
+    bytes = bytes & Range{0, buffer->size};
+  } else {
+    const auto* view = model_.find<ImageView>(id);
+    resource = model_.find<Image>(view ? view->image : id);
+    bytes = {0, UINT64_MAX};
+  }
+  if (!resource || !resource->is_linear) return;
+
+  for_each_bound(*resource, bytes, [&](const Memory& memory, Range range, uint64_t) {
+    if (memory.is_host_visible()) (writes_[memory.id].*kind).add(range);
+  });
+}
 
 }  // namespace
 
 DeviceWrites find_device_writes(const Model& model, std::span<const ObjectId> command_buffers) {
-  Collector collector(model);
+  WriteFinder finder(model);
   for (const ObjectId id : command_buffers) {
-    if (const auto* buffer = model.find<CommandBuffer>(id)) Walk(collector, *buffer).run();
+    if (const auto* buffer = model.find<CommandBuffer>(id)) finder.add_commands(*buffer);
   }
-  return collector.take();
+  return finder.take();
 }
 
 }  // namespace reprise::state

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "format/api/chain.h"
-#include "state/pipelines.h"
+#include "state/render_passes.h"
 #include "state/scratch.h"
 #include "state/updates.h"
 
@@ -97,13 +97,11 @@ template <class Args>
 void run_render_pass(Run& run, Args& call) {
   const VkRenderPassBeginInfo& info = *call.pRenderPassBegin;
   const auto* pass = run.model.find<RenderPass>(info.renderPass);
-  const auto* framebuffer = run.model.find<Framebuffer>(info.framebuffer);
-  if (!pass || !framebuffer) return;
+  if (!pass) return;
 
-  std::vector<ObjectId> views = framebuffer->views;
-  if (const auto* imageless = format::find_in_chain<VkRenderPassAttachmentBeginInfo>(info.pNext)) {
-    for (VkImageView view : elements(imageless->pAttachments, imageless->attachmentCount)) views.push_back(id_of(view));
-  }
+  const std::vector<ObjectId> views = views_of(run.model, info);
+  const auto* framebuffer = run.model.find<Framebuffer>(info.framebuffer);
+  const uint32_t layers = framebuffer ? framebuffer->layers : 1;
 
   // A pass changes all aspects, whichever the view has.
   for (size_t i = 0; i < std::min(views.size(), pass->attachments.size()); ++i) {
@@ -111,11 +109,15 @@ void run_render_pass(Run& run, Args& call) {
     Image* image = view ? run.model.find<Image>(view->image) : nullptr;
     if (!image) continue;
 
-    VkImageSubresourceRange range = view->range;
-    range.aspectMask = barrier_aspects(image->format);
-    hold(image, range, {pass->attachments[i].others, run.family});
-    if (!(std::exchange(range.aspectMask, kStencil) & kStencil)) continue;
-    hold(image, range, {pass->attachments[i].stencil, run.family});
+    for (const Range run_of_layers : layers_drawn(layers, pass->view_mask())) {
+      const Range drawn = run_of_layers & Range{0, view->range.layerCount};
+      VkImageSubresourceRange range{barrier_aspects(image->format), view->range.baseMipLevel, 1,
+                                    static_cast<uint32_t>(view->range.baseArrayLayer + drawn.begin),
+                                    static_cast<uint32_t>(drawn.size())};
+      hold(image, range, {pass->attachments[i].final_layout.main, run.family});
+      if (std::exchange(range.aspectMask, kStencil) & kStencil)
+        hold(image, range, {pass->attachments[i].final_layout.stencil, run.family});
+    }
   }
 }
 
@@ -144,8 +146,8 @@ void run_buffer(Run run, ObjectId id) {
   if (!buffer) return;
 
   ScratchDecoder decoder;
-  buffer->effects.for_each([&](const format::RecordType& command, format::Bytes encoded) {
-    kEffects(run, decoder.decode(command, encoded));
+  buffer->commands.for_each([&](const format::RecordType& command, format::Bytes encoded) {
+    if (kEffects.has(command.id)) kEffects(run, decoder.decode(command, encoded));
   });
 }
 

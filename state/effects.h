@@ -9,7 +9,7 @@
 
 namespace reprise::state {
 
-// Whether the model's user must add such a command to its CommandBuffer's `effects`.
+// Whether a CommandBuffer must keep such a command for that.
 bool has_effects(format::RecordId command);
 
 void run_effects(Model& model, const Queue& queue, const Batch& batch);

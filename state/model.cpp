@@ -6,6 +6,7 @@
 #include "state/descriptors.h"
 #include "state/pipelines.h"
 #include "state/queues.h"
+#include "state/render_passes.h"
 #include "state/resources.h"
 #include "state/swapchain.h"
 #include "state/updates.h"
@@ -81,8 +82,8 @@ constexpr Updates kRootUpdates =
     Updates::of<create_instance, describe_device, create_device, name_object, mark_object>();
 
 const Updates kUpdates =
-    Updates::joining({&kRootUpdates, &kResourceUpdates, &kDescriptorUpdates, &kPipelineUpdates, &kCommandBufferUpdates,
-                      &kQueueUpdates, &kSwapchainUpdates, &kEffectUpdates});
+    Updates::joining({&kRootUpdates, &kResourceUpdates, &kDescriptorUpdates, &kPipelineUpdates, &kRenderPassUpdates,
+                      &kCommandBufferUpdates, &kQueueUpdates, &kSwapchainUpdates, &kEffectUpdates});
 
 }  // namespace
 

@@ -1,7 +1,7 @@
 #include "state/pipelines.h"
 
-#include <algorithm>
-
+#include "format/api/chain.h"
+#include "format/text/escape.h"
 #include "state/updates.h"
 
 namespace reprise::state {
@@ -9,12 +9,12 @@ namespace {
 
 using format::find_in_chain;
 
-ShaderSummary summarize(const VkShaderModuleCreateInfo& info) {
-  return summarize_shader(elements(info.pCode, info.codeSize / sizeof(uint32_t)));
+ShaderReflection reflect_code(const VkShaderModuleCreateInfo& info) {
+  return reflect(elements(info.pCode, info.codeSize / sizeof(uint32_t)));
 }
 
 void create_module(Model& model, args::vkCreateShaderModule& call) {
-  model.created<ShaderModule>(call.pShaderModule).summary = summarize(*call.pCreateInfo);
+  model.created<ShaderModule>(call.pShaderModule).reflection = reflect_code(*call.pCreateInfo);
 }
 
 std::span<const VkPipelineShaderStageCreateInfo> stages_of(const VkGraphicsPipelineCreateInfo& info) {
@@ -25,22 +25,42 @@ std::span<const VkPipelineShaderStageCreateInfo> stages_of(const VkComputePipeli
   return {&info.stage, 1};
 }
 
+void add_stage(const Model& model, const VkPipelineShaderStageCreateInfo& stage, Pipeline& pipeline) {
+  const ShaderReflection nothing;
+  const auto* module = model.find<ShaderModule>(stage.module);
+  const auto* code = find_in_chain<VkShaderModuleCreateInfo>(stage.pNext);
+  const ShaderReflection& reflection = module ? module->reflection
+                                       : code ? pipeline.inline_shaders.emplace_back(reflect_code(*code))
+                                              : nothing;
+  pipeline.shaders.push_back(reflection.find(stage.stage, format::or_empty(stage.pName)));
+}
+
+// With independent sets, each library has only some of them.
+void add_set_layouts(std::span<const std::shared_ptr<const SetLayout>> sets, Pipeline& pipeline) {
+  pipeline.set_layouts.resize(std::max(pipeline.set_layouts.size(), sets.size()));
+  for (size_t i = 0; i < sets.size(); ++i) {
+    if (!pipeline.set_layouts[i]) pipeline.set_layouts[i] = sets[i];
+  }
+}
+
 template <class Info>
 void describe_pipeline(const Model& model, const Info& info, Pipeline& pipeline) {
-  for (const VkPipelineShaderStageCreateInfo& stage : stages_of(info)) {
-    if (const auto* shader = model.find<ShaderModule>(stage.module)) {
-      pipeline.writes |= shader->summary.writes;
-    } else if (const auto* code = find_in_chain<VkShaderModuleCreateInfo>(stage.pNext)) {
-      pipeline.writes |= pipeline.inline_shaders.emplace_back(summarize(*code)).writes;
-    }
-  }
+  for (const VkPipelineShaderStageCreateInfo& stage : stages_of(info)) add_stage(model, stage, pipeline);
+  if (const auto* layout = model.find<PipelineLayout>(info.layout)) add_set_layouts(layout->sets, pipeline);
 
   const auto* linked = find_in_chain<VkPipelineLibraryCreateInfoKHR>(info.pNext);
-  if (!linked) return;
-  for (VkPipeline handle : elements(linked->pLibraries, linked->libraryCount)) {
+  for (VkPipeline handle : elements(linked ? linked->pLibraries : nullptr, linked ? linked->libraryCount : 0)) {
     const auto* library = model.find<Pipeline>(handle);
-    if (library && library != &pipeline) pipeline.writes |= library->writes;
+    if (!library || library == &pipeline) continue;
+
+    // Each stage is in one library.
+    for (const auto& shader : library->shaders) {
+      if (std::ranges::count(pipeline.shaders, shader->stage, &EntryPoint::stage) == 0)
+        pipeline.shaders.push_back(shader);
+    }
+    add_set_layouts(library->set_layouts, pipeline);
   }
+  pipeline.may_write = std::ranges::any_of(pipeline.shaders, &EntryPoint::may_write);
 }
 
 template <class Args>
@@ -51,39 +71,9 @@ void create_pipelines(Model& model, Args& call) {
   }
 }
 
-template <class Args>
-void create_render_pass(Model& model, Args& call) {
-  RenderPass& pass = model.created<RenderPass>(call.pRenderPass);
-  for (const auto& attachment : elements(call.pCreateInfo->pAttachments, call.pCreateInfo->attachmentCount)) {
-    pass.attachments.push_back({attachment.finalLayout, attachment.finalLayout});
-    if constexpr (requires { attachment.pNext; }) {
-      if (const auto* stencil = find_in_chain<VkAttachmentDescriptionStencilLayout>(attachment.pNext))
-        pass.attachments.back().stencil = stencil->stencilFinalLayout;
-    }
-  }
-
-  const auto is_used = [](const auto& reference) { return reference.attachment != VK_ATTACHMENT_UNUSED; };
-  for (const auto& subpass : elements(call.pCreateInfo->pSubpasses, call.pCreateInfo->subpassCount)) {
-    const auto colors = elements(subpass.pColorAttachments, subpass.colorAttachmentCount);
-    pass.subpasses.push_back({
-        .color = std::any_of(colors.begin(), colors.end(), is_used),
-        .depth_stencil = subpass.pDepthStencilAttachment && is_used(*subpass.pDepthStencilAttachment),
-    });
-  }
-}
-
-void create_framebuffer(Model& model, args::vkCreateFramebuffer& call) {
-  Framebuffer& framebuffer = model.created<Framebuffer>(call.pFramebuffer);
-  for (VkImageView view : elements(call.pCreateInfo->pAttachments, call.pCreateInfo->attachmentCount)) {
-    framebuffer.views.push_back(id_of(view));
-  }
-}
-
 }  // namespace
 
-constinit const Updates kPipelineUpdates =
-    Updates::of<create_module, create_pipelines<args::vkCreateGraphicsPipelines>,
-                create_pipelines<args::vkCreateComputePipelines>, create_render_pass<args::vkCreateRenderPass>,
-                create_render_pass<args::vkCreateRenderPass2>, create_framebuffer>();
+constinit const Updates kPipelineUpdates = Updates::of<create_module, create_pipelines<args::vkCreateGraphicsPipelines>,
+                                                       create_pipelines<args::vkCreateComputePipelines>>();
 
 }  // namespace reprise::state

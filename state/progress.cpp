@@ -17,11 +17,11 @@ void find_signalers(const Semaphore& timeline, uint64_t value, std::vector<Miles
     for (const Batch& batch : queue->pending) {
       for (const TimelineValue& signal : batch.signals) {
         if (signal.semaphore != timeline.id) continue;
-        if (signal.value <= value) found.push_back({queue->id, batch.number});
+        if (signal.value <= value) found.push_back({queue->id, batch.number, batch.binds_sparsely});
         is_explained |= signal.value == value;
         if (signal.value > value && signal.value <= higher_value) {
           higher_value = signal.value;
-          next_higher = {queue->id, batch.number};
+          next_higher = {queue->id, batch.number, batch.binds_sparsely};
         }
       }
     }
@@ -34,6 +34,17 @@ void raise(Semaphore& timeline, uint64_t value) {
   timeline.reachable = std::max(timeline.reachable, value);
 }
 
+// Takes what the batch waits for and signals, now that it is over.
+void settle(Model& model, Batch& batch, std::vector<Milestone>& milestones) {
+  std::ranges::copy(std::exchange(batch.after, {}), std::back_inserter(milestones));
+  for (const TimelineValue& wait : std::exchange(batch.waits, {})) {
+    if (const auto* timeline = model.find<Semaphore>(wait.semaphore)) find_signalers(*timeline, wait.value, milestones);
+  }
+  for (const TimelineValue& signal : batch.signals) {
+    if (auto* timeline = model.find<Semaphore>(signal.semaphore)) raise(*timeline, signal.value);
+  }
+}
+
 void finish(Model& model, std::vector<Milestone> milestones) {
   while (!milestones.empty()) {
     const Milestone milestone = milestones.back();
@@ -41,21 +52,20 @@ void finish(Model& model, std::vector<Milestone> milestones) {
     auto* queue = model.find<Queue>(milestone.queue);
     if (!queue) continue;
 
+    if (milestone.is_alone && milestone.batch > queue->done + 1) {
+      const auto batch = std::ranges::lower_bound(queue->pending, milestone.batch, {}, &Batch::number);
+      if (batch != queue->pending.end() && batch->number == milestone.batch) settle(model, *batch, milestones);
+      continue;
+    }
+
     queue->done = std::max(queue->done, milestone.batch);
     const uint64_t was_runnable = std::exchange(queue->runnable, std::max(queue->runnable, queue->done));
     while (!queue->pending.empty() && queue->pending.front().number <= milestone.batch) {
-      const Batch batch = std::move(queue->pending.front());
+      Batch batch = std::move(queue->pending.front());
       queue->pending.pop_front();
       if (batch.number > was_runnable) run_effects(model, *queue, batch);
 
-      milestones.insert(milestones.end(), batch.after.begin(), batch.after.end());
-      for (const TimelineValue& wait : batch.waits) {
-        if (const auto* timeline = model.find<Semaphore>(wait.semaphore))
-          find_signalers(*timeline, wait.value, milestones);
-      }
-      for (const TimelineValue& signal : batch.signals) {
-        if (auto* timeline = model.find<Semaphore>(signal.semaphore)) raise(*timeline, signal.value);
-      }
+      settle(model, batch, milestones);
     }
   }
 }

@@ -72,7 +72,7 @@ void add_semaphore(Semaphore& semaphore, uint64_t value, SemaphoreUse use, const
   } else if (use == SemaphoreUse::kWait) {
     semaphore.consume(batch.after);
   } else {
-    semaphore.after = {{queue.id, batch.number}};
+    semaphore.after = {{queue.id, batch.number, batch.binds_sparsely}};
     semaphore.is_submitted = true;
   }
 }
@@ -85,6 +85,7 @@ template <class Info>
 void add_batch(Model& model, Queue& queue, const Info& info) {
   Batch& batch = queue.pending.emplace_back(
       Batch{.number = ++queue.submitted, .call = model.current_call(), .labels = queue.labels});
+  batch.binds_sparsely = std::is_same_v<Info, VkBindSparseInfo>;
   for_each_semaphore(info, [&](VkSemaphore decoded, uint64_t value, SemaphoreUse use) {
     if (auto* semaphore = model.find<Semaphore>(decoded)) add_semaphore(*semaphore, value, use, queue, batch);
   });
@@ -109,7 +110,7 @@ void add_batches(Model& model, VkQueue decoded, std::span<const Info> infos, VkF
     add_batch(model, *queue, info);
     queue->pending.back().starts_submit = &info == infos.data();
   }
-  will_signal<Fence>(model, fence, {{queue->id, queue->submitted}});
+  will_signal<Fence>(model, fence, {{queue->id, queue->submitted, std::is_same_v<Info, VkBindSparseInfo>}});
   update_runnable(model, *queue->device);
 }
 
@@ -143,6 +144,11 @@ void create_query_pool(Model& model, args::vkCreateQueryPool& call) {
   QueryPool& pool = model.created<QueryPool>(call.pQueryPool);
   pool.query_type = call.pCreateInfo->queryType;
   pool.count = call.pCreateInfo->queryCount;
+  if (pool.query_type == VK_QUERY_TYPE_PIPELINE_STATISTICS)
+    pool.values_per_query = std::popcount(call.pCreateInfo->pipelineStatistics);
+  if (pool.query_type == VK_QUERY_TYPE_TRANSFORM_FEEDBACK_STREAM_EXT) pool.values_per_query = 2;
+  if (const auto* counters = find_in_chain<VkQueryPoolPerformanceCreateInfoKHR>(call.pCreateInfo->pNext))
+    pool.values_per_query = 2 * counters->counterIndexCount;
 }
 
 void restore_signal(Model& model, format::SignalState& state) {

@@ -12,6 +12,8 @@ namespace reprise::state {
 struct Milestone {
   ObjectId queue;
   uint64_t batch;
+  // The specification's "Fence Signaling": what a sparse bind signals has nothing of the queue's earlier work in scope.
+  bool is_alone = false;
 };
 
 struct TimelineValue {
@@ -27,6 +29,7 @@ struct Batch {
   std::vector<TimelineValue> waits;
   std::vector<TimelineValue> signals;
   std::vector<ObjectId> host_events;
+  bool binds_sparsely = false;
   uint64_t turn = 0;  // once it is runnable: higher than that of every batch that it waits for
 
   // For telling the user of it.
@@ -85,6 +88,7 @@ struct QueryPool : Object {
 
   VkQueryType query_type{};
   uint32_t count = 0;
+  uint32_t values_per_query = 1;  // at most
 };
 
 // The values of a format::SignalState, but for a timeline's.

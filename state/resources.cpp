@@ -42,6 +42,7 @@ Resource::~Resource() {
   for (const Binding& binding : bindings) {
     binding.memory->resources.remove(binding.range, *this);
     binding.memory->note_rebound(binding.range);
+    if (is_linear) binding.memory->vacated.add(binding.range);
   }
   device->addressable_buffers.erase(id);
 }
@@ -65,6 +66,7 @@ void Resource::unbind(Range bytes) {
   for (const Binding& binding : hit) {
     binding.memory->resources.remove(binding.range, *this);
     binding.memory->note_rebound(binding.range);
+    if (is_linear) binding.memory->vacated.add(binding.range);
     for (const Range part : RangeSet(binding.in_resource()) - bytes) {
       const Range rest = Range::of(binding.range.begin + (part.begin - binding.resource_offset), part.size());
       kept.push_back({binding.memory, rest, part.begin});
@@ -95,6 +97,12 @@ void allocate_memory(Model& model, args::vkAllocateMemory& call) {
   memory.properties = type < VK_MAX_MEMORY_TYPES ? offered.memoryTypes[type].propertyFlags : 0;
 
   const auto* import = format::find_in_chain<VkImportMemoryHostPointerInfoEXT>(call.pAllocateInfo->pNext);
+  const void* chain = call.pAllocateInfo->pNext;
+  const auto* dedicated = format::find_in_chain<VkMemoryDedicatedAllocateInfo>(chain);
+  const auto* exported = format::find_in_chain<VkExportMemoryAllocateInfo>(chain);
+  memory.takes_any_buffer = !(dedicated && (dedicated->buffer || dedicated->image)) &&
+                            !(exported && exported->handleTypes != 0) && !import &&
+                            !format::find_in_chain<VkImportMemoryFdInfoKHR>(chain);
   if (import && import->handleType != 0) {
     memory.is_host_pointer = true;
     // The program's pointer needs no flush in a type that cannot be mapped.

@@ -28,8 +28,10 @@ struct Memory : Object {
   uint64_t size = 0;
   VkMemoryPropertyFlags properties = 0;  // on the recording device
   bool is_host_pointer = false;          // the program imported it, and so always has it mapped
+  bool takes_any_buffer = true;          // it is neither dedicated nor external
   Range mapped;                          // by the program
   RangeIndex resources;
+  RangeSet vacated;  // where buffers have been: another that is bound there finds their bytes
 
   // These are kept only for host-visible memory. The model's user empties the last two.
   RangeSet tiles;         // what tiles of sparse images have ever been bound to

@@ -48,27 +48,6 @@ VkExtent3D extent_of(const Image& image, VkImageAspectFlags aspect, uint32_t mip
   return extent;
 }
 
-RangeSet copied_bytes(const Image& image, const VkBufferImageCopy& region) {
-  const format::FormatInfo* texels = copied_format(image.format, region.imageSubresource.aspectMask);
-  if (!texels) return {};
-
-  const VkExtent3D extent = region.imageExtent;
-  const uint32_t width = std::max(region.bufferRowLength, extent.width);
-  const uint64_t row_pitch = texels->size_of({width, 1, 1});
-  const uint64_t slice_pitch = texels->size_of({width, std::max(region.bufferImageHeight, extent.height), 1});
-  const uint64_t slice_size = texels->size_of({width, extent.height, 1});
-  const uint64_t row_size = texels->size_of({extent.width, 1, 1});
-  const uint64_t slices = uint64_t{extent.depth} * std::min(region.imageSubresource.layerCount, image.layers);
-  const bool is_tight = row_size == row_pitch;
-
-  RangeSet bytes;
-  for (uint64_t slice = 0; slice < slices; ++slice) {
-    for (uint64_t row = 0; row < slice_size; row += is_tight ? slice_size : row_pitch)
-      bytes.add(Range::of(region.bufferOffset + slice * slice_pitch + row, is_tight ? slice_size : row_size));
-  }
-  return bytes;
-}
-
 std::vector<std::byte> convert_depth(std::span<const std::byte> texels, VkFormat from, VkFormat to) {
   if (from == to) return {texels.begin(), texels.end()};
 

@@ -13,17 +13,6 @@ const format::FormatInfo* copied_format(VkFormat image_format, VkImageAspectFlag
 // In texels.
 VkExtent3D extent_of(const Image& image, VkImageAspectFlags aspect, uint32_t mip);
 
-// The bytes of the buffer that a copy to or from the image touches. The padding between rows is not among them. Empty
-// for a format that is not known.
-RangeSet copied_bytes(const Image& image, const VkBufferImageCopy& region);
-
-// For either form of a copy's region.
-template <class Region>
-VkBufferImageCopy as_buffer_image_copy(const Region& region) {
-  return {region.bufferOffset,     region.bufferRowLength, region.bufferImageHeight,
-          region.imageSubresource, region.imageOffset,     region.imageExtent};
-}
-
 // Between two formats that `copied_format` gives for depth. Returns the bytes as they are if those are the same.
 std::vector<std::byte> convert_depth(std::span<const std::byte> texels, VkFormat from, VkFormat to);
 

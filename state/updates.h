@@ -11,6 +11,7 @@ using Updates = format::Handlers<Model>;
 extern const Updates kResourceUpdates;
 extern const Updates kDescriptorUpdates;
 extern const Updates kPipelineUpdates;
+extern const Updates kRenderPassUpdates;
 extern const Updates kCommandBufferUpdates;
 extern const Updates kQueueUpdates;
 extern const Updates kSwapchainUpdates;

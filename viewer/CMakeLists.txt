@@ -1,5 +1,4 @@
 find_package(nlohmann_json REQUIRED)
-find_package(PNG REQUIRED)
 find_package(SPIRV-Tools REQUIRED)
 pkg_check_modules(viewer REQUIRED IMPORTED_TARGET imgui glfw3 fontconfig freetype2)
 
@@ -43,13 +42,12 @@ add_library(reprise-viewer STATIC
   ui/drawn_text.cpp
   ui/fonts.cpp
   ui/page.cpp
-  ui/png.cpp
   ui/theme.cpp
   ui/widgets.cpp
   workspace.cpp)
 target_link_libraries(reprise-viewer
   PUBLIC reprise-experiments PkgConfig::viewer
-  PRIVATE nlohmann_json::nlohmann_json PNG::PNG SPIRV-Tools-static Vulkan::Vulkan)
+  PRIVATE nlohmann_json::nlohmann_json SPIRV-Tools-static Vulkan::Vulkan)
 target_compile_definitions(reprise-viewer PRIVATE GLFW_INCLUDE_NONE GLFW_INCLUDE_VULKAN)
 reprise_add_shaders(reprise-viewer TARGET_ENV vulkan1.0 SOURCES gpu/ui.vert gpu/ui.frag)
 

@@ -30,7 +30,7 @@ void BarrierGroup::add(Dependency dependency, const Clock* first) {
   // No advice is given where the other end of a barrier is out of sight.
   const bool reaches_host = ((dependency.first_scope | dependency.second_scope) & mask_of(Stage::kHost)) != 0;
   dependency.service.is_link = reaches_host || dependency.src_family != dependency.dst_family ||
-                               (dependency.first_scope & queue.narrow_waits) != 0;
+                               (dependency.first_scope & queue.narrow_waits) != 0 || has_unknown_bits(dependency.masks);
 
   if (execution_.world.observer) execution_.world.observer->on_dependency(execution_, dependency);
   const uint64_t logged = queue.log.add(dependency);
@@ -40,25 +40,29 @@ void BarrierGroup::add(Dependency dependency, const Clock* first) {
   members_.push_back({std::move(dependency), std::move(scope), logged});
 }
 
-void BarrierGroup::add_transition(const Region& region, VkImageLayout from, VkImageLayout to,
-                                  const std::function<bool(const Dependency&)>& is_around_it, const Masks& implicit) {
+void BarrierGroup::add_transition(const Region& region, VkImageLayout from, VkImageLayout to, const Place& place) {
   QueueState& queue = execution_.queue;
   Member joined{{.command = execution_.command(),
                  .source = Dependency::Source::kImplicit,
                  .tick = queue.order.now(),
                  .region = region}};
-  for (const Member& member : members_) {
-    if (!is_around_it(member.dependency)) continue;
-    joined.first.join(with_availability(member.first, member.dependency));
-    joined.dependency.second_scope |= member.dependency.second_scope;
-    joined.dependency.second_accesses |= member.dependency.second_accesses;
-    if (joined.logged == 0) joined.logged = member.logged;
-  }
-  if (joined.logged == 0) {
-    joined.dependency.set_masks(implicit);
+  if (place.implicit) {
+    joined.dependency.set_masks(*place.implicit);
     joined.dependency.src_stage_place.form = MaskForm::kOriginal;
     joined.first = with_availability(queue.order.first_scope(joined.dependency.first_scope), joined.dependency);
     joined.logged = queue.log.add(joined.dependency);
+  }
+
+  joined.dependency.is_by_region = !place.implicit;
+  for (const auto& [dependency, first, logged] : execution_.pass.dependencies) {
+    if (place.comes_after(dependency)) joined.first.join(with_availability(first, dependency));
+    if (!place.comes_before(dependency)) continue;
+
+    joined.dependency.masks.dst_stages |= dependency.masks.dst_stages;
+    joined.dependency.second_scope |= dependency.second_scope;
+    joined.dependency.second_accesses |= dependency.second_accesses;
+    joined.dependency.is_by_region &= dependency.is_by_region;
+    if (joined.logged == 0) joined.logged = logged;
   }
 
   joined.dependency.old_layout = from;

@@ -8,20 +8,21 @@ namespace reprise::analysis {
 // effect.
 class BarrierGroup {
  public:
-  struct Member {
-    Dependency dependency;
-    Clock first;  // its first scope, without its own availability operation
-    uint64_t logged = 0;
+  using Member = TakenDependency;
+
+  // Where a render pass makes a transition, among the dependencies that it has had so far.
+  struct Place {
+    std::function<bool(const Dependency&)> comes_after;   // the availability operations of these
+    std::function<bool(const Dependency&)> comes_before;  // the visibility operations of these
+    std::optional<Masks> implicit;                        // one more that it is between the halves of
   };
 
   explicit BarrierGroup(Execution& execution) : execution_(execution) {}
 
   // Without `first`, its first scope is what the queue has run so far.
   void add(Dependency dependency, const Clock* first = nullptr);
-  // A transition of a render pass, which comes after the members that `is_around_it` picks and before what they hold
-  // back. If there are none, `implicit` stands for them.
-  void add_transition(const Region& region, VkImageLayout from, VkImageLayout to,
-                      const std::function<bool(const Dependency&)>& is_around_it, const Masks& implicit);
+  void add_transition(const Region& region, VkImageLayout from, VkImageLayout to, const Place& place);
+  const std::vector<Member>& members() const { return members_; }
 
   // The structures of an original barrier make one dependency, with the access scopes of all.
   void apply(bool is_one_dependency);

@@ -1,5 +1,8 @@
 // Pipeline barriers and events, in both forms.
+#include <numeric>
+
 #include "analysis/commands/barrier_group.h"
+#include "analysis/queues/events.h"
 
 namespace reprise::analysis {
 namespace {
@@ -48,6 +51,7 @@ std::vector<Dependency> dependencies_of(const Execution& execution, const VkDepe
     for (uint32_t index = 0; const auto& barrier : barriers) {
       Dependency& dependency = all.emplace_back(Dependency{.source = source});
       dependency.set_masks({barrier.srcStageMask, barrier.srcAccessMask, barrier.dstStageMask, barrier.dstAccessMask});
+      dependency.set_flags(info.dependencyFlags);
       read_region(execution, barrier, dependency);
 
       // An event's masks are in two calls, which must agree.
@@ -78,6 +82,7 @@ std::vector<Dependency> original_dependencies_of(const Execution& execution, con
     Dependency& dependency = all.emplace_back(Dependency{.source = source, .access_place = place});
     dependency.set_masks({global.src_stages, global.src_accesses | barrier.srcAccessMask, global.dst_stages,
                           global.dst_accesses | barrier.dstAccessMask});
+    if constexpr (requires { call.dependencyFlags; }) dependency.set_flags(call.dependencyFlags);
     dependency.src_stage_place = dependency.dst_stage_place = {edited, "", {}, MaskForm::kOriginal};
     read_region(execution, barrier, dependency);
   };
@@ -119,18 +124,30 @@ void barrier2(Execution& execution, args::vkCmdPipelineBarrier2& call) {
   group.apply(false);
 }
 
-TrackedEvent* find_event(Execution& execution, VkEvent handle) {
+// Null if the event does not exist. `stages` are the first scope of a set or a reset, or the second of a wait.
+TrackedEvent* operate_on(Execution& execution, VkEvent handle, EventOperation::Kind kind, StageMask stages) {
   const state::Object* event = execution.use(id_of(handle), VK_OBJECT_TYPE_EVENT);
-  return event ? &tracked<TrackedEvent>(*event) : nullptr;
+  if (!event) return nullptr;
+
+  const QueueOrder& order = execution.queue.order;
+  const bool is_wait = kind == EventOperation::Kind::kWait;
+  const StageMask named = stages & ~mask_of(Stage::kStart);
+  const Point point{order.lane(), order.now() + (is_wait ? 1 : 0), is_wait || named == 0 ? stages : named};
+  order_event_operation(execution.world, *event, {kind, execution.command(), point},
+                        is_wait ? Clock() : order.waited_for_in(stages));
+  return &tracked<TrackedEvent>(*event);
 }
 
-// Setting an event that is set does nothing.
 void set_after(Execution& execution, VkEvent handle, const std::vector<StageMask>& scopes) {
-  TrackedEvent* event = find_event(execution, handle);
-  if (!event || std::exchange(event->is_set, true)) return;
+  const StageMask all = std::reduce(scopes.begin(), scopes.end(), mask_of(Stage::kStart), std::bit_or());
+  TrackedEvent* event = operate_on(execution, handle, EventOperation::Kind::kSet, all);
 
-  event->first_scopes.clear();
-  for (const StageMask scope : scopes) event->first_scopes.push_back(execution.queue.order.first_scope(scope));
+  // Setting an event that is set does nothing.
+  if (event && !std::exchange(event->is_set, true)) {
+    event->setter = execution.queue.order.lane();
+    event->first_scopes.clear();
+    for (const StageMask scope : scopes) event->first_scopes.push_back(execution.queue.order.first_scope(scope));
+  }
   execution.queue.order.advance();
   ++execution.world.revision;
 }
@@ -156,15 +173,21 @@ void set_event2(Execution& execution, args::vkCmdSetEvent2& call) {
 
 template <class Args>
 void reset_event(Execution& execution, Args& call) {
-  if (TrackedEvent* event = find_event(execution, call.event)) event->is_set = false;
+  TrackedEvent* event = operate_on(execution, call.event, EventOperation::Kind::kReset, first_scope_of(call.stageMask));
+  if (event) event->is_set = false;
+  execution.queue.order.advance();
+  ++execution.world.revision;
+}
+
+std::span<const Clock> wait_for(Execution& execution, VkEvent handle, StageMask second_scope) {
+  const TrackedEvent* event = operate_on(execution, handle, EventOperation::Kind::kWait, second_scope);
+  return event ? event->first_scopes_for(execution.queue.order.lane()) : std::span<const Clock>();
 }
 
 void wait_events(Execution& execution, args::vkCmdWaitEvents& call) {
   Clock first;
   for (const VkEvent handle : elements(call.pEvents, call.eventCount)) {
-    const TrackedEvent* event = find_event(execution, handle);
-    for (const Clock& scope : event && event->is_set ? std::span(event->first_scopes) : std::span<const Clock>())
-      first.join(scope);
+    for (const Clock& scope : wait_for(execution, handle, second_scope_of(call.dstStageMask))) first.join(scope);
   }
 
   BarrierGroup group(execution);
@@ -175,13 +198,15 @@ void wait_events(Execution& execution, args::vkCmdWaitEvents& call) {
 void wait_events2(Execution& execution, args::vkCmdWaitEvents2& call) {
   BarrierGroup group(execution);
   for (uint32_t i = 0; call.pEvents && call.pDependencyInfos && i < call.eventCount; ++i) {
-    const TrackedEvent* event = find_event(execution, call.pEvents[i]);
-    if (!event || !event->is_set || event->first_scopes.empty()) continue;
+    std::vector<Dependency> all = dependencies_of(execution, call.pDependencyInfos[i], Source::kEvent);
+    StageMask second_scope = mask_of(Stage::kEnd);
+    for (const Dependency& each : all) second_scope |= each.second_scope;
 
     // One that the host set has one scope for all.
-    for (size_t index = 0; Dependency & each : dependencies_of(execution, call.pDependencyInfos[i], Source::kEvent)) {
-      group.add(std::move(each), &event->first_scopes[std::min(index++, event->first_scopes.size() - 1)]);
-    }
+    const Clock nothing;
+    const std::span<const Clock> scopes = wait_for(execution, call.pEvents[i], second_scope);
+    for (size_t index = 0; Dependency & each : all)
+      group.add(std::move(each), scopes.empty() ? &nothing : &scopes[std::min(index++, scopes.size() - 1)]);
   }
   group.apply(false);
 }

@@ -1,5 +1,5 @@
 // Draws and dispatches, and the buffers that they read without a descriptor.
-#include "analysis/commands/execution.h"
+#include "analysis/commands/attachments.h"
 
 namespace reprise::analysis {
 namespace {
@@ -21,8 +21,8 @@ std::optional<Range> elements_of(const VertexBinding& binding, const Extent& ext
 }
 
 // Without `elements`, any of the bound range may be read.
-void read_elements(Execution& execution, const BoundBuffer& bound, std::optional<Range> elements, uint64_t stride,
-                   Range within, Touch touch) {
+void read_elements(Execution& execution, const state::BoundBuffer& bound, std::optional<Range> elements,
+                   uint64_t stride, Range within, Touch touch) {
   Range bytes = bound.range;
   if (elements && stride <= UINT32_MAX) {
     bytes = Range{bound.range.begin + elements->begin * stride + within.begin,
@@ -35,41 +35,51 @@ void read_elements(Execution& execution, const BoundBuffer& bound, std::optional
 }
 
 void read_vertices(Execution& execution, const TrackedPipeline& pipeline, const Extent& extent) {
-  const BoundState& bound = execution.bound;
+  const state::Bindings& bound = execution.bound;
   if (extent.is_indexed) {
     read_elements(execution, bound.indices, extent.elements, bound.indices.stride, {0, bound.indices.stride},
                   {Stage::kIndexInput, VK_ACCESS_2_INDEX_READ_BIT});
   }
 
   for (const VertexBinding& binding :
-       pipeline.has_dynamic_vertex_input ? bound.vertex_input : pipeline.vertex_bindings) {
+       pipeline.has_dynamic_vertex_input ? execution.vertex_input : pipeline.vertex_bindings) {
     if (binding.number >= bound.vertices.size()) continue;
-    const BoundBuffer& buffer = bound.vertices[binding.number];
+    const state::BoundBuffer& buffer = bound.vertices[binding.number];
     const uint64_t stride =
         pipeline.has_dynamic_strides || pipeline.has_dynamic_vertex_input ? buffer.stride : binding.stride;
     const std::optional<Range> elements = stride == 0 ? Range{0, 1} : elements_of(binding, extent);
-    read_elements(execution, buffer, elements, stride, binding.attributes,
-                  {Stage::kVertexInput, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT});
+
+    // A driver need not fetch an attribute that the shader never reads.
+    for (const Certainty certainty : {Certainty::kCertain, Certainty::kPossible}) {
+      Range within{UINT64_MAX, 0};
+      for (const auto& [location, bytes] : binding.attributes) {
+        if ((pipeline.attributes_read >> location % 64 & 1) == (certainty == Certainty::kCertain))
+          within = {std::min(within.begin, bytes.begin), std::max(within.end, bytes.end)};
+      }
+      if (within.empty()) continue;
+      read_elements(execution, buffer, elements, stride, within,
+                    {Stage::kVertexInput, VK_ACCESS_2_VERTEX_ATTRIBUTE_READ_BIT, Role::kPlain, certainty});
+    }
   }
 }
 
 void draw(Execution& execution, const Extent& extent) {
-  BoundState& bound = execution.bound;
-  if (!bound.graphics.pipeline || (extent.elements && extent.elements->empty()) ||
+  state::BindPoint& point = execution.bound.points[VK_PIPELINE_BIND_POINT_GRAPHICS];
+  if (!point.pipeline || (extent.elements && extent.elements->empty()) ||
       (extent.instances && extent.instances->empty()))
     return;
 
-  const auto& pipeline = tracked<TrackedPipeline>(*bound.graphics.pipeline);
-  const uint8_t switches =
-      (pipeline.switches & ~pipeline.dynamic_switches) | (bound.switches & pipeline.dynamic_switches);
+  const auto& pipeline = tracked<TrackedPipeline>(*point.pipeline);
+  const Switches switches =
+      (pipeline.switches & ~pipeline.dynamic_switches) | (execution.switches & pipeline.dynamic_switches);
   if (execution.footprint) {
-    touch_footprint(execution, bound.graphics, *execution.footprint);
+    touch_footprint(execution, point, *execution.footprint);
     if (!execution.footprint->has_drawn) return;
   } else {
     if (extent.has_vertices) read_vertices(execution, pipeline, extent);
-    touch_shader_resources(execution, bound.graphics, !(switches & kDiscard));
+    touch_shader_resources(execution, point, switches);
   }
-  if (!(switches & kDiscard)) touch_targets(execution, switches, pipeline.masked_colors);
+  if (!(switches & kDiscard)) draw_to_attachments(execution, switches, pipeline.colors_written);
 }
 
 void draw_vertices(Execution& execution, args::vkCmdDraw& call) {
@@ -162,9 +172,10 @@ void begin_feedback(Execution& execution, args::vkCmdBeginTransformFeedbackEXT& 
 // The draws in between append to the buffers, so they are one write. How far it goes depends on data.
 void end_feedback(Execution& execution, args::vkCmdEndTransformFeedbackEXT& call) {
   if (execution.footprint) {
-    touch_footprint(execution, {}, *execution.footprint);
+    state::BindPoint none;
+    touch_footprint(execution, none, *execution.footprint);
   } else {
-    for (const BoundBuffer& bound : execution.bound.feedback) {
+    for (const state::BoundBuffer& bound : execution.bound.feedback) {
       execution.touch_buffer(bound.buffer, bound.range,
                              {Stage::kTransformFeedback, VK_ACCESS_2_TRANSFORM_FEEDBACK_WRITE_BIT_EXT, Role::kPlain,
                               Certainty::kPossible});
@@ -177,23 +188,20 @@ void end_feedback(Execution& execution, args::vkCmdEndTransformFeedbackEXT& call
   touch_counters(execution, call, VK_ACCESS_2_TRANSFORM_FEEDBACK_COUNTER_WRITE_BIT_EXT);
 }
 
-void begin_dispatch(Execution& execution) {
-  if (const state::Object* pipeline = execution.bound.compute.pipeline)
-    execution.current.shader = tracked<TrackedPipeline>(*pipeline).code;
-  execution.forget_command();
-}
-
 template <class Args>
 void dispatch(Execution& execution, Args& call) {
-  begin_dispatch(execution);
+  state::BindPoint& point = execution.bound.points[execution.current.type->bind_point];
+  if (point.pipeline) execution.current.shader = tracked<TrackedPipeline>(*point.pipeline).code;
+  execution.forget_command();
+
   if constexpr (requires { call.buffer; }) {
     read_arguments(execution, call.buffer, call.offset, sizeof(VkDispatchIndirectCommand));
   } else if (call.groupCountX == 0 || call.groupCountY == 0 || call.groupCountZ == 0) {
     return;
   }
-  if (!execution.bound.compute.pipeline) return;
-  if (execution.footprint) return touch_footprint(execution, execution.bound.compute, *execution.footprint);
-  touch_shader_resources(execution, execution.bound.compute, false);
+  if (!point.pipeline) return;
+  if (execution.footprint) return touch_footprint(execution, point, *execution.footprint);
+  touch_shader_resources(execution, point, 0);
 }
 
 void begin_condition(Execution& execution, args::vkCmdBeginConditionalRenderingEXT& call) {

@@ -28,24 +28,16 @@ constexpr Effects kOwnEffects =
                 end_label<args::vkCmdDebugMarkerEndEXT>>();
 
 const Effects& effects() {
-  static const Effects all = Effects::joining(
-      {&kOwnEffects, &kBindingEffects, &kDrawEffects, &kTransferEffects, &kBarrierEffects, &kPassEffects});
+  static const Effects all = Effects::joining({&kOwnEffects, &kDynamicStateEffects, &kDrawEffects, &kBarrierEffects,
+                                               &kPassEffects, &kAttachmentEffects, &kQueryEffects});
   return all;
-}
-
-// A command that is not understood is harmless only if it names no memory and runs no shader.
-bool may_touch_memory(const format::Record& record) {
-  return record.type->has(format::RecordType::kRunsShaders) ||
-         std::ranges::any_of(record.handles, [](const format::HandleSlot& slot) {
-           return slot.type == VK_OBJECT_TYPE_BUFFER || slot.type == VK_OBJECT_TYPE_IMAGE ||
-                  slot.type == VK_OBJECT_TYPE_IMAGE_VIEW;
-         });
 }
 
 }  // namespace
 
 bool Execution::has_effect(const format::RecordType& command) {
-  return effects().has(command.id) || command.has(format::RecordType::kRunsShaders);
+  return effects().has(command.id) || command.has(format::RecordType::kTouchesMemory) ||
+         command.is(format::CommandKind::kBindDescriptors, format::CommandKind::kBindVertices);
 }
 
 void Execution::run(std::span<const Ref<const Recording>> recordings) {
@@ -69,32 +61,37 @@ void Execution::run_next_secondary() {
 void Execution::run_recording(const Recording& recording) {
   cursor_ = {&recording};
   bound = {};
+  walked_at = 0;
   if (world.observer) world.observer->on_command_buffer(*this);
   state::ScratchDecoder& decoder = world.decoders[current.secondary == ObjectId::kNone ? 0 : 1];
-  format::Bytes rest = recording.bytes.bytes();
-  for (const Recording::Entry& entry : recording.entries) {
-    const format::Record record = decoder.decode(*entry.type, rest.first(entry.size));
-    rest = rest.subspan(entry.size);
-    current.call = entry.call;
-    current.type = entry.type;
-    current.stack = entry.stack;
-    current.serial = ++world.serial;
-    current.shader = 0;
-    forget_command();
+  auto origin = recording.origins.begin();
+  recording.commands.for_each([&](const format::RecordType& type, format::Bytes encoded) {
+    current.call = origin->call;
+    current.stack = origin++->stack;
+    run_command(decoder.decode(type, encoded));
+  });
+}
 
-    footprint.reset();
-    if (world.footprints && entry.type->has(format::RecordType::kHasFootprint)) {
-      footprint = world.footprints->take({current.submit, entry.call});
-      if (!footprint) world.findings.note_unchecked("exactly, some draws or dispatches that the replay did not run");
-    }
+void Execution::run_command(const format::Record& record) {
+  current.type = record.type;
+  current.serial = ++world.serial;
+  current.shader = 0;
+  forget_command();
 
-    if (world.observer) world.observer->on_command(*this, record);
-    use_handles(record);
-    if (!effects()(*this, record) && may_touch_memory(record)) {
-      world.findings.note_unchecked(fmt::format("what {} touches", entry.type->name()));
-    }
-    if (world.observer) world.observer->on_command_end(*this);
+  footprint.reset();
+  if (world.footprints && record.type->has(format::RecordType::kHasFootprint)) {
+    footprint = world.footprints->take({current.submit, current.call});
+    if (!footprint) world.findings.note_unchecked("exactly, some draws or dispatches that the replay did not run");
   }
+  change = bound.apply(world.model, record);
+  if (record.type->is(format::CommandKind::kBindPipeline, format::CommandKind::kBindDescriptors)) walked_at = 0;
+
+  if (world.observer) world.observer->on_command(*this, record);
+  use_handles(record);
+  const bool is_followed = effects()(*this, record) || touch_transferred(*this, record);
+  if (!is_followed && record.type->has(format::RecordType::kTouchesMemory))
+    world.findings.note_unfollowed(fmt::format("what {} touches", record.type->name()));
+  if (world.observer) world.observer->on_command_end(*this);
 }
 
 const Ref<const Command>& Execution::command() {
@@ -149,7 +146,10 @@ Access Execution::access_of(const Touch& touch, ObjectId resource) {
           .is_atomic = touch.is_atomic,
           .resource = resource,
           .set = touch.set,
-          .binding = touch.binding};
+          .binding = touch.binding,
+          .pixels = touch.pixels,
+          .is_in_rasterization_order = touch.is_in_rasterization_order,
+          .subpasses = touch.subpasses};
 }
 
 void Execution::touch_buffer(ObjectId id, Range bytes, const Touch& touch) {

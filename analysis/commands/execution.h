@@ -1,11 +1,13 @@
 // Walks the command buffers of one batch.
 #pragma once
 
-#include "analysis/commands/bound_state.h"
+#include "analysis/commands/pass_state.h"
 #include "analysis/commands/recording.h"
 #include "analysis/memory/tracker.h"
+#include "analysis/objects/pipelines.h"
 #include "analysis/world.h"
 #include "format/api/footprint.h"
+#include "state/bindings.h"
 
 namespace reprise::analysis {
 
@@ -19,6 +21,11 @@ struct Touch {
   uint32_t set = 0;
   uint32_t binding = 0;
   bool is_repeat = false;  // it adds nothing to an earlier one, and only an observer needs it
+
+  // See Access.
+  Pixels pixels = Pixels::kUnknown;
+  bool is_in_rasterization_order = false;
+  SubpassMask subpasses = 0;
 };
 
 class Execution {
@@ -55,7 +62,15 @@ class Execution {
 
   Command current;
   const format::RecordType* last_work = nullptr;  // the last command that touched memory, or was a barrier
-  BoundState bound;
+  state::Bindings bound;
+  state::Bindings::Change change;           // that the current command has made to those
+  std::vector<VertexBinding> vertex_input;  // these two are dynamic state
+  Switches switches = 0;
+
+  // The bind point whose descriptors were last walked, and at which revision; 0 if anything was bound since.
+  const state::BindPoint* walked = nullptr;
+  uint64_t walked_at = 0;
+
   PassState pass;
   PassPlace suspended;
   bool is_conditional = false;
@@ -71,6 +86,7 @@ class Execution {
   };
 
   void run_recording(const Recording& recording);
+  void run_command(const format::Record& record);
   void use_handles(const format::Record& record);
 
   Ref<const Command> made_;
@@ -79,21 +95,22 @@ class Execution {
 
 // Each table is in the file of its name.
 using Effects = format::Handlers<Execution>;
-extern const Effects kBindingEffects, kDrawEffects, kTransferEffects, kBarrierEffects, kPassEffects;
+extern const Effects kDynamicStateEffects, kDrawEffects, kBarrierEffects, kPassEffects, kAttachmentEffects,
+    kQueryEffects;
+
+// Returns false for a command that is not a transfer.
+bool touch_transferred(Execution& execution, const format::Record& command);
 
 // What a draw or a dispatch does through its pipeline's descriptors and addresses.
-void touch_shader_resources(Execution& execution, BindPoint& point, bool has_fragments);
+void touch_shader_resources(Execution& execution, state::BindPoint& point, Switches switches);
 // The same, and what it reads without a descriptor, where a replay has shown it.
-void touch_footprint(Execution& execution, const BindPoint& point, const Footprint& footprint);
+void touch_footprint(Execution& execution, state::BindPoint& point, const Footprint& footprint);
 
 // For that. The first marks a descriptor as in use, and gives it with its dynamic offset applied.
-std::optional<state::Descriptor> use_descriptor(Execution& execution, const BoundSet& bound, uint32_t binding,
-                                                uint32_t element);
-void use_samplers(Execution& execution, const BindPoint& point);
+std::optional<state::Descriptor> use_descriptor(Execution& execution, state::BindPoint& point, uint32_t set,
+                                                uint32_t binding, uint32_t element);
+void use_samplers(Execution& execution, state::BindPoint& point);
 VkAccessFlags2 access_through(VkDescriptorType type, bool writes);
 VkObjectType object_type_of(VkDescriptorType type);
-
-// What a draw does to its attachments.
-void touch_targets(Execution& execution, uint8_t switches, uint32_t masked_colors);
 
 }  // namespace reprise::analysis

@@ -9,6 +9,7 @@ namespace reprise::analysis {
 namespace {
 
 using Source = Imprint::Source;
+using state::BoundBuffer;
 
 // The part of a buffer or an image that an imprint counts from.
 struct Reached {
@@ -19,14 +20,12 @@ struct Reached {
   Touch touch{};
 };
 
-Reached through_descriptor(Execution& execution, const BindPoint& point, const Imprint& imprint) {
+Reached through_descriptor(Execution& execution, state::BindPoint& point, const Imprint& imprint) {
   Reached reached{.touch = {stage_of(imprint.stage), 0, Role::kDescriptor, Certainty::kCertain,
                             imprint.action == Imprint::Action::kAtomic, imprint.set, imprint.binding}};
   const bool writes = imprint.action != Imprint::Action::kRead;
   const std::optional<state::Descriptor> descriptor =
-      imprint.set < point.sets.size()
-          ? use_descriptor(execution, point.sets[imprint.set], imprint.binding, imprint.element)
-          : std::nullopt;
+      use_descriptor(execution, point, imprint.set, imprint.binding, imprint.element);
   reached.touch.access = access_through(descriptor ? descriptor->type : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, writes);
   if (!descriptor) return reached;
 
@@ -59,8 +58,8 @@ Reached through_address(const Execution& execution, const Imprint& imprint) {
   return reached;
 }
 
-Reached reached_by(Execution& execution, const BindPoint& point, const Imprint& imprint) {
-  const BoundState& bound = execution.bound;
+Reached reached_by(Execution& execution, state::BindPoint& point, const Imprint& imprint) {
+  const state::Bindings& bound = execution.bound;
   const auto of_bound = [](const BoundBuffer& buffer, Stage stage, VkAccessFlags2 access) {
     return Reached{.resource = buffer.buffer, .bytes = buffer.range, .touch = {stage, access}};
   };
@@ -123,6 +122,7 @@ void touch_texels(Execution& execution, Reached reached, const Imprint& imprint)
       reached.touch.role = Role::kInputAttachment;
   }
 
+  if (!imprint.has_more_texels) reached.touch.pixels = imprint.is_at_own_pixels ? Pixels::kOwn : Pixels::kOthers;
   for (const Imprint::Texels& texels : imprint.texels) {
     const Region region = region_of(image, reached, texels);
     const auto [corner, extent] = texels.area;
@@ -208,7 +208,7 @@ void check_texels_written(Execution& execution, const Reached& reached, const Im
 
 }  // namespace
 
-void touch_footprint(Execution& execution, const BindPoint& point, const Footprint& footprint) {
+void touch_footprint(Execution& execution, state::BindPoint& point, const Footprint& footprint) {
   if (point.pipeline) use_samplers(execution, point);
   std::vector<std::pair<Reached, const Imprint*>> all;
   all.reserve(footprint.imprints.size());

@@ -67,9 +67,8 @@ void record_command(World& world) {
   if (!recording) return check_handles(world);
   if (recording->end != CallIndex::kNone) return;
 
-  const format::Bytes encoded = world.encoder.encode(*record.type, record.args);
-  recording->entries.push_back({record.call, record.type, world.stack, static_cast<uint32_t>(encoded.size())});
-  recording->bytes.append(encoded);
+  recording->commands.add(*record.type, world.encoder.encode(*record.type, record.args));
+  recording->origins.push_back({record.call, world.stack});
 
   Recorder recorder{world, *recording};
   kNotes(recorder, record);

@@ -1,18 +1,15 @@
 #pragma once
 
 #include "analysis/objects/tracked.h"
-#include "format/codec/wire_buffer.h"
+#include "state/encoded_commands.h"
 
 namespace reprise::analysis {
 
-// The commands of a command buffer that bear on the analysis, encoded. They are decoded for each execution, when the
-// descriptors and the objects that they name are as the device finds them.
+// The commands of a command buffer that bear on the analysis.
 struct Recording {
-  struct Entry {
+  struct Origin {
     CallIndex call;
-    const format::RecordType* type;
     StackId stack;
-    uint32_t size;
   };
 
   struct EventStep {
@@ -22,8 +19,8 @@ struct Recording {
 
   ObjectId buffer{};
   CallIndex end{};
-  std::vector<Entry> entries;
-  format::WireBuffer bytes;
+  state::EncodedCommands commands;
+  std::vector<Origin> origins;  // of each
   std::vector<Ref<const Recording>>
       secondaries;                     // one for each that it executes, in order; null for one that is not ready
   std::vector<EventStep> event_steps;  // its secondaries' too

@@ -1,28 +1,18 @@
 // What shaders touch. A descriptor that a shader statically uses is likely touched over all that the shader can reach
 // of it. An element that data chooses, and a buffer that an address may lead to, are only possibly touched.
-#include "analysis/commands/execution.h"
+#include "analysis/commands/attachments.h"
 
 namespace reprise::analysis {
 namespace {
 
-using Action = DescriptorUse::Action;
+using Action = state::DescriptorUse::Action;
 
-bool is_dynamic(const state::SetLayout::Binding& binding) {
-  return binding.type == VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC ||
-         binding.type == VK_DESCRIPTOR_TYPE_STORAGE_BUFFER_DYNAMIC;
+const state::SetLayout::Binding* binding_of(state::BindPoint& point, uint32_t set, uint32_t number) {
+  const state::DescriptorArray* descriptors = point.descriptors(set);
+  return descriptors ? descriptors->layout()->find(number) : nullptr;
 }
 
-uint64_t dynamic_offset_of(const BoundSet& bound, const state::SetLayout::Binding& binding, uint64_t element) {
-  const uint64_t slot = binding.first_dynamic_offset + element;
-  return is_dynamic(binding) && slot < bound.dynamic_offsets.size() ? bound.dynamic_offsets[slot] : 0;
-}
-
-const state::SetLayout::Binding* binding_of(const BoundSet& bound, uint32_t number) {
-  const state::SetLayout* layout = bound.set ? bound.set->descriptors.layout() : nullptr;
-  return layout ? layout->find(number) : nullptr;
-}
-
-void touch_view(Execution& execution, const state::Descriptor& descriptor, Touch touch) {
+void touch_view(Execution& execution, const state::Descriptor& descriptor, Touch touch, Switches switches) {
   const auto* view = static_cast<const state::ImageView*>(
       execution.use(descriptor.object, VK_OBJECT_TYPE_IMAGE_VIEW, touch.certainty));
   if (!view) return;
@@ -34,35 +24,37 @@ void touch_view(Execution& execution, const state::Descriptor& descriptor, Touch
 
     // The view may have mips or layers that are being drawn to, and that the shader keeps away from.
     const VkImageSubresourceRange& drawn = target.region.subresources;
-    if (kept.range.levelCount > drawn.levelCount || kept.range.layerCount > drawn.layerCount)
-      touch.certainty = Certainty::kPossible;
+    const bool has_more = kept.range.levelCount > drawn.levelCount || kept.range.layerCount > drawn.layerCount;
+    if (has_more && touch.role != Role::kInputAttachment) touch.certainty = Certainty::kPossible;
   }
+  if (touch.role == Role::kInputAttachment) return read_input_attachment(execution, descriptor, touch, switches);
   execution.touch_image(view->image, kept.range, kept.slices, descriptor.layout, touch);
 }
 
 void touch_descriptor(Execution& execution, const ShaderAccess& use, const state::Descriptor& descriptor,
-                      uint64_t dynamic_offset, Certainty certainty) {
+                      Certainty certainty, Switches switches) {
   const bool is_input = descriptor.type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
   if (is_input && use.stage != Stage::kFragmentShader) return;
 
-  const Touch touch{use.stage,
-                    access_through(descriptor.type, use.action != Action::kRead),
-                    is_input ? Role::kInputAttachment : Role::kDescriptor,
-                    certainty,
-                    use.action == Action::kAtomic,
-                    use.set,
-                    use.binding};
+  const Touch touch{.stage = use.stage,
+                    .access = access_through(descriptor.type, use.action != Action::kRead),
+                    .role = is_input ? Role::kInputAttachment : Role::kDescriptor,
+                    .certainty = certainty,
+                    .is_atomic = use.action == Action::kAtomic,
+                    .set = use.set,
+                    .binding = use.binding,
+                    .pixels = use.pixels};
   execution.use(descriptor.sampler, VK_OBJECT_TYPE_SAMPLER, certainty);
+
   if (object_type_of(descriptor.type) == VK_OBJECT_TYPE_BUFFER) {
-    const Range bound = Range::of(descriptor.range.begin + dynamic_offset, descriptor.range.size());
-    execution.touch_buffer(descriptor.object, Range::of(bound.begin + use.bytes.begin, use.bytes.size()) & bound,
-                           touch);
+    const Range reached = Range::of(descriptor.range.begin + use.bytes.begin, use.bytes.size());
+    execution.touch_buffer(descriptor.object, reached & descriptor.range, touch);
   } else if (object_type_of(descriptor.type) == VK_OBJECT_TYPE_BUFFER_VIEW) {
     const auto* view =
         static_cast<const state::BufferView*>(execution.use(descriptor.object, VK_OBJECT_TYPE_BUFFER_VIEW, certainty));
     if (view) execution.touch_buffer(view->buffer, view->range, touch);
   } else if (descriptor.type != VK_DESCRIPTOR_TYPE_SAMPLER) {
-    touch_view(execution, descriptor, touch);
+    touch_view(execution, descriptor, touch, switches);
   }
 }
 
@@ -77,27 +69,26 @@ bool begin_array_walk(Execution& execution, const state::DescriptorSet& set, con
   return std::exchange(walk->revision, execution.world.revision) != execution.world.revision;
 }
 
-void touch_binding(Execution& execution, const BoundSet& bound, const ShaderAccess& use) {
-  const bool is_any = use.element == DescriptorUse::kAnyElement;
-  for (const BoundSet::Pushed& pushed : bound.pushed) {
-    if (pushed.binding != use.binding || (!is_any && pushed.element != use.element)) continue;
-    touch_descriptor(execution, use, pushed.descriptor, 0, is_any ? Certainty::kPossible : Certainty::kLikely);
-  }
-
-  const state::SetLayout::Binding* binding = binding_of(bound, use.binding);
+void touch_binding(Execution& execution, state::BindPoint& point, const ShaderAccess& use, Switches switches) {
+  const state::SetLayout::Binding* binding = binding_of(point, use.set, use.binding);
   if (!binding) return;
 
-  const std::span<const state::Descriptor> descriptors = bound.set->descriptors.of(*binding);
+  const state::BoundSet& bound = point.sets[use.set];
+  const bool is_any = use.element == state::DescriptorUse::kAnyElement;
   const bool is_chosen_by_data = is_any && binding->count > 1;
-  if (is_chosen_by_data && !is_dynamic(*binding) && !begin_array_walk(execution, *bound.set, use)) return;
+  if (is_chosen_by_data && bound.set && !binding->is_dynamic() && !begin_array_walk(execution, *bound.set, use)) return;
 
+  // The specification's VkDescriptorBindingFlagBits: a partly bound descriptor counts only if it is dynamically used.
+  const bool may_be_unused =
+      is_chosen_by_data || (use.is_in_branch && (binding->flags & VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT));
+  const Certainty certainty = may_be_unused || use.is_scattered ? Certainty::kPossible : Certainty::kLikely;
+
+  const std::span<const state::Descriptor> descriptors = point.descriptors(use.set)->of(*binding);
   const Range elements = (is_any ? Range{0, UINT64_MAX} : Range::of(use.element, 1)) & Range{0, descriptors.size()};
   for (uint64_t element = elements.begin; element < elements.end; ++element) {
-    touch_descriptor(execution, use, descriptors[element], dynamic_offset_of(bound, *binding, element),
-                     is_chosen_by_data ? Certainty::kPossible : Certainty::kLikely);
-    if (!is_chosen_by_data && (binding->flags & kChangeableInUse)) {
+    touch_descriptor(execution, use, bound.offset(descriptors[element], *binding, element), certainty, switches);
+    if (!may_be_unused && bound.set && (binding->flags & kChangeableInUse))
       tracked<TrackedSet>(*bound.set).descriptor_uses[{use.binding, element}] = execution.command();
-    }
   }
 }
 
@@ -133,41 +124,38 @@ VkObjectType object_type_of(VkDescriptorType type) {
   return has_texels ? VK_OBJECT_TYPE_BUFFER_VIEW : VK_OBJECT_TYPE_IMAGE_VIEW;
 }
 
-std::optional<state::Descriptor> use_descriptor(Execution& execution, const BoundSet& bound, uint32_t binding,
-                                                uint32_t element) {
-  for (const BoundSet::Pushed& pushed : bound.pushed) {
-    if (pushed.binding == binding && pushed.element == element) return pushed.descriptor;
-  }
-  const state::SetLayout::Binding* found = binding_of(bound, binding);
-  if (!found || element >= bound.set->descriptors.of(*found).size()) return std::nullopt;
+std::optional<state::Descriptor> use_descriptor(Execution& execution, state::BindPoint& point, uint32_t set,
+                                                uint32_t binding, uint32_t element) {
+  const state::SetLayout::Binding* found = binding_of(point, set, binding);
+  if (!found || element >= point.descriptors(set)->of(*found).size()) return std::nullopt;
 
-  if (found->flags & kChangeableInUse)
+  const state::BoundSet& bound = point.sets[set];
+  if (bound.set && (found->flags & kChangeableInUse))
     tracked<TrackedSet>(*bound.set).descriptor_uses[{binding, element}] = execution.command();
-  state::Descriptor descriptor = bound.set->descriptors.of(*found)[element];
-  descriptor.range =
-      Range::of(descriptor.range.begin + dynamic_offset_of(bound, *found, element), descriptor.range.size());
-  return descriptor;
+  return bound.offset(point.descriptors(set)->of(*found)[element], *found, element);
 }
 
 // Those that have descriptors of their own leave no imprint.
-void use_samplers(Execution& execution, const BindPoint& point) {
+void use_samplers(Execution& execution, state::BindPoint& point) {
   for (const ShaderAccess& use : tracked<TrackedPipeline>(*point.pipeline).descriptors) {
-    const state::SetLayout::Binding* binding =
-        use.set < point.sets.size() ? binding_of(point.sets[use.set], use.binding) : nullptr;
-    if (binding && binding->type == VK_DESCRIPTOR_TYPE_SAMPLER) touch_binding(execution, point.sets[use.set], use);
+    const state::SetLayout::Binding* binding = binding_of(point, use.set, use.binding);
+    if (binding && binding->type == VK_DESCRIPTOR_TYPE_SAMPLER) touch_binding(execution, point, use, 0);
   }
 }
 
-void touch_shader_resources(Execution& execution, BindPoint& point, bool has_fragments) {
+void touch_shader_resources(Execution& execution, state::BindPoint& point, Switches switches) {
   World& world = execution.world;
-  if (std::exchange(point.walked_at, world.revision) == world.revision && !world.observer) return;
+  const bool is_same_point = std::exchange(execution.walked, &point) == &point;
+  if (std::exchange(execution.walked_at, world.revision) == world.revision && is_same_point && !world.observer) return;
 
   const auto& pipeline = tracked<TrackedPipeline>(*point.pipeline);
-  const StageMask running = has_fragments ? kDeviceStages : ~mask_of(Stage::kFragmentShader);
+  if (!pipeline.obstacle.empty())
+    world.findings.note_unfollowed(fmt::format("what some shaders touch, because of {}", pipeline.obstacle));
+
+  const StageMask running = switches & kDiscard ? ~mask_of(Stage::kFragmentShader) : kDeviceStages;
   touch_addresses(execution, pipeline.reads_addresses & running, VK_ACCESS_2_SHADER_STORAGE_READ_BIT);
   for (const ShaderAccess& use : pipeline.descriptors) {
-    if ((mask_of(use.stage) & running) && use.set < point.sets.size())
-      touch_binding(execution, point.sets[use.set], use);
+    if (mask_of(use.stage) & running) touch_binding(execution, point, use, switches);
   }
   touch_addresses(execution, pipeline.writes_addresses & running, VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT);
 }

@@ -13,7 +13,7 @@ constexpr VkPipelineStageFlags2 kBothTests =
 // A device may test depth in either stage.
 VkPipelineStageFlags2 stages_for(UseMask uses, MaskForm form) {
   VkPipelineStageFlags2 stages = 0;
-  for_each_bit(uses, [&](int use) { stages |= flag_of(stage_of(static_cast<Use>(use)), form); });
+  for_each_use(uses, [&](int use) { stages |= flag_of(stage_of(static_cast<Use>(use)), form); });
   return stages & kBothTests ? stages | kBothTests : stages;
 }
 

@@ -37,6 +37,7 @@ class Explainer {
   void explain_nothing_near();
   bool explain_unchained_transition(const Dependency& dependency);
   void explain_other_lane();
+  void explain_by_region();
   void add_bits(const MaskPlace& place, const char* member, VkFlags64 had, VkFlags64 added);
   void insert_barrier();
 
@@ -57,7 +58,9 @@ Explanation Explainer::run() {
       first_.is_transition() && first_.point.lane == order_.lane() ? log_.find(first_.dependency) : nullptr;
   const Dependency* of_second = second_.is_transition() ? log_.find(second_.dependency) : nullptr;
 
-  if (first_.point.lane != order_.lane()) {
+  if (lack_ == Lack::kOtherPixels) {
+    explain_by_region();
+  } else if (first_.point.lane != order_.lane()) {
     if (!of_second || !explain_unchained_transition(*of_second)) explain_other_lane();
   } else if (const Dependency* near = of_second ? of_second : of_first ? of_first : find_near_miss()) {
     Shortfall lacks(*near, first_, second_, region_);
@@ -281,6 +284,27 @@ void Explainer::explain_other_lane() {
     steps_.push_back(fmt::format("signal a semaphore at call {}, and wait for it at call {}",
                                  number(first_.command->submit), number(second_.command->submit)));
   }
+}
+
+void Explainer::explain_by_region() {
+  const Range between = log_.since(first_.point.tick - (first_.is_transition() ? 1 : 0));
+  for (uint64_t index = between.begin; index < between.end; ++index) {
+    const Dependency& each = *log_.find(index);
+    if (!each.is_by_region || Shortfall(each, first_, second_, region_).dst_stage) continue;
+
+    why_ = fmt::format("{} is by region, so it orders only what each fragment does at its own pixel", words_for(each));
+    const MaskPlace& place = each.src_stage_place;
+    const bool is_of_pass = each.source == Source::kSubpass;
+    if (place.call == CallIndex::kNone || (is_within_pass() && !is_of_pass)) break;
+
+    steps_.push_back(fmt::format("at call {}, remove VK_DEPENDENCY_BY_REGION_BIT", number(place.call)));
+    const std::string owner = is_of_pass ? fmt::format("pCreateInfo.pDependencies[{}].", place.indices[0])
+                              : place.form == MaskForm::kSecond ? "pDependencyInfo."
+                                                                : "";
+    return edits_.push_back({place.call, owner + "dependencyFlags", "0"});
+  }
+  if (why_.empty()) why_ = "only dependencies by region order them, which hold for each fragment's own pixel";
+  insert_barrier();
 }
 
 // With no member, the place is the mask itself.

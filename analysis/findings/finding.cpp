@@ -25,6 +25,7 @@ const char* name_of(Kind kind) {
                                     "host-race",
                                     "missing-flush",
                                     "timeline-order",
+                                    "event-race",
                                     "out-of-bounds",
                                     "unordered-passes",
                                     "uninitialized-read",

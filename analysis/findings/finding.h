@@ -22,6 +22,7 @@ enum class Kind : uint8_t {
   kHostRace,
   kMissingFlush,
   kTimelineOrder,
+  kEventRace,
   kOutOfBounds,
   kUnorderedPasses,
   kUninitializedRead,

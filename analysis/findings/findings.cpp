@@ -10,8 +10,8 @@
 namespace reprise::analysis {
 namespace {
 
-// These keep memory from growing with the capture.
-constexpr size_t kMostFindings = 10'000;
+// These keep memory from growing with the capture. Errors have no limit.
+constexpr size_t kMostWarnings = 10'000;
 constexpr size_t kMostEdits = 4'000;
 constexpr size_t kMostUnchecked = 100;
 
@@ -73,8 +73,7 @@ Signature& Signature::add(std::string_view text) {
 Signature& Signature::add(const Command& command) {
   for (const std::string_view label : command.labels()) add(label);
   // Which draw comes first in a pass changes with the view.
-  const std::string_view name = command.type->name();
-  return add(name.starts_with("vkCmdDraw") ? "vkCmdDraw" : name).add(command.shader);
+  return add(command.type->is(format::CommandKind::kDraw) ? "vkCmdDraw" : command.type->name()).add(command.shader);
 }
 
 Signature& Signature::add(const Subject& subject) {
@@ -84,14 +83,19 @@ Signature& Signature::add(const Subject& subject) {
 
 Findings::Entry* Findings::enter(const Finding& finding, uint64_t signature) {
   if (const auto known = entries_.find(signature); known != entries_.end()) return &known->second;
-  if (entries_.size() >= kMostFindings) {
-    note_unchecked(fmt::format("findings after the first {}; fix some, or choose frames with --frames", kMostFindings));
+  const Severity severity = severity_of(finding);
+  std::string id = fmt::format("{:012x}", signature >> 16);
+  if (severity != Severity::kError && !(baseline_ && baseline_->contains(id)) && ++mild_count_ > kMostWarnings) {
+    if (mild_count_ == kMostWarnings + 1) {
+      note_unchecked(fmt::format("warnings and advice after the first {}; fix some, or choose frames with --frames",
+                                 kMostWarnings));
+    }
     return nullptr;
   }
 
   Entry& entry = entries_.emplace(signature, Entry{finding}).first->second;
-  entry.finding.severity = severity_of(finding);
-  entry.finding.id = fmt::format("{:012x}", signature >> 16);
+  entry.finding.severity = severity;
+  entry.finding.id = std::move(id);
   return &entry;
 }
 
@@ -138,6 +142,12 @@ void Findings::add_counted(const Finding& finding, uint64_t signature) {
 void Findings::note_unchecked(const std::string& text) {
   if (unchecked_.size() > kMostUnchecked || std::ranges::count(unchecked_, text) != 0) return;
   unchecked_.push_back(unchecked_.size() < kMostUnchecked ? text : "more, which this list leaves out");
+}
+
+void Findings::note_unfollowed(const std::string& text) {
+  note_unchecked(text);
+  if (!std::exchange(has_unfollowed_, true))
+    note_unchecked("advice on barriers, since they may serve what is unchecked");
 }
 
 Report Findings::finish(const CallStacks& stacks) {

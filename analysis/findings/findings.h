@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <unordered_map>
 
 #include "analysis/findings/finding.h"
@@ -39,6 +40,12 @@ class Findings {
   // Each text is listed once.
   void note_unchecked(const std::string& text);
 
+  // For something that may touch memory unseen. Nothing that rests on knowing every access is offered then.
+  void note_unfollowed(const std::string& text);
+  bool has_unfollowed() const { return has_unfollowed_; }
+
+  void set_baseline(const std::set<std::string>& ids) { baseline_ = &ids; }
+
   Report finish(const CallStacks& stacks);
 
  private:
@@ -53,7 +60,10 @@ class Findings {
   const Range frames_;
   Observer* const observer_;
   std::unordered_map<uint64_t, Entry> entries_;
+  const std::set<std::string>* baseline_ = nullptr;
+  size_t mild_count_ = 0;  // of the entries that are neither errors nor in the baseline
   std::vector<std::string> unchecked_;
+  bool has_unfollowed_ = false;
 };
 
 }  // namespace reprise::analysis

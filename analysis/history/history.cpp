@@ -62,7 +62,7 @@ std::vector<ObjectId> History::alive_at(CallIndex index) const {
 }
 
 void History::apply(const Binding& binding, BoundAt& bound) const {
-  BoundAt::Point& point = binding.is_compute ? bound.compute : bound.graphics;
+  BoundAt::Point& point = bound.points[binding.point];
   switch (binding.kind) {
     case Binding::Kind::kPipeline: point.pipeline = binding.object; break;
     case Binding::Kind::kSet: point.sets[binding.slot] = {binding.object}; break;
@@ -109,8 +109,8 @@ BoundAt History::bound_at(StepIndex step) const {
   while (begin > steps[buffer->begin].first_binding && bindings_[begin - 1].buffer == buffer->object) --begin;
   for (size_t index = begin; index < end; ++index) apply(bindings_[index], bound);
 
-  for (BoundAt::Point* point : {&bound.graphics, &bound.compute}) {
-    for (auto& [index, set] : point->sets) fill_in(set, time_of(step));
+  for (auto& [which, point] : bound.points) {
+    for (auto& [index, set] : point.sets) fill_in(set, time_of(step));
   }
   return bound;
 }

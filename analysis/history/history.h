@@ -168,8 +168,7 @@ struct BoundAt {
     VkImageLayout layout;
   };
 
-  Point graphics;
-  Point compute;
+  std::map<VkPipelineBindPoint, Point> points;
   std::map<uint32_t, Buffer> vertices;
   Buffer indices;
   std::vector<Attachment> attachments;
@@ -257,8 +256,8 @@ class History {
     enum class Kind : uint8_t { kPipeline, kSet, kDynamicOffset, kPushed, kVertices, kIndices };
 
     Kind kind;
-    bool is_compute;
-    uint32_t slot;
+    uint8_t slot;
+    VkPipelineBindPoint point;
     uint64_t value;  // an offset, or an index into `pushed_`
     ObjectId object;
     ObjectId buffer;  // that it was recorded in

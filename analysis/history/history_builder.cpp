@@ -7,29 +7,17 @@ namespace reprise::analysis {
 namespace {
 
 using format::RecordId;
+using enum format::CommandKind;
 
 // A command buffer that is submitted again and again makes far more steps than the capture has calls.
 constexpr size_t kMostSteps = 30'000'000;
 constexpr size_t kMostOccurrences = 200'000;
 
 bool is_host_step(const format::Record& record) {
-  switch (record.id()) {
-    case RecordId::vkQueueSubmit:
-    case RecordId::vkQueueSubmit2:
-    case RecordId::vkQueueBindSparse:
-    case RecordId::vkQueuePresentKHR:
-    case RecordId::vkAcquireNextImageKHR:
-    case RecordId::vkAcquireNextImage2KHR:
-    case RecordId::vkQueueWaitIdle:
-    case RecordId::vkDeviceWaitIdle:
-    case RecordId::vkSignalSemaphore:
-    case RecordId::vkSetEvent: return true;
-    case RecordId::vkWaitForFences:
-    case RecordId::vkGetFenceStatus:
-    case RecordId::vkWaitSemaphores:
-    case RecordId::vkGetSemaphoreCounterValue: return record.result() == VK_SUCCESS;
-    default: return false;
-  }
+  const bool polls_a_signal =
+      record.id() == RecordId::vkGetFenceStatus || record.id() == RecordId::vkGetSemaphoreCounterValue;
+  return record.type->is(kSubmit, kPresent, kAcquire, kSignal) ||
+         ((record.type->is(kWait) || polls_a_signal) && record.result() == VK_SUCCESS);
 }
 
 BarrierRecord::Verdict verdict_of(const Dependency& dependency) {
@@ -109,12 +97,9 @@ void HistoryBuilder::on_wait(const Signal& signal, const Command& waiter, Object
             history_.step_of(waiter), semaphore};
   if (edge.from == kNoIndex || edge.to == kNoIndex) return;
 
-  const RecordId source = signal.command->type->id;
   if (const BatchRecord* batch = history_.batch_of(edge.from)) edge.from = history_.scopes[batch->scope].end - 1;
-  if (waiter.batch == 0)
-    edge.kind = waiter.type->id == RecordId::vkQueuePresentKHR ? Edge::Kind::kPresent : Edge::Kind::kHostWait;
-  if (source == RecordId::vkAcquireNextImageKHR || source == RecordId::vkAcquireNextImage2KHR)
-    edge.kind = Edge::Kind::kAcquire;
+  if (!waiter.type->is(kSubmit)) edge.kind = waiter.type->is(kPresent) ? Edge::Kind::kPresent : Edge::Kind::kHostWait;
+  if (signal.command->type->is(kAcquire)) edge.kind = Edge::Kind::kAcquire;
   history_.edges.insert(std::ranges::upper_bound(history_.edges, edge.to, {}, &Edge::to), edge);
 }
 
@@ -133,10 +118,10 @@ void HistoryBuilder::on_command_buffer(const Execution& execution) {
   scopes_.begin_command_buffer(execution.current.secondary != ObjectId::kNone);
 }
 
-void HistoryBuilder::on_command(const Execution& execution, const format::Record& record) {
+void HistoryBuilder::on_command(const Execution& execution, const format::Record&) {
   if (add_step(execution.current.call, execution.current.serial)) {
     open_.emplace(Open{scopes_.position_of(execution.current, execution.queue.labels.top())});
-    note_bindings(execution, record);
+    note_bindings(execution);
   }
 }
 

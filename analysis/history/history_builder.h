@@ -54,7 +54,7 @@ class HistoryBuilder final : public Observer {
   ObjectRecord* find(ObjectId id);
   void describe(const World& world, const state::Object& object);
   void note_descriptors(const World& world, const format::Record& record);
-  void note_bindings(const Execution& execution, const format::Record& record);
+  void note_bindings(const Execution& execution);
 
   History& history_;
   ScopeStack scopes_;

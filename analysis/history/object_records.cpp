@@ -6,10 +6,6 @@
 namespace reprise::analysis {
 namespace {
 
-bool is_compute(VkPipelineBindPoint point) {
-  return point != VK_PIPELINE_BIND_POINT_GRAPHICS;
-}
-
 void describe_image(const state::Image& image, ObjectRecord& record) {
   const auto& kept = tracked<TrackedImage>(image);
   record.format = image.format;
@@ -98,48 +94,33 @@ void HistoryBuilder::note_descriptors(const World& world, const format::Record& 
   }
 }
 
-void HistoryBuilder::note_bindings(const Execution& execution, const format::Record& record) {
+void HistoryBuilder::note_bindings(const Execution& execution) {
+  using Change = state::Bindings::Change::Kind;
   using Kind = History::Binding::Kind;
+  const state::Bindings& bound = execution.bound;
+  const auto [change, point, slots, push_count] = execution.change;
   const ObjectId buffer =
       execution.current.secondary != ObjectId::kNone ? execution.current.secondary : execution.current.primary;
-  const auto add = [&](Kind kind, VkPipelineBindPoint point, uint32_t slot, uint64_t value, ObjectId object) {
-    history_.bindings_.push_back({kind, is_compute(point), slot, value, object, buffer});
+  const auto add = [&, point = point](Kind kind, uint64_t slot, uint64_t value, ObjectId object) {
+    history_.bindings_.push_back({kind, static_cast<uint8_t>(slot), point, value, object, buffer});
   };
-  const auto add_vertices = [&](const auto* call) {
-    for (uint32_t i = 0; call && call->pBuffers && call->pOffsets && i < call->bindingCount; ++i) {
-      add(Kind::kVertices, {}, call->firstBinding + i, call->pOffsets[i], id_of(call->pBuffers[i]));
-    }
-  };
-  const auto add_pushed = [&](const auto* call) {
-    for (const VkWriteDescriptorSet& write :
-         elements(call ? call->pDescriptorWrites : nullptr, call ? call->descriptorWriteCount : 0)) {
-      for (uint32_t i = 0; i < std::min(write.descriptorCount, kMostSlots); ++i) {
-        add(Kind::kPushed, call->pipelineBindPoint, call->set, history_.pushed_.size(), {});
-        history_.pushed_.push_back({write.dstBinding, write.dstArrayElement + i, state::descriptor_of(write, i)});
-      }
-    }
-  };
+  const auto id_or_none = [](const state::Object* object) { return object ? object->id : ObjectId::kNone; };
 
-  if (const auto* call = record.get_if<args::vkCmdBindPipeline>())
-    add(Kind::kPipeline, call->pipelineBindPoint, 0, 0, id_of(call->pipeline));
-  if (const auto* call = record.get_if<args::vkCmdBindIndexBuffer>())
-    add(Kind::kIndices, {}, 0, call->offset, id_of(call->buffer));
-  add_vertices(record.get_if<args::vkCmdBindVertexBuffers>());
-  add_vertices(record.get_if<args::vkCmdBindVertexBuffers2>());
-  add_pushed(record.get_if<args::vkCmdPushDescriptorSetKHR>());
-  add_pushed(record.get_if<args::vkCmdPushDescriptorSetWithTemplateKHR>());
+  if (change == Change::kPipeline) add(Kind::kPipeline, 0, 0, id_or_none(bound.points.at(point).pipeline));
+  if (change == Change::kIndices) add(Kind::kIndices, 0, bound.indices.range.begin, bound.indices.buffer);
+  for (uint64_t slot = slots.begin; slot < slots.end; ++slot) {
+    if (change == Change::kVertices)
+      add(Kind::kVertices, slot, bound.vertices[slot].range.begin, bound.vertices[slot].buffer);
+    if (change != Change::kSets && change != Change::kPushes) continue;
 
-  const auto* call = record.get_if<args::vkCmdBindDescriptorSets>();
-  if (!call) return;
-  std::span<const uint32_t> offsets = elements(call->pDynamicOffsets, call->dynamicOffsetCount);
-  for (uint32_t slot = call->firstSet;
-       const VkDescriptorSet handle : elements(call->pDescriptorSets, call->descriptorSetCount)) {
-    add(Kind::kSet, call->pipelineBindPoint, slot, 0, id_of(handle));
-    for (const uint32_t offset :
-         take_dynamic_offsets(execution.world.model.find<state::DescriptorSet>(handle), offsets)) {
-      add(Kind::kDynamicOffset, call->pipelineBindPoint, slot, offset, {});
+    const state::BoundSet& set = bound.points.at(point).sets[slot];
+    for (const auto& [binding, element, descriptor] : std::span(set.pushes).last(push_count)) {
+      add(Kind::kPushed, slot, history_.pushed_.size(), {});
+      history_.pushed_.push_back({binding, element, descriptor});
     }
-    ++slot;
+    if (change == Change::kPushes) continue;
+    add(Kind::kSet, slot, 0, id_or_none(set.set));
+    for (const uint32_t offset : set.dynamic_offsets) add(Kind::kDynamicOffset, slot, offset, {});
   }
 }
 

@@ -3,11 +3,14 @@
 #include <array>
 
 #include "analysis/command.h"
-#include "state/range_set.h"
+#include "state/render_passes.h"
+#include "state/spirv/reflection.h"
 
 namespace reprise::analysis {
 
+using state::Pixels;
 using state::Range;
+using state::SubpassMask;
 
 // Weakest first. docs/check.md defines them.
 enum class Certainty : uint8_t { kPossible, kLikely, kCertain };
@@ -68,6 +71,10 @@ struct Access {
   uint32_t set = 0;  // of a descriptor
   uint32_t binding = 0;
   uint64_t dependency = 0;  // of a transition: its number in the queue's log
+
+  Pixels pixels = Pixels::kUnknown;        // of a fragment shader's descriptor, or of a transition by region
+  bool is_in_rasterization_order = false;  // of an input attachment
+  SubpassMask subpasses = 0;               // of a load, a store or a resolve: those that use its attachment
 };
 
 // These have no stage that Vulkan names.

@@ -114,7 +114,8 @@ void MemoryTracker::acquire(const state::Resource& resource, const Dependency& b
       if (!changes_layout) return note_change(region_at(part), state);
 
       // The transition happens once, somewhere between the two.
-      change_layout(state, region_at(part), access, barrier);
+      state.writes.clear();
+      change_layout(state, region_at(part), access, barrier, {});
     });
   });
   ++world_.revision;

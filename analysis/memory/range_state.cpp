@@ -26,6 +26,13 @@ Lack lack_after(const Write& write, const Access& access, const Viewpoint& viewp
   return write.is_visible_to(access.point.lane, access.use) ? Lack::kNothing : Lack::kVisibility;
 }
 
+// Whether no dependency is meant for the access: its stage only comes later than one that the transition holds back.
+bool is_beyond_dependency(const Write& write, const Access& access, const Viewpoint& viewpoint) {
+  constexpr StageMask kTests = mask_of(Stage::kEarlyTests, Stage::kLateTests);
+  const StageMask stages = access.point.stages & kTests ? kTests : access.point.stages;
+  return write.is_transition() && (write.named_stages & stages) == 0 && !viewpoint.before.follows(write.point);
+}
+
 bool is_load_or_store(const Access& access) {
   return access.role == Role::kLoad || access.role == Role::kStore;
 }
@@ -39,10 +46,11 @@ bool is_ordered_implicitly(const Access& first, const Access& second) {
   const PassPlace& pass = first.command->pass;
   if (pass.instance == 0 || pass.instance != second.command->pass.instance) return false;
   if (first.role < Role::kInputAttachment || second.role < Role::kInputAttachment) return false;
-  if (second.role == Role::kStore) return true;
+  if (first.role == Role::kLoad || second.role == Role::kStore) return true;
   if (pass.subpass != second.command->pass.subpass) return false;
-  return is_load_or_store(first) || (first.is_of_attachment() && second.is_of_attachment()) ||
-         second.role == Role::kResolve;
+
+  const auto is_in_order = [](const Access& each) { return each.is_of_attachment() || each.is_in_rasterization_order; };
+  return first.role == Role::kStore || (is_in_order(first) && is_in_order(second)) || second.role == Role::kResolve;
 }
 
 // Nothing if they do not conflict.
@@ -66,7 +74,8 @@ std::optional<Certainty> certainty_of_conflict(const Access& first, const Access
 // Whether a later access that is in order with `newer` need not look at `older`.
 bool stands_for(const Access& newer, const Access& older) {
   return newer.point.lane == older.point.lane && newer.use == older.use && newer.role == older.role &&
-         newer.certainty >= older.certainty && newer.box.contains(older.box) && (!newer.is_atomic || older.is_atomic);
+         newer.certainty >= older.certainty && newer.box.contains(older.box) && (!newer.is_atomic || older.is_atomic) &&
+         newer.pixels >= older.pixels && (!newer.is_in_rasterization_order || older.is_in_rasterization_order);
 }
 
 bool is_same(const Access& left, const Access& right) {
@@ -110,16 +119,24 @@ void RangeState::check(const Access& access, const Viewpoint& viewpoint, const C
   const auto is_own_load = [&](const Access& read) {
     return read.role == Role::kLoad && read.command->pass.instance == access.command->pass.instance;
   };
-  const bool is_loaded = access.is_of_attachment() && std::ranges::any_of(reads, is_own_load);
+  const auto load = access.role >= Role::kInputAttachment ? std::ranges::find_if(reads, is_own_load) : reads.end();
 
   for (const Write& write : writes) {
-    const auto certainty = conflict(write);
-    if (!certainty || (is_loaded && write.command->pass.instance != access.command->pass.instance)) continue;
+    if (load != reads.end() && write.command->serial <= load->command->serial) continue;
+    for (const Access& earlier : access.is_transition() ? std::span<const Access>() : write.bypassed) {
+      const auto certainty = is_write(earlier.use) || is_write(access.use) ? conflict(earlier) : std::nullopt;
+      if (certainty && !viewpoint.before.follows(earlier.point)) handle({earlier, access, Lack::kOrder, *certainty});
+    }
 
-    // A write that has been read since has arrived, and need not be made visible again to be overwritten.
-    const Lack lack = lack_after(write, access, viewpoint);
-    const bool is_harmless = lack == Lack::kVisibility && is_write(access.use) && !reads.empty();
-    if (!is_harmless) handle({write, access, lack, *certainty});
+    const auto certainty = conflict(write);
+    if (!certainty) continue;
+    Lack lack = lack_after(write, access, viewpoint);
+    if (lack == Lack::kVisibility && is_write(access.use)) {
+      // A write that has been read since has arrived, and need not be made visible again to be overwritten.
+      if (!reads.empty()) continue;
+      if (is_beyond_dependency(write, access, viewpoint)) lack = Lack::kOrder;
+    }
+    handle({write, access, lack, *certainty});
   }
 }
 
@@ -145,6 +162,26 @@ void RangeState::add(const Access& access) {
   std::erase_if(reads, is_hidden);
   std::erase_if(writes, is_hidden);
   writes.push_back({access});
+}
+
+Write& RangeState::add_transition(const Access& transition, const Clock& first) {
+  Write added{transition};
+  const auto keep = [](std::vector<Access>& kept, const Access& access) {
+    std::erase_if(kept, [&](const Access& older) { return stands_for(access, older); });
+    kept.push_back(access);
+  };
+  for (const Write& write : writes) {
+    const bool is_chained = first.follows(write.point);
+    for (const Access& each : write.replaced)
+      keep(is_chained || first.follows(each.point) ? added.replaced : added.bypassed, each);
+    for (const Access& each : write.bypassed) keep(first.follows(each.point) ? added.replaced : added.bypassed, each);
+    if (!write.is_transition()) keep(added.replaced, write);
+  }
+  for (const Access& read : reads) keep(added.replaced, read);
+
+  reads.clear();
+  writes.clear();
+  return writes.emplace_back(std::move(added));
 }
 
 void RangeState::make_available(const Clock& first, StageMask written_in, const Point& after) {
@@ -176,7 +213,8 @@ void RangeState::forget_finished(const Clock& known) {
 bool RangeState::operator==(const RangeState& other) const {
   const auto is_same_write = [](const Write& left, const Write& right) {
     return is_same(left, right) && left.made_available == right.made_available &&
-           left.made_visible == right.made_visible;
+           left.made_visible == right.made_visible && std::ranges::equal(left.replaced, right.replaced, is_same) &&
+           std::ranges::equal(left.bypassed, right.bypassed, is_same);
   };
   return is_blank == other.is_blank && layout == other.layout && layout_source == other.layout_source &&
          ownership == other.ownership && std::ranges::equal(reads, other.reads, is_same) &&

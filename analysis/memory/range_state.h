@@ -16,6 +16,14 @@ struct Write : Access {
 
   std::vector<Point> made_available;
   std::vector<std::pair<Lane, UseMask>> made_visible;
+
+  // Of a layout transition.
+  StageMask named_stages = 0;  // those of its second scope that are not there just for being logically later
+  // The specification's "Image Layout Transitions" orders two with each other, and nothing through that. So the
+  // accesses that it has replaced are kept, apart from those that it does not follow, which later ones must still be
+  // checked with.
+  std::vector<Access> replaced;
+  std::vector<Access> bypassed;
 };
 
 // What an access comes after.
@@ -25,7 +33,7 @@ struct Viewpoint {
 };
 
 // How far the dependency between two accesses falls short.
-enum class Lack : uint8_t { kNothing, kVisibility, kAvailability, kOrder };
+enum class Lack : uint8_t { kNothing, kVisibility, kAvailability, kOrder, kOtherPixels };
 
 // Two accesses to the same memory, of which at least one writes.
 struct Conflict {
@@ -62,6 +70,8 @@ struct RangeState {
   // Whether adding the read would change nothing.
   bool has_read(const Access& read) const;
   void add(const Access& access);
+  // `first` is the first scope of its barrier.
+  Write& add_transition(const Access& transition, const Clock& first);
 
   // A buffer or image barrier. `first` has its availability operation, and `after` is the barrier's own point.
   void make_available(const Clock& first, StageMask written_in, const Point& after);

@@ -2,6 +2,7 @@
 
 #include "analysis/findings/explain.h"
 #include "analysis/memory/layouts.h"
+#include "analysis/order/limited_scopes.h"
 #include "analysis/world.h"
 
 namespace reprise::analysis {
@@ -23,8 +24,12 @@ Range in_memory(const state::Resource& resource, const Region& region) {
 uint64_t key_of(const Dependency& barrier, Range bytes) {
   if (barrier.region.is_image() || barrier.source != Dependency::Source::kBarrier) return 0;
   Signature key;
-  key.add(barrier.command->lane).add(bytes.begin).add(bytes.end).add(barrier.first_scope).add(barrier.second_scope);
-  return key.add(barrier.first_accesses).add(barrier.second_accesses).value();
+  key.add(barrier.command->lane).add(bytes.begin).add(bytes.end);
+  return key.add(barrier.masks.src_stages)
+      .add(barrier.masks.src_accesses)
+      .add(barrier.masks.dst_stages)
+      .add(barrier.masks.dst_accesses)
+      .value();
 }
 
 Range part_to_visit(const Space& space, uint64_t key, Range indices) {
@@ -148,16 +153,25 @@ void MemoryTracker::transition(const state::Resource& image, const Dependency& b
       check_owner(image, state, here, access, barrier.old_layout != VK_IMAGE_LAYOUT_UNDEFINED);
       state.check(access, viewpoint, [&](const Conflict& conflict) { judge(conflict, here); });
 
-      change_layout(state, here, access, barrier);
+      change_layout(state, here, access, barrier, first);
     });
   });
   ++world_.revision;
 }
 
 void MemoryTracker::change_layout(RangeState& state, const Region& region, const Access& transition,
-                                  const Dependency& barrier) {
-  state.add(transition);
-  state.writes.back().make_visible(transition.point.lane, barrier.second_accesses);
+                                  const Dependency& barrier, const Clock& first) {
+  const auto is_per_pixel = [](const Write& write) {
+    return !write.is_transition() && (write.point.stages & kFramebufferStages) != 0;
+  };
+  const bool is_by_region = barrier.is_by_region && std::ranges::any_of(state.writes, is_per_pixel);
+
+  Write& write = state.add_transition(transition, first);
+  write.make_visible(transition.point.lane, barrier.second_accesses);
+  const VkPipelineStageFlags2 held = barrier.masks.dst_stages;
+  write.named_stages = held & VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT ? kDeviceStages : named_stages(held);
+  if (is_by_region) write.pixels = Pixels::kOwn;
+
   state.layout = barrier.new_layout;
   state.is_blank |= barrier.old_layout == VK_IMAGE_LAYOUT_UNDEFINED;
   state.layout_source = barrier.command;
@@ -175,8 +189,11 @@ void MemoryTracker::sweep(Space& space) const {
   space.states.sweep([&](RangeState& state) { state.forget_finished(device_.forgettable); });
 }
 
-void MemoryTracker::judge(const Conflict& conflict, const Region& region) {
-  const bool is_on_this_queue = conflict.first.point.lane == queue_.order.lane();
+void MemoryTracker::judge(const Conflict& by_clocks, const Region& region) {
+  const bool is_on_this_queue = by_clocks.first.point.lane == queue_.order.lane();
+  const bool rests_on_barriers =
+      by_clocks.lack == Lack::kNothing && is_on_this_queue && !queue_.known_to_host.follows(by_clocks.first.point);
+  const Conflict conflict = rests_on_barriers ? judge_within_scopes(by_clocks, region, queue_.log) : by_clocks;
   if (conflict.lack == Lack::kNothing) {
     constexpr size_t kPairsShown = 16;
     if (is_on_this_queue) queue_.log.credit(conflict.first, conflict.second, region, world_.observer ? kPairsShown : 0);

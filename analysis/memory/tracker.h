@@ -32,10 +32,11 @@ class MemoryTracker {
  private:
   Point after(const Dependency& barrier) const;
   Access transition_of(const Dependency& barrier, uint64_t logged) const;
-  void change_layout(RangeState& state, const Region& region, const Access& transition, const Dependency& barrier);
+  void change_layout(RangeState& state, const Region& region, const Access& transition, const Dependency& barrier,
+                     const Clock& first);
   void note_change(const Region& region, const RangeState& state) const;
   void sweep(Space& space) const;
-  void judge(const Conflict& conflict, const Region& region);
+  void judge(const Conflict& by_clocks, const Region& region);
   void check_aliases(const state::Resource& resource, const Region& region, const Access& access,
                      const Viewpoint& viewpoint);
   void check_alias(const state::Resource& alias, Range shared, const Region& region, const Access& access,

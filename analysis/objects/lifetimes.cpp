@@ -2,8 +2,9 @@
 
 #include "analysis/commands/recording.h"
 #include "analysis/objects/pipelines.h"
-#include "analysis/objects/render_passes.h"
 #include "analysis/objects/resources.h"
+#include "analysis/queues/events.h"
+#include "analysis/queues/queries.h"
 #include "analysis/world.h"
 #include "state/descriptors.h"
 
@@ -21,10 +22,7 @@ std::unique_ptr<Tracked> make_tracked(const state::Object& object) {
     case VK_OBJECT_TYPE_IMAGE: return std::make_unique<TrackedImage>();
     case VK_OBJECT_TYPE_IMAGE_VIEW: return std::make_unique<TrackedImageView>();
     case VK_OBJECT_TYPE_SWAPCHAIN_KHR: return std::make_unique<TrackedSwapchain>();
-    case VK_OBJECT_TYPE_SHADER_MODULE: return std::make_unique<TrackedShader>();
     case VK_OBJECT_TYPE_PIPELINE: return std::make_unique<TrackedPipeline>();
-    case VK_OBJECT_TYPE_RENDER_PASS: return std::make_unique<TrackedRenderPass>();
-    case VK_OBJECT_TYPE_FRAMEBUFFER: return std::make_unique<TrackedFramebuffer>();
     case VK_OBJECT_TYPE_DESCRIPTOR_SET: return std::make_unique<TrackedSet>();
     case VK_OBJECT_TYPE_COMMAND_BUFFER: return std::make_unique<TrackedCommandBuffer>();
     case VK_OBJECT_TYPE_FENCE: return std::make_unique<TrackedFence>();

@@ -2,6 +2,7 @@
 
 #include "analysis/memory/layouts.h"
 #include "analysis/objects/resources.h"
+#include "analysis/queues/events.h"
 #include "analysis/queues/queues.h"
 #include "analysis/world.h"
 #include "state/queues.h"
@@ -38,6 +39,8 @@ void restore_signal(World& world, format::SignalState& state) {
 void restore_bytes(World& world, format::ResourceData& data) {
   const auto* buffer = world.model.find<state::Buffer>(data.resource);
   if (buffer) note_written(*buffer, Range::of(data.offset, data.data_size));
+  const auto* memory = world.model.find<state::Memory>(data.resource);
+  if (memory) tracked<TrackedMemory>(*memory).written.add(Range::of(data.offset, data.data_size));
 }
 
 // Owners stay unknown: a snapshot has only those that barriers and render passes show.

@@ -68,6 +68,12 @@ void Clock::meet(const Clock& other) {
 }
 
 Clock QueueOrder::first_scope(StageMask stages) const {
+  Clock scope = waited_for_in(stages);
+  scope.add({lane_, now_, stages & kDeviceStages});
+  return scope;
+}
+
+Clock QueueOrder::waited_for_in(StageMask stages) const {
   // The host's stage is on no queue: it comes before whatever the queue has waited for.
   Clock scope;
   if (stages & mask_of(Stage::kHost)) {
@@ -76,13 +82,12 @@ Clock QueueOrder::first_scope(StageMask stages) const {
   }
 
   for_each_bit(stages & kDeviceStages, [&](int stage) { scope.join(before_[stage]); });
-  scope.add({lane_, now_, stages & kDeviceStages});
   return scope;
 }
 
 void QueueOrder::add_dependency(const Clock& first, StageMask second_scope, UseMask made_visible_to) {
   for_each_bit(second_scope, [&](int stage) { before_[stage].join(first); });
-  for_each_bit(made_visible_to, [&](int use) { visible_[use].join(first); });
+  for_each_use(made_visible_to, [&](int use) { visible_[use].join(first); });
 }
 
 }  // namespace reprise::analysis

@@ -83,6 +83,8 @@ class QueueOrder {
 
   // The commands so far, in these stages, and all that those were made to wait for: the specification's chains.
   Clock first_scope(StageMask stages) const;
+  // The same, without those commands themselves.
+  Clock waited_for_in(StageMask stages) const;
   void add_dependency(const Clock& first, StageMask second_scope, UseMask made_visible_to);
   // After each synchronization command.
   void advance() { ++now_; }

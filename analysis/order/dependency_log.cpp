@@ -40,6 +40,12 @@ void Dependency::set_masks(const Masks& given) {
   second_accesses = access_scope_of(given.dst_stages, given.dst_accesses);
 }
 
+// A fragment comes after the earlier stages of its draw, which wait for every pixel.
+void Dependency::set_flags(VkDependencyFlags flags) {
+  is_by_region = (flags & VK_DEPENDENCY_BY_REGION_BIT) && (first_scope & kFramebufferStages) &&
+                 (second_scope & kFramebufferStages) && !(second_scope & mask_of(Stage::kShadingRate));
+}
+
 bool Dependency::covers(const Region& other) const {
   if (region.resource == ObjectId::kNone) return true;
   if (region.resource != other.resource) return false;
@@ -85,6 +91,7 @@ Shortfall::Shortfall(const Dependency& dependency, const Access& first, const Ac
 
 uint64_t DependencyLog::add(Dependency dependency) {
   if (entries_.size() == kMostEntries) drop_oldest();
+  if (dependency.is_by_region || dependency.command->pass.instance != 0) last_limited_ = dependency.tick;
   entries_.push_back(std::move(dependency));
   return first_number_ + entries_.size() - 1;
 }
@@ -119,7 +126,11 @@ void DependencyLog::credit(const Access& first, const Access& second, const Regi
     Dependency& each = *find(number);
     const bool is_enough =
         each.source == Dependency::Source::kBarrier && Shortfall(each, first, second, region).count() == 0;
-    if (is_enough && !of_first && !of_second) return serve(each, first, second, region, pairs_kept);
+    // One with limited scopes may leave the rest of the job to another.
+    const uint64_t pass = each.command->pass.instance;
+    const bool is_whole =
+        pass == 0 ? !each.is_by_region : first.command->pass.instance == pass && second.command->pass.instance == pass;
+    if (is_enough && is_whole && !of_first && !of_second) return serve(each, first, second, region, pairs_kept);
   }
   link_since(first.point.tick);
 }

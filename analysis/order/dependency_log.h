@@ -23,6 +23,8 @@ struct Dependency {
   enum class Source : uint8_t { kBarrier, kEvent, kSubpass, kImplicit, kSemaphore };
 
   void set_masks(const Masks& given);
+  // After `set_masks`.
+  void set_flags(VkDependencyFlags flags);
   // Whether its access scopes have all of the region.
   bool covers(const Region& other) const;
 
@@ -31,6 +33,7 @@ struct Dependency {
   Tick tick = 0;  // of the accesses just before it
   Masks masks;
   Region region;  // with no resource if it is global
+  bool is_by_region = false;
 
   // What the masks come to.
   StageMask first_scope = 0;
@@ -92,6 +95,9 @@ class DependencyLog {
   uint64_t add(Dependency dependency);
   // Null once it has been retired.
   Dependency* find(uint64_t number);
+  const Dependency* find(uint64_t number) const { return const_cast<DependencyLog*>(this)->find(number); }
+  // Whether any since the tick is of a render pass or by region. See limited_scopes.h.
+  bool has_limited_since(Tick tick) const { return last_limited_ >= std::max(tick, 1U); }
 
   // The numbers of those that came after the accesses with this tick.
   Range since(Tick tick) const;
@@ -115,6 +121,7 @@ class DependencyLog {
 
   std::deque<Dependency> entries_;
   uint64_t first_number_ = 1;
+  Tick last_limited_ = 0;
   Range linked_;  // by number
 };
 

@@ -49,7 +49,8 @@ constexpr StageInfo kStages[kStageCount] = {
     {VK_PIPELINE_STAGE_2_TRANSFORM_FEEDBACK_BIT_EXT, kGraphics, kFeedbackWrites | kCounterRead, "transform feedback"},
     {VK_PIPELINE_STAGE_2_TASK_SHADER_BIT_EXT, kEarlyShader, kOfShaders, "task shader"},
     {VK_PIPELINE_STAGE_2_MESH_SHADER_BIT_EXT, kEarlyShader, kOfShaders, "mesh shader"},
-    {VK_PIPELINE_STAGE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR, kGraphics, 0, "shading rate"},
+    {VK_PIPELINE_STAGE_2_FRAGMENT_SHADING_RATE_ATTACHMENT_BIT_KHR, kGraphics,
+     VK_ACCESS_2_FRAGMENT_SHADING_RATE_ATTACHMENT_READ_BIT_KHR, "shading rate"},
     {VK_PIPELINE_STAGE_2_EARLY_FRAGMENT_TESTS_BIT, kGraphics, kOfTests, "early fragment tests"},
     {VK_PIPELINE_STAGE_2_FRAGMENT_SHADER_BIT, kGraphics, kOfShaders | VK_ACCESS_2_INPUT_ATTACHMENT_READ_BIT,
      "fragment shader"},
@@ -106,14 +107,6 @@ const StageInfo& info_of(Stage stage) {
   return kStages[static_cast<size_t>(stage)];
 }
 
-StageMask named_stages(VkPipelineStageFlags2 mask) {
-  StageMask stages = mask & VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT ? kDeviceStages : 0;
-  for (size_t i = 0; i < kStageCount; ++i) {
-    if (mask & (kStages[i].flag | kStages[i].groups)) stages |= StageMask{1} << i;
-  }
-  return stages;
-}
-
 const format::Enum* enumeration_of(VkStructureType structure, const char* member) {
   return format::find_chained(structure)->find(member)->enumeration;
 }
@@ -123,6 +116,26 @@ const format::Struct& original_barrier() {
 }
 
 }  // namespace
+
+StageMask named_stages(VkPipelineStageFlags2 mask) {
+  StageMask stages = mask & VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT ? kDeviceStages : 0;
+  for (size_t i = 0; i < kStageCount; ++i) {
+    if (mask & (kStages[i].flag | kStages[i].groups)) stages |= StageMask{1} << i;
+  }
+  return stages;
+}
+
+bool has_unknown_bits(const Masks& masks) {
+  VkPipelineStageFlags2 stages = VK_PIPELINE_STAGE_2_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_2_TOP_OF_PIPE_BIT |
+                                 VK_PIPELINE_STAGE_2_BOTTOM_OF_PIPE_BIT;
+  VkAccessFlags2 accesses = VK_ACCESS_2_SHADER_READ_BIT | VK_ACCESS_2_SHADER_WRITE_BIT |
+                            VK_ACCESS_2_COLOR_ATTACHMENT_READ_NONCOHERENT_BIT_EXT;
+  for (const StageInfo& each : kStages) {
+    stages |= each.flag | each.groups;
+    accesses |= each.accesses;
+  }
+  return ((masks.src_stages | masks.dst_stages) & ~stages) || ((masks.src_accesses | masks.dst_accesses) & ~accesses);
+}
 
 StageMask first_scope_of(VkPipelineStageFlags2 mask) {
   StageMask scope = named_stages(mask) | mask_of(kStart);
@@ -187,7 +200,7 @@ UseMask uses_in(StageMask stages) {
 
 StageMask stages_that_write(UseMask uses) {
   StageMask stages = 0;
-  for_each_bit(uses & kUses.writes, [&](int use) { stages |= mask_of(kUses.stages[use]); });
+  for_each_use(uses & kUses.writes, [&](int use) { stages |= mask_of(kUses.stages[use]); });
   return stages;
 }
 
@@ -198,7 +211,7 @@ VkPipelineStageFlags2 flag_of(Stage stage, MaskForm form) {
 
 VkAccessFlags2 narrowest_accesses(UseMask uses, MaskForm form) {
   VkAccessFlags2 accesses = 0;
-  for_each_bit(uses & ~uses_in(mask_of(kEnd, kPresent)), [&](int use) { accesses |= kUses.accesses[use]; });
+  for_each_use(uses & ~uses_in(mask_of(kEnd, kPresent)), [&](int use) { accesses |= kUses.accesses[use]; });
   if (form == MaskForm::kSecond) return accesses;
 
   if (accesses & kShaderReads) accesses |= VK_ACCESS_2_SHADER_READ_BIT;

@@ -46,6 +46,9 @@ constexpr StageMask mask_of(Stage stage, More... more) {
   return ((StageMask{1} << static_cast<int>(stage)) | ... | mask_of(more));
 }
 constexpr StageMask kDeviceStages = mask_of(Stage::kHost) - 1;
+constexpr StageMask kFramebufferStages =
+    mask_of(Stage::kEarlyTests, Stage::kFragmentShader, Stage::kLateTests, Stage::kColorOutput);
+static_assert(kStageCount <= 8 * sizeof(StageMask));
 
 // Calls `visit` with the index of each bit.
 template <class Visit>
@@ -54,16 +57,23 @@ void for_each_bit(uint64_t mask, Visit visit) {
 }
 
 // A synchronization scope has the stages that a mask names, and those logically earlier or later.
+StageMask named_stages(VkPipelineStageFlags2 mask);
 StageMask first_scope_of(VkPipelineStageFlags2 mask);
 StageMask second_scope_of(VkPipelineStageFlags2 mask);
 
 // One type of access in one stage.
 enum class Use : uint8_t {};
-constexpr size_t kMostUses = 64;
-using UseMask = uint64_t;
+constexpr size_t kMostUses = 128;
+__extension__ using UseMask = unsigned __int128;
 
 constexpr UseMask mask_of(Use use) {
   return UseMask{1} << static_cast<int>(use);
+}
+
+template <class Visit>
+void for_each_use(UseMask uses, Visit visit) {
+  for_each_bit(static_cast<uint64_t>(uses), visit);
+  for_each_bit(static_cast<uint64_t>(uses >> 64), [&](int bit) { visit(64 + bit); });
 }
 
 // The stage must be able to make the access.
@@ -84,6 +94,9 @@ struct Masks {
   VkPipelineStageFlags2 dst_stages = 0;
   VkAccessFlags2 dst_accesses = 0;
 };
+
+// Whether they have a stage or an access that the tables here lack.
+bool has_unknown_bits(const Masks& masks);
 
 // Whether masks are of the original 32-bit types, or of synchronization2's.
 enum class MaskForm : uint8_t { kOriginal, kSecond };

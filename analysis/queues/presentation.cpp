@@ -134,6 +134,9 @@ void set_signal(World& world, const state::Object& semaphore, const Ref<Signal>&
                         .second = {*signal->command, "signaled"},
                         .explanation = {"a binary semaphore holds one signal, and nothing has waited for the first",
                                         "wait for it in between, or use another"}});
+  } else if (signal->command->type->is(format::CommandKind::kAcquire)) {
+    // VUID-vkAcquireNextImageKHR-semaphore-01779: an acquire is on no queue, so only the host can order it.
+    check_reuse(world, semaphore, "signaled");
   }
   kept.signal = signal;
 }

@@ -2,6 +2,7 @@
 #include "analysis/queues/queues.h"
 
 #include "analysis/commands/execution.h"
+#include "analysis/queues/events.h"
 #include "analysis/world.h"
 #include "state/queues.h"
 
@@ -65,7 +66,7 @@ void run_signal(QueueState& queue, const Batch& batch, Signal& signal) {
 }
 
 void tell_of(World& world, const Batch& batch) {
-  if (batch.presented.empty()) world.observer->on_batch(world, batch);
+  if (batch.command->batch != 0) world.observer->on_batch(world, batch);
   for (const SemaphoreUse& wait : batch.waits) {
     if (const Ref<Signal> signal = releaser_of(wait)) world.observer->on_wait(*signal, *batch.command, wait.semaphore);
   }
@@ -80,20 +81,38 @@ void retire(World& world, QueueState& queue, Tick batches, bool is_judged) {
   });
 }
 
+// The specification's "Fence Signaling" and "Semaphore Signaling" put earlier commands in scope only for a submit.
+void run_sparse_bind(World& world, TrackedDevice& device, QueueState& queue, const Batch& batch, const Clock& after) {
+  (queue.sparse_binds ? *queue.sparse_binds : queue.sparse_binds.emplace()).join(after);
+  const auto run = [&](Signal& signal) {
+    signal.has_run = true;
+    signal.clock = after;
+  };
+
+  if (batch.fence) run(*batch.fence);
+  for (const SemaphoreUse& each : batch.signals) {
+    run(*each.signal);
+    if (each.timeline) add_timeline_signal(world, each.semaphore, *each.timeline, each.signal, device.host);
+  }
+}
+
 void run_batch(World& world, TrackedDevice& device, QueueState& queue) {
   const Batch batch = std::move(queue.waiting.front());
   queue.waiting.pop_front();
   ++world.revision;
   if (world.observer) tell_of(world, batch);
 
-  if (!batch.presented.empty()) {
+  // A present or a sparse bind follows only what it waits for.
+  if (batch.command->batch == 0) {
     Clock after = batch.host;
     for (const SemaphoreUse& wait : batch.waits) {
       if (const Ref<Signal> signal = releaser_of(wait)) after.join(signal->clock);
     }
-    return run_present(world, batch, after);
+    return batch.presented.empty() ? run_sparse_bind(world, device, queue, batch, after)
+                                   : run_present(world, batch, after);
   }
 
+  queue.known_to_host = batch.host;
   queue.order.add_dependency(batch.host, kDeviceStages, uses_in(kDeviceStages));
   for (const SemaphoreUse& wait : batch.waits) wait_for(queue, batch, wait);
   queue.order.advance();
@@ -178,9 +197,14 @@ bool TrackedDevice::has_waiting_work() const {
   return std::ranges::any_of(queues, [](const QueueState& queue) { return !queue.waiting.empty(); });
 }
 
-Clock TrackedDevice::host_at_submit() {
+Clock TrackedDevice::host_at_signal() {
   Clock clock = host;
   clock.add({kHostLane, host_tick++, mask_of(Stage::kHost)});
+  return clock;
+}
+
+Clock TrackedDevice::host_at_submit() {
+  Clock clock = host_at_signal();
   clock.make_available(mask_of(Stage::kHost));
   return clock;
 }

@@ -44,15 +44,6 @@ struct TrackedFence : Tracked {
   Tick present_tick = 0;
 };
 
-struct TrackedEvent : Tracked {
-  bool is_set = false;
-  std::vector<Clock> first_scopes;  // one for each barrier that it was set with, or else one
-};
-
-struct TrackedQueryPool : Tracked {
-  std::map<uint32_t, Point> ends;  // of each query
-};
-
 // A semaphore in a batch.
 struct SemaphoreUse {
   ObjectId semaphore;
@@ -91,8 +82,10 @@ struct QueueState {
 
   Tick submitted = 0;  // batches
   std::deque<Batch> waiting;
-  Clock signaled;              // a signal follows the queue's earlier ones
-  StageMask narrow_waits = 0;  // the stages that semaphore waits have held back, where that was not all
+  Clock signaled;                     // a signal follows the queue's earlier ones
+  StageMask narrow_waits = 0;         // the stages that semaphore waits have held back, where that was not all
+  Clock known_to_host;                // as the batch that is being walked was submitted
+  std::optional<Clock> sparse_binds;  // what those since its last idle have come after
   LabelStack queue_labels;
   LabelStack labels;  // of its command buffers, which may leave one open for the next
 };
@@ -107,6 +100,8 @@ struct TrackedDevice : Tracked {
   bool has_waiting_work() const;
   // What a submit comes after: all that the host knows, and all that it has written.
   Clock host_at_submit();
+  // The same for a signal, which does not make those writes available.
+  Clock host_at_signal();
 
   const ObjectId id;
   std::deque<QueueState> queues;  // by lane, from 1

@@ -159,7 +159,9 @@ Batch begin_batch(World& world, TrackedDevice& device, QueueState& queue) {
   command.submit = command.call;
   command.queue = queue.id;
   command.lane = queue.order.lane();
-  command.batch = world.record->id() == format::RecordId::vkQueuePresentKHR ? 0 : ++queue.submitted;
+  const format::RecordId call = world.record->id();
+  const bool has_commands = call != format::RecordId::vkQueuePresentKHR && call != format::RecordId::vkQueueBindSparse;
+  command.batch = has_commands ? ++queue.submitted : 0;
   command.queue_label = queue.queue_labels.top();
   return {std::make_shared<Command>(std::move(command)), device.host_at_submit()};
 }

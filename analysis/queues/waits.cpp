@@ -5,13 +5,6 @@
 namespace reprise::analysis {
 namespace {
 
-// The host's writes so far come before, but only a submit makes them available.
-Clock host_at_signal(TrackedDevice& device) {
-  Clock clock = device.host;
-  clock.add({kHostLane, device.host_tick++, mask_of(Stage::kHost)});
-  return clock;
-}
-
 // A wait for any of several teaches only what all of them would.
 void learn_from(World& world, TrackedDevice& device, const std::vector<Ref<Signal>>& signals, bool are_all_over) {
   std::optional<Clock> known;
@@ -115,52 +108,19 @@ void signal_value(World& world, args::vkSignalSemaphore& call) {
 
   TrackedDevice& device = TrackedDevice::of(*semaphore);
   const auto signal =
-      std::make_shared<Signal>(Signal{true, host_at_signal(device), world.host_command(), call.pSignalInfo->value});
+      std::make_shared<Signal>(Signal{true, device.host_at_signal(), world.host_command(), call.pSignalInfo->value});
   add_timeline_signal(world, semaphore->id, *tracked<TrackedSemaphore>(*semaphore).timeline, signal, device.host);
   run_ready_batches(world, device);
 }
 
-void set_event(World& world, args::vkSetEvent& call) {
-  const auto* event = world.model.find<state::Event>(call.event);
-  if (!event) return;
-
-  TrackedDevice& device = TrackedDevice::of(*event);
-  auto& kept = tracked<TrackedEvent>(*event);
-  kept.is_set = true;
-  kept.first_scopes = {host_at_signal(device)};
-  run_ready_batches(world, device);
-}
-
-void reset_event(World& world, args::vkResetEvent& call) {
-  if (const auto* event = world.model.find<state::Event>(call.event)) tracked<TrackedEvent>(*event).is_set = false;
-}
-
-void poll_event(World& world, args::vkGetEventStatus& call) {
-  const auto* event = world.model.find<state::Event>(call.event);
-  if (!event || call.result != VK_EVENT_SET) return;
-  for (const Clock& scope : tracked<TrackedEvent>(*event).first_scopes) learn(world, TrackedDevice::of(*event), scope);
-}
-
-// A result that is there shows that what came before the query has run.
-void poll_queries(World& world, args::vkGetQueryPoolResults& call) {
-  const state::Object* pool = world.model.find(id_of(call.queryPool));
-  if (!pool || pool->type != VK_OBJECT_TYPE_QUERY_POOL || call.result != VK_SUCCESS) return;
-
-  Clock known;
-  const std::map<uint32_t, Point>& ends = tracked<TrackedQueryPool>(*pool).ends;
-  for (auto end = ends.lower_bound(call.firstQuery);
-       end != ends.end() && end->first - call.firstQuery < call.queryCount; ++end)
-    known.add(end->second);
-  learn(world, TrackedDevice::of(*pool), known);
-}
-
 // Returns whether the host did not know it already.
 bool see_idle(World& world, TrackedDevice& device, QueueState& queue) {
-  const bool is_news =
-      device.host.batches(queue.order.lane()) < queue.submitted || device.presents_over < device.last_present;
   force_batches(world, device, queue, queue.submitted);
+  const bool is_news = device.host.batches(queue.order.lane()) < queue.submitted ||
+                       device.presents_over < device.last_present || queue.sparse_binds;
 
   Clock all = queue.order.first_scope(kDeviceStages);
+  all.join(std::exchange(queue.sparse_binds, std::nullopt).value_or(Clock()));
   all.publish();
   all.add_batches(queue.order.lane(), queue.submitted);
   all.add({kHostLane, device.last_present, mask_of(Stage::kPresent)});
@@ -190,6 +150,6 @@ void wait_for_device(World& world, args::vkDeviceWaitIdle& call) {
 
 constinit const Steps kWaitSteps =
     Steps::of<create_fence, wait_for_fences, poll_fence, export_fence, reset_fences, wait_for_values, poll_value,
-              signal_value, set_event, reset_event, poll_event, poll_queries, wait_for_queue, wait_for_device>();
+              signal_value, wait_for_queue, wait_for_device>();
 
 }  // namespace reprise::analysis

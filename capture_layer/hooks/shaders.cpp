@@ -14,7 +14,7 @@ void require(ThreadLog& log, RequirementKind kind, const format::EnumValue& know
   log.add_event(format::Requirement{kind, known.name, known.value, VK_TRUE, known.providers});
 }
 
-void require_all(ThreadLog& log, const state::ShaderSummary& shader) {
+void require_all(ThreadLog& log, const state::ShaderReflection& shader) {
   for (const format::EnumValue& known : format::kSpirvCapabilities) {
     if (std::count(shader.capabilities.begin(), shader.capabilities.end(), known.value) != 0) {
       require(log, RequirementKind::kSpirvCapability, known);
@@ -33,9 +33,9 @@ void create_with_shaders(Call& call, Args&) {
   call.locked([&](ThreadLog& log) {
     for (const format::HandleSlot& slot : call.note().handles) {
       if (slot.use != format::HandleUse::kOutput) continue;
-      if (const auto* shader = log.model().find<state::ShaderModule>(slot.id)) require_all(log, shader->summary);
+      if (const auto* shader = log.model().find<state::ShaderModule>(slot.id)) require_all(log, shader->reflection);
       if (const auto* pipeline = log.model().find<state::Pipeline>(slot.id)) {
-        for (const state::ShaderSummary& shader : pipeline->inline_shaders) require_all(log, shader);
+        for (const state::ShaderReflection& shader : pipeline->inline_shaders) require_all(log, shader);
       }
     }
     log.publish();

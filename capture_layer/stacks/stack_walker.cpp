@@ -1,8 +1,5 @@
 #include "capture_layer/stacks/stack_walker.h"
 
-#include <algorithm>
-#include <string_view>
-
 namespace reprise::layer {
 namespace {
 
@@ -13,14 +10,9 @@ constexpr size_t kMostFrames = 64;
 
 // All but the calls that only ask, name or set state. Those are most of a game's calls, and no finding is about them.
 bool gets_stack(const RecordType& type) {
-  constexpr RecordId kPolls[] = {RecordId::vkGetFenceStatus, RecordId::vkGetEventStatus,
-                                 RecordId::vkGetSemaphoreCounterValue, RecordId::vkGetQueryPoolResults};
-  if (type.has(RecordType::kQuery)) return std::count(std::begin(kPolls), std::end(kPolls), type.id) != 0;
-
-  const std::string_view name = type.name();
-  if (name.starts_with("vkCmdSet")) return name.starts_with("vkCmdSetEvent");
-  if (name.starts_with("vkCmdBind") || name.starts_with("vkCmdPush")) return false;
-  return name.starts_with("vkCreate") || name.starts_with("vkDestroy") || name.find("Debug") == std::string_view::npos;
+  using enum format::CommandKind;
+  return !type.is(kQuery, kAnnotate, kBindPipeline, kBindDescriptors, kBindVertices, kBindFeedback, kBindImage,
+                  kSetState, kBeginLabel, kEndLabel, kInsertLabel);
 }
 
 }  // namespace

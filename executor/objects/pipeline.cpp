@@ -39,7 +39,9 @@ class StageMaker {
         is_watched_(device.take_footprint) {}
 
   Stage make(const VkPipelineShaderStageCreateInfo& info) {
-    Stage stage{std::make_shared<Shader>(find_prepared(ShaderSource(code_of(info), info)))};
+    ShaderSource source(code_of(info), info);
+    source.keeps_unused_loads = is_watched_;
+    Stage stage{std::make_shared<Shader>(find_prepared(source))};
     if (stage.shader->uses_addresses) addresses_.expect_lookups();
     for (const auto [set, number] : stage.shader->bindings) {
       const SetLayout::Binding* binding =

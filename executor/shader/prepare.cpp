@@ -60,7 +60,7 @@ SpirvWords without_other_entry_points(const ShaderSource& source) {
 }
 
 // None of these folds or reorders float arithmetic.
-void add_passes(spvtools::Optimizer& optimizer) {
+void add_passes(spvtools::Optimizer& optimizer, bool keeps_unused_loads) {
   using namespace spvtools;
   optimizer.RegisterPass(CreateStripDebugInfoPass())
       .RegisterPass(CreateStripNonSemanticInfoPass())
@@ -76,9 +76,9 @@ void add_passes(spvtools::Optimizer& optimizer) {
       .RegisterPass(CreateScalarReplacementPass())
       .RegisterPass(CreateLocalAccessChainConvertPass())
       .RegisterPass(CreateSSARewritePass())
-      .RegisterPass(CreateDeadBranchElimPass())
-      .RegisterPass(CreateAggressiveDCEPass(/*preserve_interface=*/true))
-      .RegisterPass(CreateBlockMergePass());
+      .RegisterPass(CreateDeadBranchElimPass());
+  if (!keeps_unused_loads) optimizer.RegisterPass(CreateAggressiveDCEPass(/*preserve_interface=*/true));
+  optimizer.RegisterPass(CreateBlockMergePass());
 }
 
 }  // namespace
@@ -101,7 +101,7 @@ ShaderSource::ShaderSource(std::span<const uint32_t> words, const VkPipelineShad
 Digest ShaderSource::digest() const {
   Digest digest = Digest::of_bytes(std::as_bytes(words)).then(stage).then_bytes(std::as_bytes(std::span(entry_point)));
   for (const auto& [id, value] : constants) digest = digest.then(id).then(value);
-  return digest;
+  return digest.then(uint32_t{keeps_unused_loads});
 }
 
 bool is_valid(std::span<const uint32_t> words) {
@@ -117,7 +117,7 @@ SpirvWords prepare(const ShaderSource& source) {
   std::string reason;
   spvtools::Optimizer optimizer(kEnvironment);
   optimizer.SetMessageConsumer(keep_first_error(reason));
-  add_passes(optimizer);
+  add_passes(optimizer, source.keeps_unused_loads);
   spvtools::OptimizerOptions options;
   options.set_run_validator(false);
 

@@ -18,6 +18,7 @@ struct ShaderSource {
   VkShaderStageFlagBits stage;
   std::string entry_point;
   SpecializationValues constants;
+  bool keeps_unused_loads = false;  // a race does not care whether the value is used
 };
 
 bool is_valid(std::span<const uint32_t> words);

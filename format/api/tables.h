@@ -101,8 +101,9 @@ struct Struct {
   std::span<const Member> members;  // without sType; a member's position is its field id
   const char* providers;
   VkStructureType structure_type = VK_STRUCTURE_TYPE_MAX_ENUM;
-  uint8_t link_union;  // for a structure that may be chained: which union of the table Link holds it,
-  uint8_t link_tag;    // and under which tag
+  uint8_t link_union;   // for a structure that may be chained: which union of the table Link holds it,
+  uint8_t link_tag;     // and under which tag
+  bool describes_work;  // a recorded command, a submit, a render pass or a descriptor update can take it
 
   bool has_structure_type() const { return structure_type != VK_STRUCTURE_TYPE_MAX_ENUM; }
   const Member* find(std::string_view member) const;
@@ -129,6 +130,63 @@ struct [[gnu::may_alias, gnu::packed]] Times {
   uint32_t duration;
 };
 
+// What a command does. format/generator/commands.py says which commands are of each kind.
+enum class CommandKind : uint8_t {
+  kNone,  // a record that is not a call
+
+  kCreate,
+  kDestroy,
+  kPoll,  // a query that tells how far work has come
+  kQuery,
+  kSubmit,
+  kPresent,
+  kAcquire,
+  kWait,
+  kSignal,
+  kBindMemory,
+  kAnnotate,
+  kUpdate,  // any other change that the host makes to an object
+
+  // The rest are recorded in command buffers.
+  kBindPipeline,
+  kBindDescriptors,
+  kBindVertices,
+  kBindFeedback,
+  kBindImage,
+  kSetState,
+  kBeginLabel,
+  kEndLabel,
+  kInsertLabel,
+  kExecute,
+
+  kDraw,
+  kDispatch,
+  kCopy,
+  kBlit,
+  kResolve,
+  kClear,
+  kWriteMarker,
+
+  kBeginPass,
+  kNextSubpass,
+  kEndPass,
+  kClearAttachments,
+  kBeginFeedback,
+  kEndFeedback,
+  kBeginCondition,
+  kEndCondition,
+
+  kBarrier,
+  kWaitEvents,
+  kChangeEvent,
+
+  kResetQueries,
+  kBeginQuery,
+  kEndQuery,
+  kWriteTimestamp,
+  kCopyQueries,
+};
+
 struct RecordType {
   enum Trait : uint8_t {
     kRecording = 1,  // vkCmd*
@@ -136,19 +194,26 @@ struct RecordType {
     kQuery = 4,  // vkGet*, vkEnumerate*: it creates nothing, and may return one handle many times
     kDestroys = 8,
     kOutputsSurviveErrors = 16,
-    kHasFootprint = 32,  // only running it tells what it touches
+    kHasFootprint = 32,   // only running it tells what it touches
+    kTouchesMemory = 64,  // as it executes
   };
 
   RecordId id;
   Level level;
+  CommandKind kind;
   uint8_t traits;
-  uint16_t result_offset;  // 0 unless it returns a VkResult
-  uint16_t times_offset;   // 0 for a call without Times
+  VkPipelineBindPoint bind_point;  // whose shaders it runs, with kRunsShaders
+  uint16_t result_offset;          // 0 unless it returns a VkResult
+  uint16_t times_offset;           // 0 for a call without Times
   const Struct* structure;
   std::span<const CommandName> names;  // core first
   void (*invoke)(PFN_vkVoidFunction function, void* args);
 
   constexpr bool has(Trait trait) const { return (traits & trait) != 0; }
+  template <class... Kinds>
+  constexpr bool is(Kinds... kinds) const {
+    return ((kind == kinds) || ...);
+  }
   bool is_call() const { return level != Level::kEvent; }
   const char* name() const { return structure->name; }
   // VK_SUCCESS for a record that has no result.

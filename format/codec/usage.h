@@ -37,7 +37,7 @@ class Usage {
   }
 
   void note_flags(const Enum& bits, uint64_t mask) {
-    if (needed_ && (mask & ~seen_bits_[bits.index]) != 0) add_flags(bits, mask);
+    if (needed_ && (mask & ~seen_bits_[bits.index]) != 0 && mask != kEveryBit) add_flags(bits, mask);
   }
 
   bool has_news() const { return !requirements_.empty() || !unknown_.empty(); }
@@ -45,6 +45,9 @@ class Usage {
   std::vector<UnknownStructure> take_unknown() { return std::exchange(unknown_, {}); }
 
  private:
+  // Such a mask stands for whatever the device has, and asks for nothing.
+  static constexpr uint64_t kEveryBit = VK_SHADER_STAGE_ALL;
+
   enum class Seen : uint8_t { kNever, kMentioned, kNeeded };
 
   void note_struct(const Struct& type, RequirementKind kind, int64_t number) {

@@ -1,5 +1,6 @@
 #include "format/file/capture.h"
 
+#include <unistd.h>
 #include <zstd.h>
 
 #include "format/codec/decoder.h"
@@ -198,6 +199,15 @@ std::shared_ptr<const Chunk> Capture::load(const ChunkEntry& entry) const {
   } catch (const Malformed& fault) {
     throw damaged(entry.offset, fault);
   }
+}
+
+void refuse_to_replace_capture(const std::filesystem::path& output) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(output, ignored) || access(output.c_str(), R_OK) != 0) return;
+
+  const Input input(output);
+  if (input.size() != 0 && starts_with(input, 0, ZSTD_MAGICNUMBER))
+    throw Error("'{}' is a capture, and would be lost; name another output", printable(output.string()));
 }
 
 }  // namespace reprise::format

@@ -61,4 +61,7 @@ class Capture {
   bool is_complete_ = false;
 };
 
+// For an output that is not itself a capture, so that none takes the place of an input. Throws Error.
+void refuse_to_replace_capture(const std::filesystem::path& output);
+
 }  // namespace reprise::format

@@ -97,6 +97,12 @@ class Api:
             if provider.name in self.exposed:
                 self._provide(provider, self._names(provider))
 
+        # A promoted enumeration brings its values to the core, while its extension names each of them by an alias.
+        for enumeration, values in self.registry.own_values.items():
+            core = [name for name in self.providers.get(enumeration, []) if self.registry.providers[name].is_core]
+            for value in filter(self.providers.__contains__, values):
+                self.providers[value] = list(dict.fromkeys(core + self.providers[value]))
+
         # An extension that has outgrown its ids is hidden, but older captures of it must still open.
         orphans = self._numbered - set(self.providers)
         for name in sorted(self.hidden):

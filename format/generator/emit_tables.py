@@ -2,7 +2,7 @@
 
 import json
 
-from . import rules
+from . import commands, rules
 from .api import Api, Record
 from .emit_schema import UNION_CAPACITY
 from .layout import Field, Layout
@@ -22,18 +22,32 @@ _INSTANCE_HANDLES = ("VkInstance", "VkPhysicalDevice")
 _DEVICE_HANDLES = ("VkDevice", "VkQueue", "VkCommandBuffer")
 
 
-def _traits(record: Record) -> list[str]:
-    name = record.name
-    runs_shaders = name.startswith(("vkCmdDraw", "vkCmdDispatch", "vkCmdSubpassShading"))
+def _traits(record: Record, kind: commands.Kind) -> list[str]:
     tests = {
-        "Recording": name.startswith("vkCmd"),
-        "RunsShaders": runs_shaders,
-        "HasFootprint": runs_shaders or name == "vkCmdEndTransformFeedbackEXT",
-        "Query": name.startswith(rules.RETRIEVING_PREFIXES),
-        "Destroys": any("Destroyed" in member.roles for member in record.layout.fields),
-        "OutputsSurviveErrors": name in rules.OUTPUTS_SURVIVE_ERRORS,
+        "Recording": kind.is_recorded,
+        "RunsShaders": bool(kind.bind_point),
+        "TouchesMemory": kind.touches_memory,
+        "HasFootprint": bool(kind.bind_point) or kind.name == "EndFeedback",
+        "Query": kind.name in ("Query", "Poll"),
+        "Destroys": kind.name == "Destroy",
+        "OutputsSurviveErrors": record.name in rules.OUTPUTS_SURVIVE_ERRORS,
     }
     return [trait for trait, applies in tests.items() if applies]
+
+
+def _structures_of_work(api: Api) -> set[str]:
+    """Those that recorded commands, submits, render passes and descriptor updates take, with all that they chain."""
+    found: set[str] = set()
+    left = [parameter.type for record in api.records if record.command
+            if record.name in commands.DESCRIBE_WORK or commands.kind_of(record.name).is_recorded
+            for parameter in record.command.parameters]
+    while left:
+        name = api.registry.canonical(left.pop())
+        if name in api.registry.structs and name not in found:
+            found.add(name)
+            left += [member.type for member in api.registry.structs[name].members]
+            left += [other.name for other in api.registry.structs.values() if name in other.extends]
+    return found
 
 
 def _level(record: Record) -> str:
@@ -51,6 +65,7 @@ class _Tables:
     def __init__(self, api: Api) -> None:
         self._api = api
         self._commands = {record.name for record in api.records if record.command}
+        self._of_work = _structures_of_work(api)
         self.lines: list[str] = []
 
     def _type(self, layout: Layout) -> str:
@@ -110,6 +125,8 @@ class _Tables:
                 parts.append(f".structure_type = {layout.struct.structure_type}")
             if (wire_id := self._api.chained.get(name)) is not None:
                 parts += [f".link_union = {wire_id // UNION_CAPACITY}", f".link_tag = {wire_id % UNION_CAPACITY + 1}"]
+            if name in self._of_work:
+                parts.append(".describes_work = true")
             self.lines.append(f"inline constexpr Struct kStruct{name} = {{{', '.join(parts)}}};")
 
         values = self._api.registry.enums["VkStructureType"].values
@@ -120,8 +137,11 @@ class _Tables:
 
     def _record(self, record: Record) -> str:
         owner = self._type(record.layout)
+        kind = commands.kind_of(record.name) if record.command else commands.Kind("None", "")
         parts = [f".id = RecordId::{record.name}", f".level = Level::k{_level(record)}",
-                 f".traits = {_mask('RecordType', _traits(record))}"]
+                 f".kind = CommandKind::k{kind.name}", f".traits = {_mask('RecordType', _traits(record, kind))}"]
+        if kind.bind_point:
+            parts.append(f".bind_point = VK_PIPELINE_BIND_POINT_{kind.bind_point}")
         if record.command and record.command.result == "VkResult":
             parts.append(f".result_offset = offsetof({owner}, result)")
         if record.name in rules.TIMED:

@@ -53,6 +53,7 @@ class Struct:
     structure_type: str = ""  # the value of sType
     is_union: bool = False
     is_chained: bool = False  # may stand in a pNext chain
+    extends: list[str] = field(default_factory=list)  # the structures in whose chains it may
     is_growable: bool = False  # stored as a table even when it holds only scalars
 
 

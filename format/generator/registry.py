@@ -59,6 +59,7 @@ class Registry:
         self.handles: dict[str, str] = {}  # a handle type's VkObjectType
         self.callbacks: set[str] = set()
         self.providers: dict[str, Provider] = {}
+        self.own_values: dict[str, list[str]] = {}  # of each enumeration: those that come with it
 
         self._read_types()
         self._read_enums()
@@ -93,6 +94,7 @@ class Registry:
                     structure_type=members[0].get("values", ""),
                     is_union=category == "union",
                     is_chained="structextends" in element.attrib,
+                    extends=element.get("structextends", "").split(","),
                 )
 
     def _read_enums(self) -> None:
@@ -107,6 +109,7 @@ class Registry:
                 self.flags[name] = (int(group.get("bitwidth", "32")) // 8, name)
             for entry in _vulkan(group, "enum"):
                 self._add_value(self.enums[name], entry, 0)
+            self.own_values[name] = list(self.enums[name].values)
 
     def _add_value(self, enum: Enum, entry: Element, extension_number: int) -> None:
         name = entry.attrib["name"]

@@ -24,5 +24,5 @@ add_library(reprise-experiments STATIC
   texels.cpp
   trim.cpp
   trim/needs.cpp)
-target_link_libraries(reprise-experiments PUBLIC reprise-replayer PRIVATE PNG::PNG)
+target_link_libraries(reprise-experiments PUBLIC reprise-replayer)
 

@@ -90,7 +90,8 @@ bool stops_a_replay(const analysis::Finding& finding) {
 
 }  // namespace
 
-analysis::Report check_exactly(const format::Capture& capture, analysis::Range frames, const analysis::Edits* edits,
+analysis::Report check_exactly(const format::Capture& capture, analysis::Range frames,
+                               const std::set<std::string>& baseline, const analysis::Edits* edits,
                                const std::function<void(CallIndex)>& on_progress) {
   analysis::Leeway leeway = analysis::Leeway::of(capture, edits, {});
   analysis::Footprints footprints;
@@ -102,6 +103,7 @@ analysis::Report check_exactly(const format::Capture& capture, analysis::Range f
   std::string failure;
 
   analysis::Analyzer analyzer(frames, nullptr, &footprints);
+  analyzer.set_baseline(baseline);
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
   for (format::Batch batch; stream.read(batch);) {
     try {

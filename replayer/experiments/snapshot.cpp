@@ -42,7 +42,7 @@ void Snapshot::play(const format::Record& record) {
     auto* buffer = state::has_effects(record.id())
                        ? player_.model().find<state::CommandBuffer>(format::load<VkCommandBuffer>(record.args))
                        : nullptr;
-    if (buffer) buffer->effects.add(*record.type, encoded);
+    if (buffer) buffer->commands.add(*record.type, encoded);
   }
   player_.play({&record, 1});
 }
@@ -79,6 +79,11 @@ bool Snapshot::wants(const state::Object& object) const {
   return !needs_ || used_.contains(object.id);
 }
 
+state::RangeSet Snapshot::wanted_bytes(const state::Memory& memory) const {
+  if (!needs_) return Range{0, memory.size};
+  return needs_->bytes.contains(memory.id) ? needs_->bytes.at(memory.id) & Range{0, memory.size} : state::RangeSet();
+}
+
 bool Snapshot::wants_texels(const state::Image& image) const {
   return !needs_ || !needs_->overwritten.contains(image.id);
 }
@@ -94,9 +99,7 @@ state::RangeSet Snapshot::save_host_view(state::Memory& memory) {
     if (resource->is_linear && wants(*resource)) linear.add(range);
   }
 
-  state::RangeSet others = needs_ ? state::RangeSet() : Range{0, memory.size};
-  if (needs_ && needs_->bytes.contains(memory.id)) others = needs_->bytes.at(memory.id) & Range{0, memory.size};
-  const state::RangeSet ranges = linear | (others - opaque);
+  const state::RangeSet ranges = linear | (wanted_bytes(memory) - opaque);
 
   live.fetch(ranges);
   for (const Range range : ranges) {

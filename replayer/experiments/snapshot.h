@@ -24,6 +24,7 @@ class Snapshot final : state::Saver::Source {
   void play(const format::Record& record);
 
   bool wants(const state::Object& object) const override;
+  state::RangeSet wanted_bytes(const state::Memory& memory) const override;
   bool wants_texels(const state::Image& image) const override;
   state::RangeSet save_host_view(state::Memory& memory) override;
 

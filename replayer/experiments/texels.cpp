@@ -1,14 +1,12 @@
 #include "replayer/experiments/texels.h"
 
-#include <png.h>
-
 #include <algorithm>
 #include <cmath>
 #include <span>
 
 #include "format/error.h"
-#include "format/text/escape.h"
 #include "replayer/experiments/contents/texel_format.h"
+#include "replayer/output/png.h"
 
 namespace reprise::replayer {
 namespace {
@@ -139,16 +137,8 @@ std::vector<uint8_t> to_rgba(const Contents& contents, const Display& display) {
 }
 
 void save_png(const Contents& contents, const Display& display, const std::filesystem::path& path) {
-  const std::vector<uint8_t> pixels = to_rgba(contents, display);
-  png_image image{.version = PNG_IMAGE_VERSION,
-                  .width = contents.extent.width,
-                  .height = contents.extent.height,
-                  .format = PNG_FORMAT_RGBA,
-                  .flags = PNG_IMAGE_FLAG_FAST};
-  if (png_image_write_to_file(&image, path.c_str(), 0, pixels.data(), 0, nullptr) == 0) {
-    throw Error("cannot write '{}': {}; choose a folder with space that you can write to",
-                format::printable(path.string()), image.message);
-  }
+  write_png(path, {contents.extent.width, contents.extent.height}, to_rgba(contents, display),
+            "choose a folder with space that you can write to");
 }
 
 }  // namespace reprise::replayer

@@ -7,7 +7,15 @@
 namespace reprise::replayer {
 namespace {
 
-void copy_range(const format::Capture& capture, format::FrameRange frames, state::Excerpt& excerpt,
+void leave_out_checksums(const format::Record& record) {
+  if (auto* readback = record.get_if<format::Readback>()) readback->checksum = {};
+  if (auto* present = record.get_if<format::args::vkQueuePresentKHR>()) {
+    present->checksumCount = 0;
+    present->pChecksums = nullptr;
+  }
+}
+
+void copy_range(const format::Capture& capture, format::FrameRange frames, Checksums checksums, state::Excerpt& excerpt,
                 Observer& observer) {
   format::Encoder encoder;
   format::RecordStream stream(capture, format::Purpose::kInspect);
@@ -18,6 +26,7 @@ void copy_range(const format::Capture& capture, format::FrameRange frames, state
       const bool is_of_file = record.id() == format::RecordId::Header || record.id() == format::RecordId::Boundary;
       if (record.frame < frames.first || is_of_file) continue;
 
+      if (checksums == Checksums::kLeftOut) leave_out_checksums(record);
       excerpt.add(*record.type, encoder.encode(*record.type, record.args), record.thread, record.ends_frame);
       if (record.ends_frame && record.frame == frames.last) excerpt.end_range();
     }
@@ -27,14 +36,16 @@ void copy_range(const format::Capture& capture, format::FrameRange frames, state
 
 }  // namespace
 
-std::string trim(const format::Capture& capture, format::FrameRange frames, const std::function<format::Output()>& open,
-                 Observer& observer) {
+std::string trim(const format::Capture& capture, format::FrameRange frames, Checksums checksums,
+                 const std::function<format::Output()>& open, Observer& observer) {
   Snapshot snapshot(capture, nullptr, frames.first, observer);
   const Needs needs = Needs::of(capture, frames, [&](CallIndex call) { observer.on_progress(call); });
 
-  state::Excerpt excerpt(open(), snapshot.header(), format::Pace::kThorough);
+  format::Header header = snapshot.header();
+  if (checksums == Checksums::kLeftOut) header.checksums = VK_FALSE;
+  state::Excerpt excerpt(open(), header, format::Pace::kThorough);
   snapshot.write(excerpt, &needs);
-  copy_range(capture, frames, excerpt, observer);
+  copy_range(capture, frames, checksums, excerpt, observer);
   return excerpt.finish();
 }
 

@@ -115,6 +115,10 @@ void DeviceSupport::require_provider(const format::Requirement& requirement) {
   const auto first = [&](auto condition) { return std::find_if(providers.begin(), providers.end(), condition); };
   if (first([&](std::string_view name) { return is_enabled(name) || is_dispensable(name); }) != providers.end()) return;
 
+  // A value may be core, or one bit of a mask that stands for all, unless the program enabled something for it.
+  const auto used = first([&](std::string_view name) { return recorded_.enabled.has(name); });
+  if (used == providers.end() && requirement.kind == format::RequirementKind::kValue) return;
+
   const auto offered = first([&](std::string_view name) { return offers(offered_, name); });
   if (offered != providers.end()) {
     extensions_.emplace(*offered);
@@ -127,7 +131,6 @@ void DeviceSupport::require_provider(const format::Requirement& requirement) {
   if (providers.empty() || permissions_.waive(requirement)) return;
 
   // What this device could not have used belongs to another, or stood in a member that the driver ignored.
-  const auto used = first([&](std::string_view name) { return recorded_.enabled.has(name); });
   if (used != providers.end()) lacking_.push_back(format::printable(*used));
 }
 
@@ -192,6 +195,7 @@ void DeviceSupport::fit_features(VkDeviceCreateInfo& info) {
   instance_.table.vkGetPhysicalDeviceFeatures(physical_, &offered);
   limit_features(*features2_type().find("features")->structure, &wanted, &offered);
   for (const auto feature : used_features_) wanted.*feature = offered.*feature;
+  counts_precisely_ = wanted.occlusionQueryPrecise;
   // It costs the executor its huge pages.
   if (!binds_sparsely_ && extensions_.contains(kReplayExtension)) wanted.sparseBinding = VK_FALSE;
 }

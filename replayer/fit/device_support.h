@@ -35,6 +35,7 @@ class DeviceSupport {
   const std::vector<std::string>& dropped_features() const { return dropped_features_; }
   const DepthFormats& depth_formats() const { return depth_formats_; }
   bool replays_addresses() const { return replays_addresses_; }
+  bool counts_precisely() const { return counts_precisely_; }
   bool enables(std::string_view extension) const { return extensions_.contains(extension); }
   const Permissions& permissions() const { return permissions_; }
 
@@ -62,6 +63,7 @@ class DeviceSupport {
   std::set<std::string, std::less<>> extensions_;
   std::vector<const char*> extension_names_;
   VkPhysicalDeviceFeatures features_{};
+  bool counts_precisely_ = false;
   std::vector<VkBool32 VkPhysicalDeviceFeatures::*> used_features_;
   std::vector<std::string> lacking_;
   std::vector<std::string> dropped_features_;

@@ -23,13 +23,6 @@ VkDescriptorPool make_pool(const LiveDevice& device) {
   return pool;
 }
 
-bool are_alike(const state::SetLayout& first, const state::SetLayout& second) {
-  return std::ranges::equal(first.bindings, second.bindings, [](const auto& a, const auto& b) {
-    return a.number == b.number && a.type == b.type && a.count == b.count &&
-           a.has_immutable_samplers == b.has_immutable_samplers;
-  });
-}
-
 }  // namespace
 
 PushLayout::PushLayout(const LiveDevice& device, const VkDescriptorSetLayoutCreateInfo& info,
@@ -75,7 +68,7 @@ VkDescriptorSet PushedSets::allocate(const PushLayout& layout) {
 // A push keeps what earlier ones with a compatible layout wrote.
 void PushedSets::push(const Push& push, const std::shared_ptr<const PushLayout>& layout) {
   Pushed& pushed = pushed_[{push.point, push.index}];
-  if (!pushed.layout || !are_alike(*pushed.layout->layout, *layout->layout))
+  if (!pushed.layout || !pushed.layout->layout->is_like(*layout->layout))
     pushed = {layout, state::DescriptorArray(layout->layout)};
   for (const VkWriteDescriptorSet& write : push.writes) pushed.descriptors.write(write);
   if (std::ranges::count(layouts_, layout) == 0) layouts_.push_back(layout);

@@ -80,6 +80,7 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   live.properties = support.properties();
   live.depth_formats = support.depth_formats();
   live.replays_addresses = support.replays_addresses();
+  live.counts_precisely = support.counts_precisely();
   live.permissions = support.permissions();
   if (support.enables(kReplayExtension)) {
     live.set_buffer_address =

@@ -24,6 +24,12 @@ const state::Resource& resource_of(Player& player, ObjectId id) {
 }
 
 void restore_data(Player& player, format::ResourceData& data) {
+  if (player.model().find<state::Memory>(data.resource)) {
+    auto& memory = player.get<state::Memory>(data.resource);
+    restorer_of(player, memory).restore(memory, data);
+    return memory.vacated.add(state::Range::of(data.offset, data.data_size));
+  }
+
   const state::Resource& resource = resource_of(player, data.resource);
   if (resource.type == state::Buffer::kType)
     return restorer_of(player, resource).restore(static_cast<const state::Buffer&>(resource), data);
@@ -38,11 +44,11 @@ void restore_parts(Player& player, format::ResourceState& parts) {
 
 void restore_queries(Player& player, format::QueryState& queries) {
   const auto& pool = player.get<state::QueryPool>(queries.pool);
-  restorer_of(player, pool).restore(pool, queries);
+  restorer_of(player, pool).restore(pool, queries, LiveDevice::of(pool).counts_precisely);
 
   const auto available = elements(queries.available, queries.query_count);
-  const bool has_results =
-      pool.query_type != VK_QUERY_TYPE_TIMESTAMP && std::ranges::any_of(available, std::identity());
+  const bool has_results = pool.query_type != VK_QUERY_TYPE_TIMESTAMP && queries.sample_count == 0 &&
+                           std::ranges::any_of(available, std::identity());
   if (has_results && uses(player.capture(), format::RecordId::vkCmdCopyQueryPoolResults))
     player.warn(
         "queries that ended before the first frame count nothing here, and the program copies results of queries");

@@ -1,12 +1,10 @@
 #include "replayer/output/picture.h"
 
-#include <png.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "format/api/catalog.h"
-#include "format/text/escape.h"
+#include "replayer/output/png.h"
 
 namespace reprise::replayer {
 namespace {
@@ -107,15 +105,7 @@ uint64_t Picture::count_pixels_unlike(const Picture& other) const {
 }
 
 void Picture::write_png(const std::filesystem::path& path) const {
-  png_image image{.version = PNG_IMAGE_VERSION,
-                  .width = width,
-                  .height = height,
-                  .format = PNG_FORMAT_RGB,
-                  .flags = PNG_IMAGE_FLAG_FAST};
-  if (png_image_write_to_file(&image, path.c_str(), 0, rgb.data(), 0, nullptr) == 0) {
-    throw Error("cannot write '{}': {}; name a folder with space that you can write to with --out",
-                format::printable(path.string()), image.message);
-  }
+  replayer::write_png(path, {width, height}, rgb, "name a folder with space that you can write to with --out");
 }
 
 }  // namespace reprise::replayer

@@ -1,7 +1,7 @@
 #include "replayer/steering/command_orders.h"
 
 #include "analysis/order/stages.h"
-#include "format/api/chain.h"
+#include "state/render_passes.h"
 
 namespace reprise::replayer {
 namespace {
@@ -18,35 +18,31 @@ constexpr int kFirstImageChain = 3;
 
 constexpr analysis::StageMask kGraphicsStages = mask_of(Stage::kComputeShader) - mask_of(Stage::kDrawIndirect);
 
-struct Family {
-  std::string_view name_start;
-  CommandOrder order;
-};
-// The first that fits counts.
-constexpr Family kFamilies[] = {
-    {"vkCmdBeginRender", {.works_in = kGraphicsStages, .nesting = 1}},
-    {"vkCmdEndRender", {.nesting = -1}},
-    {"vkCmdDraw", {.works_in = kGraphicsStages}},
-    {"vkCmdBeginTransformFeedback", {.works_in = kGraphicsStages}},
-    {"vkCmdDispatch", {.works_in = mask_of(Stage::kDrawIndirect, Stage::kComputeShader)}},
-    {"vkCmdBeginConditional", {.works_in = mask_of(Stage::kCondition), .nesting = 1}},
-    {"vkCmdEndConditional", {.nesting = -1}},
-    {"vkCmdBeginQuery", {.chains = kQueryChain, .nesting = 1}},
-    {"vkCmdEndQuery", {.nesting = -1}},
-    {"vkCmdResetQuery", {.works_in = mask_of(Stage::kCopy, Stage::kClear), .chains = kQueryChain}},
-    {"vkCmdCopyQuery", {.works_in = mask_of(Stage::kCopy), .chains = kQueryChain, .may_block = true}},
-    {"vkCmdWriteTimestamp", {.works_in = mask_of(Stage::kEnd), .chains = kQueryChain}},
-    {"vkCmdCopy", {.works_in = mask_of(Stage::kCopy)}},
-    {"vkCmdBlit", {.works_in = mask_of(Stage::kBlit)}},
-    {"vkCmdResolve", {.works_in = mask_of(Stage::kResolve)}},
-    {"vkCmdClearAttachments", {.works_in = kGraphicsStages}},
-    {"vkCmdClear", {.works_in = mask_of(Stage::kClear)}},
-    {"vkCmdFillBuffer", {.works_in = mask_of(Stage::kClear)}},
-    {"vkCmdUpdateBuffer", {.works_in = mask_of(Stage::kClear)}},
-    {"vkCmdSetEvent", {.chains = kEventChain}},
-    {"vkCmdResetEvent", {.chains = kEventChain}},
-    {"vkCmdWaitEvents", {.chains = kEventChain, .may_block = true}},
-};
+CommandOrder order_of(format::CommandKind kind) {
+  using enum format::CommandKind;
+  switch (kind) {
+    case kBeginPass: return {.works_in = kGraphicsStages, .nesting = 1};
+    case kDraw:
+    case kBeginFeedback:
+    case kClearAttachments: return {.works_in = kGraphicsStages};
+    case kDispatch: return {.works_in = mask_of(Stage::kDrawIndirect, Stage::kComputeShader)};
+    case kBeginCondition: return {.works_in = mask_of(Stage::kCondition), .nesting = 1};
+    case kBeginQuery: return {.chains = kQueryChain, .nesting = 1};
+    case kEndPass:
+    case kEndCondition:
+    case kEndQuery: return {.nesting = -1};
+    case kResetQueries: return {.works_in = mask_of(Stage::kCopy, Stage::kClear), .chains = kQueryChain};
+    case kCopyQueries: return {.works_in = mask_of(Stage::kCopy), .chains = kQueryChain, .may_block = true};
+    case kWriteTimestamp: return {.works_in = mask_of(Stage::kEnd), .chains = kQueryChain};
+    case kCopy: return {.works_in = mask_of(Stage::kCopy)};
+    case kBlit: return {.works_in = mask_of(Stage::kBlit)};
+    case kResolve: return {.works_in = mask_of(Stage::kResolve)};
+    case kClear: return {.works_in = mask_of(Stage::kClear)};
+    case kChangeEvent: return {.chains = kEventChain};
+    case kWaitEvents: return {.chains = kEventChain, .may_block = true};
+    default: return {};
+  }
+}
 
 void add_scopes(CommandOrder& order, VkPipelineStageFlags2 source, VkPipelineStageFlags2 destination) {
   order.waits_for |= analysis::first_scope_of(source);
@@ -103,6 +99,14 @@ void change_event(CommandOrder& order, Args& call) {
   order.waits_for = analysis::first_scope_of(call.stageMask);
 }
 
+void write_timestamp(CommandOrder& order, args::vkCmdWriteTimestamp& call) {
+  order.waits_for = analysis::first_scope_of(call.pipelineStage);
+}
+
+void write_timestamp2(CommandOrder& order, args::vkCmdWriteTimestamp2& call) {
+  order.waits_for = analysis::first_scope_of(call.stage);
+}
+
 void begin_rendering(CommandOrder& order, args::vkCmdBeginRendering& call) {
   if (call.pRenderingInfo->flags & (VK_RENDERING_SUSPENDING_BIT | VK_RENDERING_RESUMING_BIT))
     order.chains |= kSuspendedPassChain;
@@ -112,55 +116,24 @@ constexpr auto kParameterReaders =
     format::Handlers<CommandOrder>::of<original_barrier<args::vkCmdPipelineBarrier>, barrier, wait_events, wait_events2,
                                        set_event2, change_event<args::vkCmdSetEvent>,
                                        change_event<args::vkCmdResetEvent>, change_event<args::vkCmdResetEvent2>,
-                                       begin_rendering>();
+                                       write_timestamp, write_timestamp2, begin_rendering>();
 
 // Each dependency counts as a barrier around the whole pass, as it does on most drivers.
-template <class Info>
-CommandOrder order_of_pass(const Info& info) {
-  CommandOrder order;
+void add_dependencies(CommandOrder& order, const state::RenderPass& pass) {
   add_scopes(order, 0, 0);
-  for (const auto& dependency : elements(info.pDependencies, info.dependencyCount)) {
-    add_scopes(order, dependency.srcStageMask, dependency.dstStageMask);
-    if constexpr (requires { dependency.pNext; }) {
-      if (const auto* masks = format::find_in_chain<VkMemoryBarrier2>(dependency.pNext))
-        add_scopes(order, masks->srcStageMask, masks->dstStageMask);
-    }
-  }
-  return order;
+  for (const state::RenderPass::Dependency& each : pass.dependencies)
+    add_scopes(order, each.masks.srcStageMask, each.masks.dstStageMask);
 }
 
 }  // namespace
 
-void CommandOrders::note(const format::Record& record) {
-  const auto note_pass = [&](const auto* call) {
-    if (call && call->pRenderPass) render_passes_[id_of(*call->pRenderPass)] = order_of_pass(*call->pCreateInfo);
-  };
-  note_pass(record.get_if<args::vkCreateRenderPass>());
-  note_pass(record.get_if<args::vkCreateRenderPass2>());
-  if (const auto* call = record.get_if<args::vkDestroyRenderPass>()) render_passes_.erase(id_of(call->renderPass));
-}
-
-CommandOrder CommandOrders::of(const format::Record& command) const {
-  static const std::vector<CommandOrder> by_id = [] {
-    std::vector<CommandOrder> all;
-    for (const format::RecordType& type : format::kRecordTypes) {
-      const auto family = std::ranges::find_if(kFamilies, [&](const Family& each) {
-        return type.structure && std::string_view(type.name()).starts_with(each.name_start);
-      });
-      all.push_back(family == std::end(kFamilies) ? CommandOrder() : family->order);
-    }
-    return all;
-  }();
-
-  CommandOrder order = by_id[static_cast<size_t>(command.id())];
+CommandOrder order_of(const state::Model& model, const format::Record& command) {
+  CommandOrder order = order_of(command.type->kind);
   order.call = command.call;
   kParameterReaders(order, command);
-  for (const format::HandleSlot& slot : order.nesting > 0 ? command.handles : command.handles.first(0)) {
-    const auto pass = render_passes_.find(slot.id);
-    if (pass == render_passes_.end()) continue;
-    order.waits_for = pass->second.waits_for;
-    order.holds_back = pass->second.holds_back;
-  }
+  const VkRenderPassBeginInfo* begin = state::begin_info_of(command);
+  if (const auto* pass = begin ? model.find<state::RenderPass>(begin->renderPass) : nullptr)
+    add_dependencies(order, *pass);
   return order;
 }
 

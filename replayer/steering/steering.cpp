@@ -1,6 +1,7 @@
 #include "replayer/steering/steering.h"
 
 #include "analysis/outcomes/footprints.h"
+#include "replayer/steering/command_orders.h"
 #include "state/model.h"
 #include "state/resources.h"
 
@@ -96,7 +97,7 @@ void Steering::add(Action action, uint64_t slot, const Undefined& contents, bool
 
 void Steering::begin_command(const format::Record& record) {
   if (has_schedule()) {
-    const CommandOrder order = orders_.of(record);
+    const CommandOrder order = order_of(model_, record);
     functions_.order(commands_, &order);
   }
 
@@ -133,7 +134,6 @@ void Steering::before(const format::Record& record) {
                                                                                   : VK_NULL_HANDLE;
   if (commands_) return begin_command(record);
 
-  orders_.note(record);
   if (first && first->type == VK_OBJECT_TYPE_QUEUE) functions_.name_submit(LiveDevice::of(*first).device, record.call);
 }
 

@@ -3,9 +3,9 @@
 #include <deque>
 #include <variant>
 
+#include "format/api/executor_extension.h"
 #include "replayer/live.h"
 #include "replayer/replay.h"
-#include "replayer/steering/command_orders.h"
 #include "replayer/steering/course.h"
 
 namespace reprise::replayer {
@@ -58,7 +58,6 @@ class Steering {
   const state::Model& model_;
   Observer& observer_;
   Functions functions_{};
-  CommandOrders orders_;
   std::multimap<CallIndex, const analysis::Undefined*> by_writer_;
 
   CallIndex call_{};

@@ -57,6 +57,20 @@ void Courier::run() {
   used_ = 0;
 }
 
+std::pair<VkBuffer, uint64_t> Courier::alias(const Memory& memory, Range bytes) {
+  constexpr uint64_t kAnyAlignment = 64 << 10;
+  const uint64_t start = bytes.begin / kAnyAlignment * kAnyAlignment;
+  const VkBufferCreateInfo info{.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                .size = bytes.end - start,
+                                .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  auto* buffer = scratch_.make<VkBuffer, format::args::vkCreateBuffer, format::args::vkDestroyBuffer>(
+      info, "make a buffer for the copy");
+  format::check(
+      scratch_.table().vkBindBufferMemory(scratch_.device(), buffer, memory.handle_as<VkDeviceMemory>(), start),
+      "bind memory for the copy");
+  return {buffer, bytes.begin - start};
+}
+
 bool Courier::can_move(const Image& image) const {
   if (!format::find_format(image.format) || (image.flags & VK_IMAGE_CREATE_PROTECTED_BIT)) return false;
   if (image.samples == VK_SAMPLE_COUNT_1_BIT) return true;

@@ -39,6 +39,9 @@ class Courier {
   void then(std::function<void()> task) { tasks_.push_back(std::move(task)); }
   void run();
 
+  // A buffer of our own over some bytes of memory, and the offset in it of the first.
+  std::pair<VkBuffer, uint64_t> alias(const Memory& memory, Range bytes);
+
   // Whether the queue can copy its texels.
   bool can_move(const Image& image) const;
   // The bytes that a band takes, in the image's format or the one that stands in for it.

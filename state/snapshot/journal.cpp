@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "format/api/chain.h"
+#include "state/descriptors.h"
 #include "state/queues.h"
 #include "state/submit_info.h"
 
@@ -71,10 +72,6 @@ bool is_of_preamble(RecordId id) {
   return id == RecordId::Requirement || id == RecordId::Loss || id == RecordId::CodeModule || id == RecordId::CallStack;
 }
 
-bool is_submit(RecordId id) {
-  return id == RecordId::vkQueueSubmit || id == RecordId::vkQueueSubmit2 || id == RecordId::vkQueueBindSparse;
-}
-
 }  // namespace
 
 Journal::Journal() : garbage_limit_(kLeastGarbage), model_([this](const Object& object) { note_end(object); }) {}
@@ -130,7 +127,7 @@ void Journal::add_command(ObjectId buffer, const RecordType& type, format::Bytes
 
   recording->second.commands.add(type, encoded);
   recording->second.origins.push_back(origin);
-  if (CommandBuffer::has_dependencies(type.id))
+  if (CommandBuffer::has_dependencies(type))
     model_.find<CommandBuffer>(buffer)->record_dependencies(decoder_.decode(type, encoded));
 }
 
@@ -201,7 +198,7 @@ void Journal::note_queue_call(const Record& record, format::Bytes encoded, const
     labels_[queue->id].push_back(keep(record, encoded, origin));
   if (record.id() == RecordId::vkQueueEndDebugUtilsLabelEXT && !labels_[queue->id].empty())
     labels_[queue->id].pop_back();
-  if (!is_submit(record.id())) return;
+  if (!record.type->is(format::CommandKind::kSubmit)) return;
 
   if (const auto* call = record.get_if<args::vkQueueBindSparse>()) {
     sparse_queues_[queue->device->id] = queue->id;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <variant>
+#include "state/descriptors.h"
 #include "state/queues.h"
 #include "state/snapshot/journal.h"
 #include "state/submit_info.h"

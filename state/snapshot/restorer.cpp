@@ -43,17 +43,25 @@ bool fits(const Resource& resource, const format::PartState& part) {
 }  // namespace
 
 void Restorer::restore(const Buffer& buffer, const format::ResourceData& data) {
-  const format::Bytes bytes = bytes_of(data);
-  if (!is_within(data.offset, bytes.size(), buffer.size)) does_not_fit(buffer);
+  if (!is_within(data.offset, bytes_of(data).size(), buffer.size)) does_not_fit(buffer);
+  // Another buffer may have the same memory.
+  if (data.offset == 0) courier_.scratch().barrier();
+  copy(bytes_of(data), buffer.handle_as<VkBuffer>(), data.offset);
+}
 
+void Restorer::restore(const Memory& memory, const format::ResourceData& data) {
+  if (!memory.takes_any_buffer || !is_within(data.offset, bytes_of(data).size(), memory.size)) does_not_fit(memory);
+  const auto [buffer, offset] = courier_.alias(memory, Range::of(data.offset, data.data_size));
+  copy(bytes_of(data), buffer, offset);
+}
+
+void Restorer::copy(format::Bytes bytes, VkBuffer buffer, uint64_t offset) {
   const Courier::Room room = courier_.reserve(bytes.size());
   std::ranges::copy(bytes, room.bytes.begin());
 
-  // Another buffer may have the same memory.
   Scratch& scratch = courier_.scratch();
-  if (data.offset == 0) scratch.barrier();
-  const VkBufferCopy region{room.offset, data.offset, bytes.size()};
-  scratch.table().vkCmdCopyBuffer(scratch.commands(), courier_.staging(), buffer.handle_as<VkBuffer>(), 1, &region);
+  const VkBufferCopy region{room.offset, offset, bytes.size()};
+  scratch.table().vkCmdCopyBuffer(scratch.commands(), courier_.staging(), buffer, 1, &region);
 }
 
 void Restorer::restore(const Image& image, const format::ResourceData& data) {
@@ -88,9 +96,11 @@ void Restorer::restore(const Resource& resource, const format::ResourceState& st
   courier_.give_back(resource, parts, is_filled ? VK_IMAGE_LAYOUT_GENERAL : VK_IMAGE_LAYOUT_UNDEFINED);
 }
 
-void Restorer::restore(const QueryPool& pool, const format::QueryState& state) {
+void Restorer::restore(const QueryPool& pool, const format::QueryState& state, bool counts_precisely) {
   const std::span<const uint8_t> available = elements(state.available, state.query_count);
-  if (available.size() != pool.count) does_not_fit(pool);
+  const std::span<const uint64_t> samples = elements(state.samples, state.sample_count);
+  const auto is_absurd = [](uint64_t count) { return count > SampleCounter::kMostSamples; };
+  if (available.size() != pool.count || std::ranges::any_of(samples, is_absurd)) does_not_fit(pool);
 
   const format::DispatchTable& table = courier_.scratch().table();
   VkCommandBuffer commands = courier_.scratch().commands();
@@ -102,7 +112,11 @@ void Restorer::restore(const QueryPool& pool, const format::QueryState& state) {
     if (pool.query_type == VK_QUERY_TYPE_TIMESTAMP) {
       table.vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, handle, query);
     } else {
-      table.vkCmdBeginQuery(commands, handle, query, 0);
+      const bool has_samples =
+          pool.query_type == VK_QUERY_TYPE_OCCLUSION && query < samples.size() && samples[query] != 0;
+      table.vkCmdBeginQuery(commands, handle, query,
+                            has_samples && counts_precisely ? VK_QUERY_CONTROL_PRECISE_BIT : 0);
+      if (has_samples) (counter_ ? *counter_ : counter_.emplace(courier_.scratch())).draw(samples[query]);
       table.vkCmdEndQuery(commands, handle, query);
     }
   }

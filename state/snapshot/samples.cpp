@@ -1,9 +1,9 @@
 #include "state/snapshot/samples.h"
 
-#include "cover.vert.h"
 #include "format/api/catalog.h"
 #include "read_depth.comp.h"
 #include "read_words.comp.h"
+#include "state/snapshot/cover.h"
 #include "write_depth.frag.h"
 #include "write_stencil.frag.h"
 #include "write_words.frag.h"
@@ -209,21 +209,13 @@ VkDescriptorSet SampleMover::make_set(VkImageView view) {
   return set;
 }
 
-VkPipelineShaderStageCreateInfo SampleMover::make_stage(VkShaderStageFlagBits stage, Code code) {
-  const VkShaderModuleCreateInfo info{kStructureType<VkShaderModuleCreateInfo>, nullptr, 0, code.size_bytes(),
-                                      code.data()};
-  auto* shader = scratch_.make<VkShaderModule, args::vkCreateShaderModule, args::vkDestroyShaderModule>(
-      info, "make the shader that moves samples");
-  return {kStructureType<VkPipelineShaderStageCreateInfo>, nullptr, 0, stage, shader, "main"};
-}
-
 void SampleMover::prepare_to_read(const Band& band, StandIn& stand_in) {
   const VkImageAspectFlags aspect = band.subresource.aspectMask;
   stand_in.set = make_set(make_view(stand_in, aspect));
 
   const VkComputePipelineCreateInfo info{
       .sType = kStructureType<VkComputePipelineCreateInfo>,
-      .stage = make_stage(VK_SHADER_STAGE_COMPUTE_BIT,
+      .stage = make_stage(scratch_, VK_SHADER_STAGE_COMPUTE_BIT,
                           aspect == VK_IMAGE_ASPECT_DEPTH_BIT ? Code(read_depth_comp) : Code(read_words_comp)),
       .layout = layout_,
   };
@@ -263,21 +255,8 @@ void SampleMover::prepare_to_write(const Band& band, StandIn& stand_in) {
   stand_in.set = make_set(VK_NULL_HANDLE);
 
   const VkImageAspectFlags aspect = band.subresource.aspectMask;
-  const VkPipelineShaderStageCreateInfo stages[] = {make_stage(VK_SHADER_STAGE_VERTEX_BIT, cover_vert),
-                                                    make_stage(VK_SHADER_STAGE_FRAGMENT_BIT, writing_shader(aspect))};
-  const VkPipelineVertexInputStateCreateInfo vertices{kStructureType<VkPipelineVertexInputStateCreateInfo>};
-  const VkPipelineInputAssemblyStateCreateInfo assembly{.sType = kStructureType<VkPipelineInputAssemblyStateCreateInfo>,
-                                                        .topology = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST};
-  const VkRect2D scissor{{}, band.area.extent};
-  const VkViewport viewport{0, 0, static_cast<float>(scissor.extent.width), static_cast<float>(scissor.extent.height),
-                            0, 1};
-  const VkPipelineViewportStateCreateInfo viewports{
-      kStructureType<VkPipelineViewportStateCreateInfo>, nullptr, 0, 1, &viewport, 1, &scissor};
-  const VkPipelineRasterizationStateCreateInfo raster{.sType = kStructureType<VkPipelineRasterizationStateCreateInfo>,
-                                                      .lineWidth = 1};
-  const VkPipelineMultisampleStateCreateInfo samples{.sType = kStructureType<VkPipelineMultisampleStateCreateInfo>,
-                                                     .rasterizationSamples = band.samples};
-
+  const VkPipelineShaderStageCreateInfo stage =
+      make_stage(scratch_, VK_SHADER_STAGE_FRAGMENT_BIT, writing_shader(aspect));
   const VkStencilOpState set_bit{.passOp = VK_STENCIL_OP_REPLACE, .compareOp = VK_COMPARE_OP_ALWAYS, .reference = 0xff};
   const VkPipelineDepthStencilStateCreateInfo tests{
       .sType = kStructureType<VkPipelineDepthStencilStateCreateInfo>,
@@ -297,24 +276,14 @@ void SampleMover::prepare_to_write(const Band& band, StandIn& stand_in) {
                                                  &mask};
 
   const VkGraphicsPipelineCreateInfo info{
-      .sType = kStructureType<VkGraphicsPipelineCreateInfo>,
-      .stageCount = 2,
-      .pStages = stages,
-      .pVertexInputState = &vertices,
-      .pInputAssemblyState = &assembly,
-      .pViewportState = &viewports,
-      .pRasterizationState = &raster,
-      .pMultisampleState = &samples,
+      .pStages = &stage,
       .pDepthStencilState = &tests,
       .pColorBlendState = &blend,
       .pDynamicState = &dynamic,
       .layout = layout_,
       .renderPass = stand_in.pass,
   };
-  check(scratch_.table().vkCreateGraphicsPipelines(scratch_.device(), VK_NULL_HANDLE, 1, &info, nullptr,
-                                                   &stand_in.pipeline),
-        "make the pipeline that writes samples");
-  scratch_.own<args::vkDestroyPipeline>(stand_in.pipeline);
+  stand_in.pipeline = make_covering_pipeline(scratch_, info, band.area.extent, band.samples);
 }
 
 }  // namespace reprise::state

@@ -45,7 +45,6 @@ class SampleMover {
   void make_layouts();
   VkImageView make_view(const StandIn& stand_in, VkImageAspectFlags aspects);
   VkDescriptorSet make_set(VkImageView view);
-  VkPipelineShaderStageCreateInfo make_stage(VkShaderStageFlagBits stage, std::span<const uint32_t> code);
   void prepare_to_read(const Band& band, StandIn& stand_in);
   void make_pass(const Band& band, StandIn& stand_in);
   void prepare_to_write(const Band& band, StandIn& stand_in);

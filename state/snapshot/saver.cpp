@@ -54,6 +54,9 @@ void Saver::save_all(Source& source) {
 
   // With no queue, no work has ever run.
   for (Object* object : objects) {
+    if (const auto* memory = object->as<Memory>(); memory && !device_.queues.empty())
+      save_leftovers(*memory, unseen[memory] & source.wanted_bytes(*memory), source);
+
     const auto* buffer = object->as<Buffer>();
     if (!buffer || buffer->bindings.empty() || device_.queues.empty()) continue;
 
@@ -152,23 +155,38 @@ void Saver::save_buffer(const Buffer& buffer, const RangeSet& ranges) {
   if (ranges.empty()) return save_parts(buffer, std::move(parts));
 
   courier().borrow(buffer, parts);
-  for (Range rest : ranges) {
-    for (; !rest.empty(); rest.begin += kBandBytes) {
-      const Courier::Room room = courier().reserve(std::min(rest.size(), kBandBytes));
-      const VkBufferCopy region{rest.begin, room.offset, room.bytes.size()};
-      access_.table->vkCmdCopyBuffer(courier().scratch().commands(), buffer.handle_as<VkBuffer>(), courier().staging(),
-                                     1, &region);
-
-      courier().then([this, id = buffer.id, offset = rest.begin, room] {
-        sink_.add_own(format::ResourceData{.resource = id,
-                                           .offset = offset,
-                                           .data_size = static_cast<uint32_t>(room.bytes.size()),
-                                           .data = room.bytes.data()});
-      });
-    }
-  }
+  for (const Range range : ranges) save_bytes(buffer.id, range, buffer.handle_as<VkBuffer>(), range.begin);
   courier().give_back(buffer, parts, VK_IMAGE_LAYOUT_GENERAL);
   save_parts(buffer, std::move(parts));
+}
+
+// The specification's "Memory Aliasing": a buffer inherits what others have left in its memory.
+void Saver::save_leftovers(const Memory& memory, const RangeSet& wanted, const Source& source) {
+  RangeSet left = memory.vacated;
+  RangeSet taken;
+  for (const auto& [range, resource] : memory.resources.all())
+    (resource->is_linear && !source.wants(*resource) ? left : taken).add(range);
+
+  for (const Range range : memory.takes_any_buffer ? (left & wanted) - taken : RangeSet()) {
+    const auto [buffer, offset] = courier().alias(memory, range);
+    save_bytes(memory.id, range, buffer, offset);
+  }
+}
+
+// `offset` is where the first of them is in `buffer`.
+void Saver::save_bytes(ObjectId owner, Range bytes, VkBuffer buffer, uint64_t offset) {
+  for (uint64_t done = 0; done < bytes.size(); done += kBandBytes) {
+    const Courier::Room room = courier().reserve(std::min(bytes.size() - done, kBandBytes));
+    const VkBufferCopy region{offset + done, room.offset, room.bytes.size()};
+    access_.table->vkCmdCopyBuffer(courier().scratch().commands(), buffer, courier().staging(), 1, &region);
+
+    courier().then([this, owner, first = bytes.begin + done, room] {
+      sink_.add_own(format::ResourceData{.resource = owner,
+                                         .offset = first,
+                                         .data_size = static_cast<uint32_t>(room.bytes.size()),
+                                         .data = room.bytes.data()});
+    });
+  }
 }
 
 void Saver::save_parts(const Resource& resource, std::vector<format::PartState> parts) {
@@ -181,13 +199,16 @@ void Saver::save_parts(const Resource& resource, std::vector<format::PartState> 
 
 void Saver::save_queries(const QueryPool& pool) {
   std::vector<uint8_t> available(pool.count);
+  std::vector<uint64_t> samples(pool.query_type == VK_QUERY_TYPE_OCCLUSION ? pool.count : 0);
   uint64_t result[32];  // more than every pipeline statistic
   for (uint32_t query = 0; query < pool.count; ++query) {
     available[query] =
         access_.table->vkGetQueryPoolResults(access_.device, pool.handle_as<VkQueryPool>(), query, 1, sizeof(result),
                                              result, sizeof(result), VK_QUERY_RESULT_64_BIT) == VK_SUCCESS;
+    if (available[query] && !samples.empty()) samples[query] = result[0];
   }
-  sink_.add_own(format::QueryState{pool.id, pool.count, available.data()});
+  sink_.add_own(
+      format::QueryState{pool.id, pool.count, available.data(), static_cast<uint32_t>(samples.size()), samples.data()});
 }
 
 }  // namespace reprise::state

@@ -13,6 +13,8 @@ class Saver {
   class Source {
    public:
     virtual bool wants(const Object& /*object*/) const { return true; }
+    // Those in which it may bind something later.
+    virtual RangeSet wanted_bytes(const Memory& memory) const { return Range{0, memory.size}; }
     // Otherwise only its layouts are saved.
     virtual bool wants_texels(const Image& image) const = 0;
     // Adds the bytes that the host can see, as MemoryWrites. Returns the ranges for which that is not enough.
@@ -35,6 +37,8 @@ class Saver {
   void save_subresource(const Image& image, const VkImageSubresource& subresource);
   void save_band(const Courier::Band& band);
   void save_buffer(const Buffer& buffer, const RangeSet& ranges);
+  void save_leftovers(const Memory& memory, const RangeSet& wanted, const Source& source);
+  void save_bytes(ObjectId owner, Range bytes, VkBuffer buffer, uint64_t offset);
   void save_parts(const Resource& resource, std::vector<format::PartState> parts);
   void save_queries(const QueryPool& pool);
 

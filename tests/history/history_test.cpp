@@ -122,13 +122,15 @@ TEST_F(OfTheDemo, ADrawHasItsBindingsAndItsAccesses) {
   EXPECT_EQ(casting.indices.buffer, named("meshes").id);
 
   const BoundAt lighting = history.bound_at(lit_draw());
-  EXPECT_NE(lighting.graphics.pipeline, casting.graphics.pipeline);
-  EXPECT_EQ(history.object(lighting.graphics.pipeline)->type, VK_OBJECT_TYPE_PIPELINE);
+  EXPECT_NE(lighting.points.at(VK_PIPELINE_BIND_POINT_GRAPHICS).pipeline,
+            casting.points.at(VK_PIPELINE_BIND_POINT_GRAPHICS).pipeline);
+  EXPECT_EQ(history.object(lighting.points.at(VK_PIPELINE_BIND_POINT_GRAPHICS).pipeline)->type,
+            VK_OBJECT_TYPE_PIPELINE);
   const auto views_shadows = [&](const BoundAt::Descriptor& descriptor) {
     const ObjectRecord* view = history.object(descriptor.value.object);
     return view && view->viewed == shadows;
   };
-  EXPECT_TRUE(std::ranges::any_of(lighting.graphics.sets, [&](const auto& set) {
+  EXPECT_TRUE(std::ranges::any_of(lighting.points.at(VK_PIPELINE_BIND_POINT_GRAPHICS).sets, [&](const auto& set) {
     return std::ranges::any_of(set.second.descriptors, views_shadows);
   }));
 

@@ -15,6 +15,7 @@ reprise_add_shaders(reprise-sync-scenario TARGET_ENV vulkan1.2 SOURCES ${shaders
 
 add_executable(reprise-twin
   twins/advice.cpp
+  twins/attachments.cpp
   twins/disputed.cpp
   twins/exact.cpp
   twins/host.cpp
@@ -25,7 +26,11 @@ add_executable(reprise-twin
   twins/one_queue.cpp
   twins/presentation.cpp
   twins/queues.cpp
-  twins/runs.cpp)
+  twins/runs.cpp
+  twins/shaders.cpp
+  twins/signals.cpp)
+file(GLOB shaders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} twins/shaders/*)
+reprise_add_shaders(reprise-twin TARGET_ENV vulkan1.2 SOURCES ${shaders})
 target_link_libraries(reprise-twin PRIVATE reprise-sync-scenario)
 
 # Random programs, and the oracle that judges them.

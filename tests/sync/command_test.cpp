@@ -104,6 +104,29 @@ TEST_F(CheckCommand, MalformedFramesAreRefused) {
     EXPECT_EQ(check_as_text(capture, {"--frames", frames}).status, 2) << frames;
 }
 
+TEST_F(CheckCommand, NoNumberOfWarningsHidesAnError) {
+  const Capture capture = record_bad("error_after_many_warnings");
+  const Report report = check(capture);
+  EXPECT_EQ(report.status, 1);
+  EXPECT_EQ(std::ranges::count(report.findings, "Y", &Finding::resource), 1);
+  ASSERT_EQ(report.unchecked.size(), 1U);
+  EXPECT_TRUE(contains(report.unchecked[0], "after the first 10000")) << report.unchecked[0];
+
+  const Report rest = check(capture, baseline(report.json));
+  EXPECT_EQ(rest.unchecked, Arguments{});
+  EXPECT_EQ(rest.faults().size(), 99U);
+}
+
+TEST_F(CheckCommand, AStructureThatIsNotFollowedIsSaidAndStopsAdvice) {
+  EXPECT_EQ(check(record(scratch_ / "good.rpr", twin("unfollowed_structure", true))).findings.at(0).kind,
+            "needless-barrier");
+
+  const Report report = check(record_bad("unfollowed_structure"));
+  EXPECT_EQ(report.findings.size(), 0U) << report;
+  ASSERT_FALSE(report.unchecked.empty());
+  EXPECT_TRUE(contains(report.unchecked[0], "VkRenderingFragmentDensityMapAttachmentInfoEXT")) << report.unchecked[0];
+}
+
 TEST_F(CheckCommand, OnlyNewFindingsFailABaseline) {
   const Report known = check(record_bad("two_frames"));
   const Capture same_fault = record_bad("three_frames");

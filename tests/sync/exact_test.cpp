@@ -49,7 +49,6 @@ INSTANTIATE_TEST_SUITE_P(, ExactTwins,
                                          Exact{"s12_uniform_with_shader_read", "read-after-write", "X"},
                                          Exact{"s18_reupload_while_sampled", "write-after-read", "T"},
                                          Exact{"s21_storage_is_not_raster_ordered", "read-after-write", "X"},
-                                         Exact{"s21_self_dependency", "read-after-write", "X"},
                                          Exact{"s27_unordered_subpasses", "read-after-write", "albedo"},
                                          Exact{"d6_input_read_then_written", "write-after-read", "color"},
                                          Exact{"s44_alias_last_sampled", "write-after-read", "Q"},
@@ -62,6 +61,8 @@ INSTANTIATE_TEST_SUITE_P(, ExactTwins,
                                          Exact{"s48_indirect_draw", "read-after-write", "X"},
                                          Exact{"part_of_a_bound_range", "read-after-write", "X"},
                                          Exact{"one_mip_of_a_view", "read-after-write", "T"},
+                                         Exact{"load_that_is_not_used", "read-after-write", "X"},
+                                         Exact{"other_pixels_by_region", "read-after-write", "albedo"},
                                          Exact{"past_a_bound_range", "out-of-bounds", "A"}),
                          [](const auto& info) { return info.param.twin; });
 
@@ -69,6 +70,12 @@ TEST(ExactCheck, TakesBackAFindingThatWasLikely) {
   const support::ScratchFolder scratch;
   for (const char* name : {"part_of_a_bound_range", "one_mip_of_a_view"})
     EXPECT_EQ(check(record(scratch / "twin.rpr", twin(name, true))).faults().at(0).certainty, "likely") << name;
+}
+
+// A barrier within a subpass is by region, and nothing tells which pixel a buffer's bytes belong to.
+TEST(ExactCheck, LeavesABufferBehindABarrierByRegionPossible) {
+  EXPECT_EQ(exact_faults("s21_self_dependency", true).at(0).certainty, "possible");
+  EXPECT_EQ(exact_faults("s21_self_dependency", false).at(0).certainty, "certain");
 }
 
 TEST(ExactCheck, NamesTheBytesThatAShaderReads) {

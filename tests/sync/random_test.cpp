@@ -43,22 +43,30 @@ class Comparison {
  private:
   std::string label_of(const Access& access) const { return command_label(seed_, access.list, access.command); }
 
+  // Most drivers order two render passes, so that hazard is a warning of a kind of its own.
+  static bool is_between_passes(const Finding& finding) { return finding.kind == "unordered-passes"; }
+  static bool is_hazard(const Finding& finding) { return finding.is_error() || is_between_passes(finding); }
+
   bool names(const Finding& finding, const Hazard& hazard) const {
-    return finding.kind == hazard.kind() && finding.resource == resource_name(seed_, hazard.first.region.resource) &&
+    const bool has_passes = hazard.first.scope.stages == kColor && hazard.second.scope.stages == kColor;
+    return (is_between_passes(finding) ? has_passes : finding.kind == hazard.kind()) &&
+           finding.resource == resource_name(seed_, hazard.first.region.resource) &&
            calls_.at(finding.first.call).label == label_of(hazard.first) &&
            calls_.at(finding.second.call).label == label_of(hazard.second);
   }
 
   bool is_sound(const Finding& finding) const {
     return std::ranges::any_of(verdict_.hazards, [&](const Hazard& hazard) {
-      if (hazard.lacks_only_visibility) return !finding.is_error() && names(finding, hazard);
+      // After a transition, that is an error if no dependency names the stage.
+      if (hazard.lacks_only_visibility)
+        return (!finding.is_error() || hazard.first.is_transition()) && names(finding, hazard);
 
       // What layout an image is in depends on who wins a race with a transition.
       if (finding.kind == "layout-mismatch") {
         return finding.resource == resource_name(seed_, hazard.first.region.resource) &&
                (hazard.first.is_transition() || hazard.second.is_transition());
       }
-      return finding.is_error() && names(finding, hazard);
+      return is_hazard(finding) && names(finding, hazard);
     });
   }
 
@@ -68,7 +76,7 @@ class Comparison {
       if (hazard.lacks_only_visibility || hazard.first.region.resource != resource) continue;
 
       has_hazard = true;
-      const auto reports_it = [&](const Finding& finding) { return finding.is_error() && names(finding, hazard); };
+      const auto reports_it = [&](const Finding& finding) { return is_hazard(finding) && names(finding, hazard); };
       if (hazard.is_earliest && std::ranges::any_of(findings_, reports_it)) return true;
     }
     return !has_hazard || (resource >= kBufferCount && verdict_.relies_on_transition_order);
@@ -123,6 +131,38 @@ TEST(RandomPrograms, CheckAgreesWithTheOracle) {
 
   if (seed_count >= kSeedsInCapture) {
     EXPECT_NEAR(clean, 0.5 * seed_count, 0.1 * seed_count);
+  }
+}
+
+// The hashes without their numbers.
+std::vector<std::string> hashes_of(const support::Capture& capture) {
+  std::vector<std::string> hashes;
+  for (const std::string& line : support::split_lines(
+           support::output_of({support::reprise({"replay", capture.path(), "--driver", "executor", "--hashes"})}))) {
+    if (line.starts_with("readback ")) hashes.push_back(line.substr(line.rfind(' ')));
+  }
+  return hashes;
+}
+
+// Even seeds have no hazard.
+TEST(RandomPrograms, CutAtAnyFrameGiveTheHashesOfTheWhole) {
+  const support::ScratchFolder scratch;
+  const uint32_t first_seed = number_from("REPRISE_TEST_FIRST_SEED", 1) / 2 * 2;
+  for (uint32_t seed = first_seed; seed < first_seed + number_from("REPRISE_TEST_SEEDS", kDefaultSeeds) / 5;
+       seed += 2) {
+    const support::Arguments program{REPRISE_RANDOM_PROGRAM, std::to_string(seed), "1", "--read-back"};
+    const support::Capture whole = record(scratch / "whole.rpr", program);
+    const std::vector<std::string> expected = hashes_of(whole);
+    ASSERT_EQ(expected.size(), kResourceCount) << "seed " << seed;
+
+    const std::string frames = std::to_string(Dice(seed).between(2, whole.info().at("frames").get<int>())) + "-";
+    const support::Capture trimmed(scratch / "trimmed.rpr");
+    support::output_of({support::reprise({"trim", whole.path(), "--frames", frames, "-o", trimmed.path()})});
+    const support::Capture live(scratch / "live.rpr");
+    support::output_of(live.record_command(program, {"--driver", "executor", "--frames", frames}));
+
+    EXPECT_EQ(hashes_of(trimmed), expected) << "seed " << seed << ", frames " << frames;
+    EXPECT_EQ(hashes_of(live), expected) << "seed " << seed << ", frames " << frames;
   }
 }
 

@@ -176,6 +176,31 @@ const Expected kTwins[] = {
     {"d7_disjoint_render_areas", "unordered-passes|write-after-write", "color", kEnd, kBegin, kPossible},
     {"d7_depth_then_stencil", "unordered-passes|write-after-write", "depth", kEnd, kBegin, kPossible},
 
+    {"view_mask_with_a_gap", kWaw, "color", "vkCmdClearColorImage", kBegin},
+    {"view_with_more_layers_than_are_drawn", kWaw, "color", "vkCmdClearColorImage", kBegin},
+    {"clear_of_some_layers", kWar, "color", kDownload, "vkCmdClearAttachments"},
+    {"dynamic_stencil_mask", kWar, "stencil", kDownload, kDraw, kLikely},
+    {"attachment_without_an_output", kWar, "color", kDownload, kDraw, kLikely},
+    {"external_dependency_into_a_later_subpass", kWar, "late", kDownload, "vkCmdNextSubpass"},
+    {"external_dependency_out_of_an_earlier_subpass", kRaw, "early", "*", kDownload},
+    {"subpass_for_each_view", kWaw, "color", "*", kDraw, kLikely, kNoEdit},
+    {"write_in_a_stage_that_a_transition_does_not_name", kWaw, "color", kBarrier2, kBegin},
+    {"other_pixels_by_region", kRaw, "albedo", "*", kDraw, kDependsOnData},
+    {"shading_rate_attachment", kRaw, "rates", "vkCmdClearColorImage", "*", kLikely, kNoEdit},
+
+    {"event_across_queues", kRaw, "X", kCopy, kCopy, kCertain, kNoEdit},
+    {"event_reset_before_its_wait", "event-race", "event", "vkCmdWaitEvents2", "vkCmdResetEvent2"},
+    {"event_set_again_before_its_reset", "event-race", "event", "vkCmdResetEvent2", "vkCmdSetEvent2"},
+    {"poll_of_a_stale_query", "host-race", "staging", kCopy, "*", kCertain, kNoEdit},
+    {"fence_of_a_sparse_bind", "destroyed-in-use", "A", kCopy, "vkDestroyBuffer", kCertain, kNoEdit},
+    {"host_write_over_a_pending_destination", "host-race", "target", kCopy, "*", kCertain, kNoEdit},
+    {"acquire_semaphore_reuse", "reused-while-pending", "acquired", kSubmit, "vkAcquireNextImageKHR", kCertain,
+     kNoEdit},
+
+    {"store_through_modf", kRaw, "X", kDispatch, kCopy, kLikely},
+    {"slots_from_an_atomic_counter", kWaw, "X", kDispatch, kDispatch, kPossible},
+    {"attribute_that_is_never_read", kRaw, "X", kCopy, kDraw, kDependsOnData},
+
     {"needless_barrier", "needless-barrier", "*", "*", "*", kAdvice, kNoEdit},
     {"wide_barrier", "wide-barrier", "*", "*", "*", kAdvice, kNoEdit},
     {"needless_idle", "needless-idle", "*", "*", "*", kAdvice, kNoEdit},
@@ -295,6 +320,7 @@ TEST(TwinTable, CoversEveryCase) {
   std::set<std::string> cases;
   std::set<std::string> judged{"three_frames", "six_frames", "long_run", "hostile_names"};  // by command_test.cpp
   judged.insert({"part_of_a_bound_range", "past_a_bound_range", "one_mip_of_a_view"});      // by exact_test.cpp
+  judged.insert({"load_that_is_not_used", "unfollowed_structure", "error_after_many_warnings"});
   for (const Expected& expected : kTwins) {
     const std::string name = expected.twin;
     cases.insert(name.substr(0, name.find('_')));

@@ -94,7 +94,9 @@ TEST_F(OnTheExecutor, ScenariosPassAndVerify) {
   const std::set<std::string> left_out = {// These expect lavapipe's answers.
                                           "chained_outputs", "partly_failed_pipeline_batch", "two_call_queries",
                                           // These leave nothing to replay, or never end.
-                                          "instance_only", "wait_to_be_killed"};
+                                          "instance_only", "report_requirements", "wait_to_be_killed",
+                                          // Checksums make the layer clear all memory at once.
+                                          "unmapped_memory_is_left_alone"};
   scratch.make_folder("elsewhere");
   write_file(scratch / "go", "");
 

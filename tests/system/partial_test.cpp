@@ -38,13 +38,14 @@ TEST_P(Carried, AcrossEveryCut) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(, Carried,
-                         testing::Combine(testing::Values("carried_depth_and_stencil", "carried_samples",
-                                                          "carried_subresources", "carried_swapchain_images",
-                                                          "carried_waiting_work", "carried_recordings",
-                                                          "carried_signals"),
-                                          testing::Values("system", "executor")),
-                         [](const auto& info) { return std::get<0>(info.param) + "_on_" + std::get<1>(info.param); });
+INSTANTIATE_TEST_SUITE_P(
+    , Carried,
+    testing::Combine(testing::Values("carried_depth_and_stencil", "carried_samples", "carried_subresources",
+                                     "carried_swapchain_images", "carried_waiting_work", "carried_recordings",
+                                     "carried_signals", "carried_leftovers", "carried_occlusion_results",
+                                     "carried_descriptor_copies", "carried_layers_beside_a_clear"),
+                     testing::Values("system", "executor")),
+    [](const auto& info) { return std::get<0>(info.param) + "_on_" + std::get<1>(info.param); });
 
 class Partial : public SystemTest {
  protected:
@@ -140,6 +141,44 @@ TEST_F(Partial, TrimRefusesBadRangesAndItsOwnInput) {
   EXPECT_TRUE(refused(trim("2", scratch / "link"), scratch / "link", "is the capture to trim"));
   EXPECT_EQ(captures(), Arguments{"x.rpr"});
   EXPECT_TRUE(read_file(capture.path()) == before);
+}
+
+TEST_F(Partial, TrimUsesTheDeviceThatRecorded) {
+  record("carried_samples");
+  const Capture part(scratch / "part.rpr");
+  const Outcome outcome = trim("2-", part.path());
+  EXPECT_TRUE(exited(outcome, 0));
+  EXPECT_EQ(outcome.err, "");
+  EXPECT_TRUE(verifies(part));
+}
+
+TEST_F(Partial, TrimWithoutThatDeviceLeavesOutTheChecksums) {
+  record("carried_samples");
+  const Capture part(scratch / "part.rpr");
+  const Environment no_driver{{"VK_ICD_FILENAMES", scratch / "none.json"}, {"VK_DRIVER_FILES", scratch / "none.json"}};
+  const Outcome outcome = run({reprise({"trim", capture.path(), "--frames", "2-", "-o", part.path()}), no_driver});
+  EXPECT_TRUE(says_once(outcome, "device that recorded this is not here.*checksums are left out"));
+  EXPECT_EQ(part.info().at("checksums"), false);
+  EXPECT_TRUE(exited(part.replay(), 0));
+}
+
+TEST_F(Partial, NoOutputReplacesItsInput) {
+  ASSERT_TRUE(exited(record_demo({}), 0));
+  const std::string before = read_file(capture.path());
+  fs::create_hard_link(capture.path(), scratch / "frame-000001.png");
+
+  EXPECT_TRUE(refused(run({reprise({"view", capture.path(), "--screenshot", capture.path()})}), capture.path(),
+                      "is a capture"));
+  EXPECT_TRUE(refused(capture.replay_on_executor({"--screenshots", "1", "--out", scratch.path()}), "frame-000001.png",
+                      "is a capture"));
+  EXPECT_TRUE(refused(capture.record({capture.path()}), capture.path(), "is the program to record"));
+  EXPECT_TRUE(read_file(capture.path()) == before);
+}
+
+TEST_F(Partial, CheckFollowsAPushedWriteIntoTheNextBinding) {
+  record("race_behind_a_pushed_write");
+  const Json findings = Json::parse(run({reprise({"check", capture.path(), "--json"})}).out).at("findings");
+  EXPECT_EQ(findings.at(0).at("kind"), "write-after-write");
 }
 
 TEST_F(Partial, RecordSaysWhenTheRangeNeverCame) {

@@ -23,3 +23,9 @@ target_compile_definitions(reprise-unit-tests PRIVATE
 # The code under test is in the libraries. The tests themselves compile in half the time without optimization.
 target_compile_options(reprise-unit-tests PRIVATE -O0)
 gtest_discover_tests(reprise-unit-tests NO_PRETTY_VALUES DISCOVERY_TIMEOUT 60 PROPERTIES LABELS unit)
+
+add_test(NAME Generator.RefusesACommandOfNoKind
+  COMMAND python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/unclassified_command.py --registry ${REPRISE_REGISTRY}
+          --grammar ${REPRISE_SPIRV_GRAMMAR} --out ${CMAKE_CURRENT_BINARY_DIR}/unclassified)
+set_tests_properties(Generator.RefusesACommandOfNoKind PROPERTIES LABELS unit
+  ENVIRONMENT PYTHONPATH=${PROJECT_SOURCE_DIR}/format PASS_REGULAR_EXPRESSION "vkCmdExecuteCommands has no kind")

@@ -5,32 +5,47 @@
 #include "format/codec/decoder.h"
 #include "format/codec/encoder.h"
 #include "state/queues.h"
-#include "state/spirv.h"
+#include "state/spirv/reflection.h"
 #include "writes.comp.h"
 
 namespace reprise::state {
 namespace {
 
 namespace args = format::args;
-using Slot = ShaderWrites::Slot;
 using testing::ElementsAre;
 
 TEST(Spirv, FindsStoresAndAtomicsAndNotReads) {
-  const ShaderWrites writes = summarize_shader(writes_comp).writes;
-  EXPECT_THAT(writes.descriptors, ElementsAre(Slot{0, 1}, Slot{1, 2}, Slot{2, 4}, Slot{2, 5}));
-  EXPECT_FALSE(writes.any_descriptor);
-  EXPECT_FALSE(writes.through_addresses);
+  const auto entry = reflect(writes_comp).find(VK_SHADER_STAGE_COMPUTE_BIT, "main");
+  std::set<uint32_t> written;
+  for (const DescriptorUse& use : entry->descriptors) {
+    if (use.action != DescriptorUse::Action::kRead) written.insert(10 * use.set + use.binding);
+  }
+  EXPECT_THAT(written, ElementsAre(1, 12, 24, 25));
+  EXPECT_EQ(entry->obstacle, "");
+  EXPECT_FALSE(entry->writes_addresses);
 }
 
 TEST(Spirv, FindsAStoreThroughAnAddress) {
   constexpr uint32_t kPhysicalStorageBufferAddresses = 5347;
-  const ShaderSummary summary = summarize_shader(addresses_comp);
-  EXPECT_TRUE(summary.writes.through_addresses);
-  EXPECT_THAT(summary.capabilities, testing::Contains(kPhysicalStorageBufferAddresses));
+  const ShaderReflection reflection = reflect(addresses_comp);
+  EXPECT_TRUE(reflection.find(VK_SHADER_STAGE_COMPUTE_BIT, "main")->writes_addresses);
+  EXPECT_THAT(reflection.capabilities, testing::Contains(kPhysicalStorageBufferAddresses));
 }
 
 TEST(Spirv, CodeThatIsCutInsideAnInstructionMayWriteAnything) {
-  EXPECT_TRUE(summarize_shader(std::span(writes_comp).first(6)).writes.any_descriptor);
+  const auto entry = reflect(std::span(writes_comp).first(6)).find(VK_SHADER_STAGE_COMPUTE_BIT, "main");
+  EXPECT_NE(entry->obstacle, "");
+  EXPECT_TRUE(entry->may_write());
+}
+
+TEST(Spirv, AnUnknownInstructionIsAnObstacle) {
+  constexpr uint32_t kStore = 62;
+  constexpr uint32_t kUnknown = 0xfff0;
+  std::vector<uint32_t> words(std::begin(writes_comp), std::end(writes_comp));
+  for (size_t at = 5; at < words.size(); at += words[at] >> 16) {
+    if ((words[at] & 0xffff) == kStore) words[at] += kUnknown - kStore;
+  }
+  EXPECT_THAT(reflect(words).find(VK_SHADER_STAGE_COMPUTE_BIT, "main")->obstacle, testing::HasSubstr("65520"));
 }
 
 // A device with two queues, made of calls alone.

@@ -5,17 +5,6 @@
 namespace reprise::viewer {
 namespace {
 
-Category category_by_name(std::string_view name) {
-  for (const char* start : {"vkCmdPipelineBarrier", "vkCmdWaitEvents"}) {
-    if (name.starts_with(start)) return Category::kBarrier;
-  }
-  for (const char* start : {"vkCmdDraw", "vkCmdDispatch", "vkCmdCopy", "vkCmdBlit", "vkCmdResolve", "vkCmdClear",
-                            "vkCmdFillBuffer", "vkCmdUpdateBuffer"}) {
-    if (name.starts_with(start)) return Category::kWork;
-  }
-  return Category::kOther;
-}
-
 template <class Key, class KeyOf>
 std::span<const Mark> marks_with(const std::vector<Mark>& sorted, Key key, KeyOf key_of) {
   return {std::ranges::lower_bound(sorted, key, {}, key_of), std::ranges::upper_bound(sorted, key, {}, key_of)};
@@ -28,13 +17,11 @@ ObjectId object_of(const Mark& mark) {
 }  // namespace
 
 Category category_of(format::RecordId id) {
-  static const std::vector<Category> categories = [] {
-    std::vector<Category> all;
-    for (const format::RecordType& type : format::kRecordTypes)
-      all.push_back(type.structure ? category_by_name(type.name()) : Category::kOther);
-    return all;
-  }();
-  return categories[static_cast<size_t>(id)];
+  using enum format::CommandKind;
+  const format::RecordType& type = format::record_type(id);
+  if (type.is(kBarrier, kWaitEvents)) return Category::kBarrier;
+  return type.is(kDraw, kDispatch, kCopy, kBlit, kResolve, kClear, kClearAttachments, kCopyQueries) ? Category::kWork
+                                                                                                    : Category::kOther;
 }
 
 void Index::catch_up() {

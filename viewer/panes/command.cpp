@@ -136,8 +136,11 @@ void CommandPane::describe_state() {
     links_.region(each.region).page.dim(" in " + layout_words(each.layout));
   }
 
-  describe_point("Graphics", bound.graphics);
-  describe_point("Compute", bound.compute);
+  for (const auto& [point, state] : bound.points)
+    describe_point(point == VK_PIPELINE_BIND_POINT_GRAPHICS  ? "Graphics"
+                   : point == VK_PIPELINE_BIND_POINT_COMPUTE ? "Compute"
+                                                             : "Other",
+                   state);
 
   const auto add_buffer = [&](std::string key, const BoundAt::Buffer& buffer) {
     page_.line(1).dim(std::move(key));
@@ -175,9 +178,12 @@ ObjectId CommandPane::owner_of_shaders() {
   if (selection.step == kNoIndex) return ObjectId::kNone;
 
   const BoundAt bound = workspace_.history.bound_at(selection.step);
-  const bool is_dispatch =
-      std::string_view(command_name(workspace_.history, selection.call)).starts_with("vkCmdDispatch");
-  return is_dispatch || bound.graphics.pipeline == ObjectId::kNone ? bound.compute.pipeline : bound.graphics.pipeline;
+  for (const auto& [point, state] : bound.points) {
+    const bool is_another =
+        record && record->type->has(format::RecordType::kRunsShaders) && record->type->bind_point != point;
+    if (!is_another && state.pipeline != ObjectId::kNone) return state.pipeline;
+  }
+  return ObjectId::kNone;
 }
 
 void CommandPane::describe_shaders() {

@@ -3,11 +3,12 @@
 #include <thread>
 
 #include "format/error.h"
+#include "replayer/output/png.h"
 #include "viewer/app.h"
 #include "viewer/gpu/renderer.h"
 #include "viewer/platform/platform.h"
 #include "viewer/ui/drawn_text.h"
-#include "viewer/ui/png.h"
+#include "viewer/ui/texture.h"
 
 namespace reprise::viewer {
 namespace {
@@ -49,7 +50,11 @@ void write_screenshot(const Options& options) {
     if (app.is_busy()) std::this_thread::sleep_for(std::chrono::milliseconds(20));
   }
 
-  write_png(render(device, *ImGui::GetDrawData(), extent), options.screenshot);
+  const Texture picture = render(device, *ImGui::GetDrawData(), extent);
+  std::vector<uint8_t> rgb(picture.rgba.size() / 4 * 3);
+  for (size_t i = 0; i < rgb.size() / 3; ++i) std::copy_n(&picture.rgba[4 * i], 3, &rgb[3 * i]);
+  replayer::write_png(options.screenshot, extent, rgb, "name a file that you can write to");
+
   report_drawn_text(*ImGui::GetDrawData());
   if (!app.warning().empty()) fmt::print(stderr, "reprise: {}\n", app.warning());
   if (!app.problem().empty()) throw Error("{}", app.problem());

@@ -5,6 +5,7 @@
 #include "replayer/experiments/contents/bad_request.h"
 #include "replayer/experiments/contents/open_scopes.h"
 #include "state/command_buffer.h"
+#include "state/render_passes.h"
 
 namespace reprise::replayer::contents {
 namespace {
@@ -24,13 +25,8 @@ struct Prefix {
 
 // Labels change no contents, and may be opened in one command buffer and closed in another.
 bool is_label(const format::RecordType& command) {
-  return std::string_view(command.name()).starts_with("vkCmdDebugMarker") ||
-         std::string_view(command.name()).ends_with("DebugUtilsLabelEXT");
-}
-
-const VkRenderPassBeginInfo& begin_info_of(const format::Record& begin) {
-  const auto* first_form = begin.get_if<args::vkCmdBeginRenderPass>();
-  return first_form ? *first_form->pRenderPassBegin : *begin.get_if<args::vkCmdBeginRenderPass2>()->pRenderPassBegin;
+  using enum format::CommandKind;
+  return command.is(kBeginLabel, kEndLabel, kInsertLabel);
 }
 
 class Cutter {
@@ -96,7 +92,8 @@ void Cutter::leave_out_unused_pass(Prefix& prefix) {
     if (scope.kind != OpenScope::Kind::kRenderPass) continue;
 
     format::Arena arena;
-    const Attachments::Use* use = attachments_.use_in(begin_info_of(prefix.primary[scope.begin].decode(arena)));
+    const std::optional<Attachments::Use> use =
+        attachments_.use_in(*state::begin_info_of(prefix.primary[scope.begin].decode(arena)));
     if (!use || use->first_subpass <= scope.subpass) return;
     prefix = {prefix.primaries, prefix.primary.first(scope.begin)};
     cut_.layout = use->initial_layout;
@@ -136,7 +133,7 @@ void Cutter::end_open_scopes(VkCommandBuffer buffer, Commands commands) {
   for (const OpenScope& scope : scopes) {
     format::Arena arena;
     if (scope.kind == OpenScope::Kind::kRenderPass) {
-      run_out_subpasses(buffer, begin_info_of(commands[scope.begin].decode(arena)), scope.subpass);
+      run_out_subpasses(buffer, *state::begin_info_of(commands[scope.begin].decode(arena)), scope.subpass);
     } else if (scope.kind == OpenScope::Kind::kRendering) {
       const auto& begin = *commands[scope.begin].decode(arena).get_if<args::vkCmdBeginRendering>();
       cut_.resolves_early |= attachments_.is_resolved_into(*begin.pRenderingInfo);
@@ -151,7 +148,7 @@ void Cutter::run_out_subpasses(VkCommandBuffer buffer, const VkRenderPassBeginIn
   for (uint32_t next = subpass + 1; next < attachments_.subpass_count(begin.renderPass); ++next)
     calls_.play(args::vkCmdNextSubpass{buffer, VK_SUBPASS_CONTENTS_INLINE});
 
-  if (const Attachments::Use* use = attachments_.use_in(begin)) {
+  if (const std::optional<Attachments::Use> use = attachments_.use_in(begin)) {
     cut_.layout = use->final_layout;
     cut_.resolves_early |= use->last_resolve >= subpass;
   }

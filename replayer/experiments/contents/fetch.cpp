@@ -89,7 +89,7 @@ class Fetch::Replay {
   OwnCalls calls_{player_};
   Gate gate_;
   Recordings recordings_{moment_};
-  Attachments attachments_{subject_};
+  Attachments attachments_{player_.model(), subject_};
 
   std::map<ObjectId, DeviceFacts> devices_;
   Cut cut_;
@@ -126,10 +126,7 @@ bool Fetch::Replay::step(const format::Record& record) {
 }
 
 void Fetch::Replay::note(const format::Record& record) {
-  if (is_execution()) {
-    recordings_.note(record);
-    attachments_.note(record);
-  }
+  if (is_execution()) recordings_.note(record);
 
   if (const auto* call = record.get_if<args::vkCreateDevice>(); call && call->pDevice) {
     DeviceFacts& device = devices_[id_of(*call->pDevice)];

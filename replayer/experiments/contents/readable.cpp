@@ -1,6 +1,7 @@
 #include "replayer/experiments/contents/readable.h"
 
 #include "format/api/chain.h"
+#include "state/render_passes.h"
 #include "state/snapshot/copyable.h"
 
 namespace reprise::replayer::contents {
@@ -27,11 +28,7 @@ void create_render_pass(Args& call) {
 }
 
 void begin_rendering(args::vkCmdBeginRendering& call) {
-  const VkRenderingInfo& info = *call.pRenderingInfo;
-  for (const auto attachments : {elements(info.pColorAttachments, info.colorAttachmentCount),
-                                 elements(info.pDepthAttachment, 1), elements(info.pStencilAttachment, 1)}) {
-    for (const VkRenderingAttachmentInfo& attachment : attachments) keep(attachment.storeOp);
-  }
+  for (const VkRenderingAttachmentInfo* each : state::attachments_of(*call.pRenderingInfo)) keep(each->storeOp);
 }
 
 }  // namespace

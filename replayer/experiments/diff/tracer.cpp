@@ -123,8 +123,7 @@ Tracer::Tracer(const format::Capture& capture, const DiffRequest& request, const
 
 // A copy of what only the host has written is the same on any driver.
 bool Tracer::is_upload(StepIndex step) const {
-  const std::string_view name = format::record_type(history_.call(history_.steps[step].call).id).name();
-  return name.starts_with("vkCmdCopyBuffer") &&
+  return format::record_type(history_.call(history_.steps[step].call).id).is(format::CommandKind::kCopy) &&
          std::ranges::all_of(history_.touches_of(step), [&](const Touched& touch) {
            const auto written = writers_.find(touch.region.resource);
            return written == writers_.end() || written->second.empty();

@@ -16,13 +16,7 @@ using analysis::Role;
 using format::RecordId;
 
 bool ignores_contents(const format::RecordType& call) {
-  return call.has(format::RecordType::kDestroys) || call.id == RecordId::vkSetDebugUtilsObjectNameEXT ||
-         call.id == RecordId::vkDebugMarkerSetObjectNameEXT;
-}
-
-bool is_bind(RecordId id) {
-  return id == RecordId::vkBindBufferMemory || id == RecordId::vkBindBufferMemory2 ||
-         id == RecordId::vkBindImageMemory || id == RecordId::vkBindImageMemory2;
+  return call.is(format::CommandKind::kDestroy, format::CommandKind::kAnnotate);
 }
 
 class NeedsFinder final : public analysis::Observer {
@@ -44,7 +38,8 @@ class NeedsFinder final : public analysis::Observer {
   }
 
   void on_applied(analysis::World& world) override {
-    if (!model_ || !is_bind(world.record->id())) return;
+    has_unfollowed_ = world.findings.has_unfollowed();
+    if (!model_ || !world.record->type->is(format::CommandKind::kBindMemory)) return;
 
     for (const format::HandleSlot& slot : world.record->handles) {
       const state::Resource* resource = model_->find<state::Buffer>(slot.id);
@@ -80,7 +75,7 @@ class NeedsFinder final : public analysis::Observer {
 
   Needs take() {
     for (const auto& [image, coverage] : coverages_) {
-      if (!coverage.is_needed) needs_.overwritten.insert(image);
+      if (!coverage.is_needed && !has_unfollowed_) needs_.overwritten.insert(image);
     }
     return std::move(needs_);
   }
@@ -129,6 +124,7 @@ class NeedsFinder final : public analysis::Observer {
   state::ObjectSet recorded_anew_;
   std::map<ObjectId, Coverage> coverages_;
   ObjectId just_covered_{};
+  bool has_unfollowed_ = false;  // something may read an image unseen
 };
 
 // The last call that an Excerpt takes: the one that ends the frame, or after a submit, the wait for its last readback.

@@ -195,5 +195,34 @@ REPRISE_SCENARIO(carried_swapchain_images) {
   screen.show_frames(12);
 }
 
+// Frame 2 clears one layer through a view of both, and reads the other.
+REPRISE_SCENARIO(carried_layers_beside_a_clear) {
+  const Gpu gpu;
+  VkImageCreateInfo info = color_image_info(kExtent);
+  info.arrayLayers = 2;
+  const Memory memory(gpu, 1 << 20, mappable_type(gpu, info));
+  const Owned<VkImage> image = memory.place_image(0, info);
+  const Owned<VkImageView> view = gpu.create(VkImageViewCreateInfo{.image = image,
+                                                                   .viewType = VK_IMAGE_VIEW_TYPE_2D_ARRAY,
+                                                                   .format = kColorFormat,
+                                                                   .subresourceRange = kWholeImage});
+
+  const Commands first(gpu);
+  const VkClearColorValue green = clear_value(kGreen).color;
+  first.transition(image, VK_IMAGE_LAYOUT_UNDEFINED);
+  vkCmdClearColorImage(first, image, VK_IMAGE_LAYOUT_GENERAL, &green, 1, &kWholeImage);
+  first.run();
+
+  const Buffer copied(gpu, 4);
+  const Commands second(gpu);
+  begin_rendering(second, cleared_attachment(view), kExtent);
+  vkCmdEndRendering(second);
+  second.barrier();
+  const VkBufferImageCopy corner{.imageSubresource = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 1}, .imageExtent = {1, 1, 1}};
+  vkCmdCopyImageToBuffer(second, image, VK_IMAGE_LAYOUT_GENERAL, copied, 1, &corner);
+  second.run();
+  require_device_sees(gpu, copied, Bytes{0, 255, 0, 255});
+}
+
 }  // namespace
 }  // namespace reprise::scenarios

@@ -3,6 +3,7 @@
 
 #include "tests/programs/kit/commands.h"
 #include "tests/programs/kit/compute.h"
+#include "tests/programs/kit/graphics.h"
 #include "tests/programs/kit/resources.h"
 #include "tests/programs/scenarios/scenario.h"
 
@@ -114,6 +115,51 @@ REPRISE_SCENARIO(carried_signals) {
                               VK_QUERY_RESULT_64_BIT | VK_QUERY_RESULT_WAIT_BIT));
   check(vkWaitForFences(gpu, 1, reset.address(), VK_TRUE, UINT64_MAX));
   round_trip(gpu);
+}
+
+// A buffer takes over what a destroyed one left, and another what one that is never used again has.
+REPRISE_SCENARIO(carried_leftovers) {
+  constexpr VkDeviceSize kSize = 17 * kPage;
+  const Gpu gpu;
+  const Memory memory(gpu, 2 * kSize, 0);
+  const Buffer source(gpu, pattern(2 * kSize, 5));
+  Owned<VkBuffer> destroyed = memory.place_buffer(0, kSize);
+  const Owned<VkBuffer> forgotten = memory.place_buffer(kSize, kSize);
+
+  const Commands commands(gpu);
+  commands.copy(source, destroyed, {0, 0, kSize});
+  commands.copy(source, forgotten, {kSize, 0, kSize});
+  commands.run();
+  destroyed = {};
+  round_trip(gpu, 1);
+  round_trip(gpu, 2);
+  require_device_sees(gpu, memory.place_buffer(0, 2 * kSize), source.bytes.first(2 * kSize));
+}
+
+REPRISE_SCENARIO(carried_occlusion_results) {
+  const Gpu gpu({.features = {.occlusionQueryPrecise = VK_TRUE}});
+  const Canvas canvas(gpu);
+  const Owned<VkQueryPool> pool =
+      gpu.create(VkQueryPoolCreateInfo{.queryType = VK_QUERY_TYPE_OCCLUSION, .queryCount = 3});
+  vkResetQueryPool(gpu, pool, 0, 3);
+  canvas.render(PipelineRecipe(gpu).create(), [&](VkCommandBuffer commands) {
+    for (uint32_t query = 0; query < 3; ++query) {
+      vkCmdBeginQuery(commands, pool, query, VK_QUERY_CONTROL_PRECISE_BIT);
+      vkCmdDraw(commands, 3, 700 * query * query, 0, 0);
+      vkCmdEndQuery(commands, pool, query);
+    }
+  });
+  round_trip(gpu);
+
+  std::array<uint32_t, 3> samples{};
+  const Buffer copied(gpu, bytes_of(samples));
+  check(vkGetQueryPoolResults(gpu, pool, 0, 3, sizeof(samples), samples.data(), sizeof(uint32_t),
+                              VK_QUERY_RESULT_WAIT_BIT));
+  require(samples[2] > 1 << 20, "more than a million samples");
+  const Commands commands(gpu);
+  vkCmdCopyQueryPoolResults(commands, pool, 0, 3, copied, 0, sizeof(uint32_t), VK_QUERY_RESULT_WAIT_BIT);
+  commands.run();
+  require_device_sees(gpu, copied, bytes_of(samples));
 }
 
 // The second frame touches none of the megabytes that the first leaves, and the third touches zeros and one block.

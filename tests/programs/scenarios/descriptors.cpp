@@ -138,6 +138,53 @@ REPRISE_SCENARIO(descriptor_writes) {
   gather.require_gathers(set);
 }
 
+// Binding 1 of the copy has an immutable sampler, and its source is gone.
+REPRISE_SCENARIO(carried_descriptor_copies) {
+  const Gpu gpu;
+  const Gather gather(gpu);
+  VkDescriptorSet original = gather.kernel().allocate_set();
+  VkDescriptorSet set = gather.kernel().allocate_set();
+  const std::vector<VkWriteDescriptorSet> writes = gather.writes(original);
+  std::vector<VkCopyDescriptorSet> copies;
+  copies.reserve(writes.size());
+  for (const VkWriteDescriptorSet& each : writes) {
+    copies.push_back({VK_STRUCTURE_TYPE_COPY_DESCRIPTOR_SET, nullptr, original, each.dstBinding, 0, set,
+                      each.dstBinding, 0, each.descriptorCount});
+  }
+  vkUpdateDescriptorSets(gpu, writes.size(), writes.data(), copies.size(), copies.data());
+  check(vkFreeDescriptorSets(gpu, gather.kernel().pool(), 1, &original));
+  round_trip(gpu);
+  gather.require_gathers(set);
+}
+
+// One pushed write runs on into binding 1, whose buffer is then filled with no barrier between.
+REPRISE_SCENARIO(race_behind_a_pushed_write) {
+  const Gpu gpu({.extensions = {VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME}});
+  KernelOptions options = scale_kernel();
+  options.layout_flags = VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR;
+  const Kernel kernel(gpu, options);
+  const Buffer source(gpu, Bytes(kScaleGroupSize));
+  const Buffer result(gpu, kScaleGroupSize);
+  const VkDescriptorBufferInfo both[] = {{source, 0, VK_WHOLE_SIZE}, {result, 0, VK_WHOLE_SIZE}};
+  const VkWriteDescriptorSet write{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                   nullptr,
+                                   VK_NULL_HANDLE,
+                                   0,
+                                   0,
+                                   2,
+                                   VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+                                   nullptr,
+                                   both};
+
+  const Commands commands(gpu);
+  kernel.bind(commands, VK_NULL_HANDLE, bytes_of(0));
+  REPRISE_FIND(gpu, vkCmdPushDescriptorSetKHR)(commands, VK_PIPELINE_BIND_POINT_COMPUTE, kernel.layout(), 0, 1, &write);
+  vkCmdDispatch(commands, 1, 1, 1);
+  vkCmdFillBuffer(commands, result, 0, VK_WHOLE_SIZE, 0);
+  commands.run();
+  round_trip(gpu);
+}
+
 // The set that the shader writes through is a copy of one that has since been freed.
 REPRISE_SCENARIO(descriptor_copies) {
   const Gpu gpu;

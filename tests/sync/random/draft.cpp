@@ -1,25 +1,25 @@
-#include <array>
-
 #include "tests/sync/random/generator.h"
 
 namespace reprise::sync::random {
 namespace {
 
-using Layouts = std::array<std::array<VkImageLayout, kCellCount>, kResourceCount>;
+using Layouts = decltype(Program::last_layouts);
 
 VkImageLayout best_layout(const Use& use) {
+  if (use.scope.stages == kColor) return kColorAttachment;
   if (use.writes) return kTransferDestination;
   return use.scope.stages == kFragment ? kShaderReadOnly : kTransferSource;
 }
 
 class Drafter {
  public:
-  explicit Drafter(Dice& dice) : dice_(dice) {
+  Drafter(Dice& dice, Verb end) : dice_(dice), end_(end) {
     for (auto& cells : layouts_) cells.fill(kGeneral);
   }
 
   Program run() {
     for (int batches = dice_.between(2, 5); batches > 0; --batches) add_batch();
+    program_.last_layouts = layouts_;
     return program_;
   }
 
@@ -124,7 +124,7 @@ class Drafter {
   Command random_action(Family family) {
     Command command;
     do {
-      command.verb = static_cast<Verb>(dice_.below(static_cast<size_t>(Verb::kBarrier)));
+      command.verb = static_cast<Verb>(dice_.below(static_cast<size_t>(end_)));
     } while (action_of(command.verb).weakest_family < family);
 
     const bool needs_one_cell = command.verb == Verb::kDispatchWithUniform || command.verb == Verb::kDispatchIndirect ||
@@ -177,6 +177,7 @@ class Drafter {
   }
 
   Dice& dice_;
+  const Verb end_;
   Program program_;
   std::vector<Written> written_;  // for each list
   std::vector<Touch> history_[kQueueCount];
@@ -186,8 +187,8 @@ class Drafter {
 
 }  // namespace
 
-Program draft(Dice& dice) {
-  return Drafter(dice).run();
+Program draft(Dice& dice, Verb end) {
+  return Drafter(dice, end).run();
 }
 
 }  // namespace reprise::sync::random

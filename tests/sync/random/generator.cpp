@@ -9,7 +9,8 @@ Program generate(uint32_t seed) {
   constexpr int kHarmfulAttempts = 200;
 
   Dice dice(seed);
-  Program program = draft(dice);
+  // Half have only transfers and shaders, among which barriers have more to get wrong.
+  Program program = draft(dice, seed % 4 < 2 ? Verb::kBarrier : Verb::kRenderLayers);
   for (int i = 0; i < kHarmlessAttempts; ++i) {
     Program changed = program;
     mutate(changed, dice);

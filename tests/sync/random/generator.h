@@ -11,7 +11,8 @@ namespace reprise::sync::random {
 Program generate(uint32_t seed);
 
 // A program that is clean by construction: each batch waits for the one before, and each action has its own barriers.
-Program draft(Dice& dice);
+// Its actions are those before `end`.
+Program draft(Dice& dice, Verb end = Verb::kBarrier);
 
 // Changes one thing about the synchronization, or nothing. The program stays valid and still runs to its end.
 void mutate(Program& program, Dice& dice);

@@ -9,6 +9,7 @@ namespace reprise::sync::random {
 namespace {
 
 constexpr VkDeviceSize kCellSize = kBufferSize / kCellCount;
+constexpr uint32_t kQueryCount = kBufferSize / sizeof(uint32_t);
 
 class Runner {
  public:
@@ -17,10 +18,12 @@ class Runner {
       const std::string name = resource_name(seed, resource);
       if (resource < kBufferCount) {
         buffers_[resource] = scenario.buffer(name, {.is_concurrent = true});
+        aliases_[resource] = scenario.buffer(name, {.is_concurrent = true, .alias = buffers_[resource]});
       } else {
         images_[resource] = scenario.image(name, kGeneral, {.layers = kCellCount, .is_concurrent = true});
       }
     }
+    count_samples();
   }
 
   void run(const Program& program) {
@@ -29,7 +32,78 @@ class Runner {
     kit::check(vkDeviceWaitIdle(scenario_.device()));
   }
 
+  // Small numbers, since any buffer may serve as indirect arguments.
+  void give_contents() {
+    Dice dice(seed_);
+    Commands commands = scenario_.record();
+    for (int resource = 0; resource < kResourceCount; ++resource) {
+      const Buffer source = scenario_.buffer("source", {Heap::kCoherent});
+      for (size_t at = 0; at < kBufferSize; at += sizeof(uint32_t)) source.mapped[at] = dice.between(1, 3);
+      resource < kBufferCount ? commands.copy(source, buffers_[resource]) : commands.copy(source, images_[resource]);
+    }
+    finish(commands);
+  }
+
+  // A frame after the buffers have gone, new ones take over their memory.
+  void read_back(const Program& program) {
+    Commands commands = scenario_.record();
+    for (int resource = 0; resource < kBufferCount; ++resource) {
+      scenario_.destroy(buffers_[resource].handle);
+      scenario_.destroy(aliases_[resource].handle);
+    }
+    for (int resource = kBufferCount; resource < kResourceCount; ++resource) {
+      for (int cell = 0; cell < kCellCount; ++cell)
+        commands.barrier(transition(image({resource, cell, 1, program.last_layouts[resource][cell]}), kGeneral,
+                                    kEverything, kEverything));
+    }
+    finish(commands);
+
+    Commands last = scenario_.record();
+    for (int resource = 0; resource < kResourceCount; ++resource) {
+      const Buffer result = scenario_.buffer("result", {Heap::kCoherent});
+      resource < kBufferCount
+          ? last.copy(scenario_.buffer("successor", {.is_concurrent = true, .alias = buffers_[resource]}), result)
+          : last.copy(images_[resource], result);
+    }
+    last.barrier(memory(kCopyWrite, kHostRead));
+    finish(last);
+  }
+
  private:
+  void finish(Commands& commands) {
+    VkFence done = scenario_.fence();
+    commands.submit({.fence = done});
+    scenario_.wait(done);
+  }
+
+  void count_samples() {
+    queries_ = scenario_.create(VkQueryPoolCreateInfo{.queryType = VK_QUERY_TYPE_OCCLUSION, .queryCount = kQueryCount});
+    Commands commands = scenario_.record();
+    vkCmdResetQueryPool(commands.handle(), queries_, 0, kQueryCount);
+    for (uint32_t query = 0; query < kQueryCount; ++query) {
+      vkCmdBeginQuery(commands.handle(), queries_, query, 0);
+      if (query % 16 == 0) commands.draw();
+      vkCmdEndQuery(commands.handle(), queries_, query);
+    }
+    finish(commands);
+  }
+
+  // These two have a view of all layers.
+  void render_views(Commands& commands, const Region& region) const {
+    commands.render({.color = {images_[region.resource].in(region.layout)},
+                     .view_mask = ((1U << region.count) - 1) << region.first});
+  }
+
+  void render_subpasses(Commands& commands, const Region& region) const {
+    RenderPass pass{
+        .attachments = {{images_[region.resource].in(region.layout)}}, .subpasses = {}, .form = Form::kSecond};
+    for (int cell = 0; cell < region.count; ++cell)
+      pass.subpasses.push_back({.view_mask = 1U << (region.first + cell)});
+    commands.begin_render_pass(pass);
+    for (int cell = 1; cell < region.count; ++cell) commands.next_subpass();
+    commands.end_render_pass();
+  }
+
   // Each is absent if the region is of the other kind.
   Buffer buffer(const Region& region) const {
     if (region.resource == kNone) return {};
@@ -76,6 +150,15 @@ class Runner {
       case Verb::kDrawReading: commands.draw({.vertices = buffer(a), .reads = buffer(b)}); break;
       case Verb::kDrawWriting: commands.draw({.vertices = buffer(a), .writes = buffer(b)}); break;
       case Verb::kDrawSampling: commands.draw({.vertices = buffer(a), .samples = image(b)}); break;
+      case Verb::kRenderLayers: commands.render({.color = {image(a)}, .layers = static_cast<uint32_t>(a.count)}); break;
+      case Verb::kRenderViews: render_views(commands, a); break;
+      case Verb::kRenderSubpasses: render_subpasses(commands, a); break;
+      case Verb::kCopyQueries:
+        vkCmdCopyQueryPoolResults(commands.handle(), queries_, 0, buffer(a).size / sizeof(uint32_t), buffer(a).handle,
+                                  buffer(a).offset, sizeof(uint32_t), 0);
+        break;
+      case Verb::kDispatchPushed: commands.dispatch_pushed(buffer(a), buffer(b)); break;
+      case Verb::kFillAlias: commands.fill(aliases_[a.resource].bytes(buffer(a).offset, buffer(a).size)); break;
       case Verb::kBarrier: commands.barriers(barriers, command.form); break;
       case Verb::kSetEvent: commands.set_event(events_[command.event], barriers, command.form); break;
       case Verb::kWaitEvent: commands.wait_event(events_[command.event], barriers, command.form); break;
@@ -114,6 +197,8 @@ class Runner {
   Scenario& scenario_;
   uint32_t seed_;
   Buffer buffers_[kResourceCount];
+  Buffer aliases_[kResourceCount];
+  VkQueryPool queries_ = VK_NULL_HANDLE;
   Image images_[kResourceCount];
   std::vector<VkCommandBuffer> recorded_;
   std::map<int, VkEvent> events_;
@@ -126,8 +211,9 @@ class Runner {
 
 int main(int argc, char** argv) {
   using namespace reprise::sync;
-  if (argc != 3) {
-    std::cerr << "usage: reprise-random-program FIRST_SEED COUNT\n";
+  const bool reads_back = argc == 4 && std::string_view(argv[3]) == "--read-back";
+  if (argc != 3 && !reads_back) {
+    std::cerr << "usage: reprise-random-program FIRST_SEED COUNT [--read-back]\n";
     return 2;
   }
 
@@ -137,7 +223,10 @@ int main(int argc, char** argv) {
   for (uint32_t seed = first; seed < end; ++seed) {
     const random::Program program = random::generate(seed);
     std::cout << "seed " << seed << '\n' << program << std::flush;
-    random::Runner(scenario, seed).run(program);
+    random::Runner runner(scenario, seed);
+    if (reads_back) runner.give_contents();
+    runner.run(program);
+    if (reads_back) runner.read_back(program);
   }
   return 0;
 }

@@ -113,6 +113,12 @@ const Action& action_of(Verb verb) {
       {"draw (vertices, read)", kGraphicsFamily, {{kAttributeRead}, {kFragmentRead}}},
       {"draw (vertices, write)", kGraphicsFamily, {{kAttributeRead}, {kFragmentWrite, true}}},
       {"draw (vertices, sample)", kGraphicsFamily, {{kAttributeRead}, {kFragmentSample, false, true}}},
+      {"render (layers)", kGraphicsFamily, {{kColorWrite, true, true}}},
+      {"render (views)", kGraphicsFamily, {{kColorWrite, true, true}}},
+      {"render (subpasses)", kGraphicsFamily, {{kColorWrite, true, true}}},
+      {"copy queries", kComputeFamily, {{kCopyWrite, true}}},
+      {"dispatch (pushed)", kComputeFamily, {{kComputeRead}, {kComputeWrite, true}}},
+      {"fill (alias)", kTransferFamily, {{kClearWrite, true}}},
   };
   return kActions[static_cast<size_t>(verb)];
 }

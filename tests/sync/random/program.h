@@ -1,6 +1,7 @@
 // A random program as plain data: what the generator makes, the oracle judges and reprise-random-program runs.
 #pragma once
 
+#include <array>
 #include <ostream>
 #include <string>
 #include <vector>
@@ -54,6 +55,12 @@ enum class Verb {
   kDrawReading,
   kDrawWriting,
   kDrawSampling,
+  kRenderLayers,
+  kRenderViews,
+  kRenderSubpasses,  // each draws one view
+  kCopyQueries,
+  kDispatchPushed,
+  kFillAlias,  // through another buffer over the same memory
   kBarrier,
   kSetEvent,
   kWaitEvent,
@@ -119,6 +126,7 @@ struct Step {
 struct Program {
   std::vector<List> lists;
   std::vector<Step> steps;  // of the one host thread
+  std::array<std::array<VkImageLayout, kCellCount>, kResourceCount> last_layouts{};
 };
 
 // The debug names in a capture that holds the programs of many seeds.

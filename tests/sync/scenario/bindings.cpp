@@ -44,6 +44,13 @@ Bindings::Bindings(Scenario& scenario) : scenario_(scenario) {
       .pushConstantRangeCount = 1,
       .pPushConstantRanges = &constants,
   });
+
+  VkDescriptorSetLayout pushed = scenario.create(VkDescriptorSetLayoutCreateInfo{
+      .flags = VK_DESCRIPTOR_SET_LAYOUT_CREATE_PUSH_DESCRIPTOR_BIT_KHR,
+      .bindingCount = 2,
+      .pBindings = kBindings.data(),
+  });
+  push_layout_ = scenario.create(VkPipelineLayoutCreateInfo{.setLayoutCount = 1, .pSetLayouts = &pushed});
   sampler_ = scenario.create(VkSamplerCreateInfo{});
 }
 
@@ -90,14 +97,14 @@ VkPipelineShaderStageCreateInfo Bindings::stage(VkShaderStageFlagBits stage, Sha
   };
 }
 
-VkPipeline Bindings::compute_pipeline(Shader shader) {
-  VkPipeline& pipeline = pipelines_[{shader.data(), nullptr}];
+VkPipeline Bindings::compute_pipeline(Shader shader, VkPipelineLayout other_layout) {
+  VkPipeline& pipeline = pipelines_[{shader.data(), other_layout}];
   if (pipeline != VK_NULL_HANDLE) return pipeline;
 
   const VkComputePipelineCreateInfo info{
       .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
       .stage = stage(VK_SHADER_STAGE_COMPUTE_BIT, shader),
-      .layout = layout_,
+      .layout = other_layout ? other_layout : layout_,
   };
   kit::check(vkCreateComputePipelines(scenario_.device(), VK_NULL_HANDLE, 1, &info, nullptr, &pipeline));
   return scenario_.own(pipeline, vkDestroyPipeline);

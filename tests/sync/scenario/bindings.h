@@ -1,4 +1,4 @@
-// The one pipeline layout that all shaders share, its descriptor sets, and the pipelines made so far.
+// The pipeline layout that shaders share, its descriptor sets, and the pipelines made so far.
 #pragma once
 
 #include <map>
@@ -31,6 +31,8 @@ class Bindings {
   explicit Bindings(Scenario& scenario);
 
   VkPipelineLayout layout() const { return layout_; }
+  // It has the first two bindings, and they are pushed.
+  VkPipelineLayout push_layout() const { return push_layout_; }
 
   VkDescriptorSet allocate_set();
   // These do nothing for an absent resource.
@@ -38,7 +40,7 @@ class Bindings {
   void write(VkDescriptorSet set, Binding binding, const Image& image, uint32_t element = 0);
 
   VkPipelineShaderStageCreateInfo stage(VkShaderStageFlagBits stage, Shader shader);
-  VkPipeline compute_pipeline(Shader shader);
+  VkPipeline compute_pipeline(Shader shader, VkPipelineLayout other_layout = VK_NULL_HANDLE);
   // Where a pipeline for no attachments is kept. It starts as null.
   VkPipeline& bare_pipeline(Shader vertex, Shader fragment) { return pipelines_[{vertex.data(), fragment.data()}]; }
 
@@ -46,8 +48,9 @@ class Bindings {
   Scenario& scenario_;
   VkDescriptorSetLayout set_layout_;
   VkPipelineLayout layout_;
+  VkPipelineLayout push_layout_;
   VkSampler sampler_;
-  std::map<std::pair<const uint32_t*, const uint32_t*>, VkPipeline> pipelines_;
+  std::map<std::pair<const void*, const void*>, VkPipeline> pipelines_;
 };
 
 }  // namespace reprise::sync

@@ -1,6 +1,8 @@
 // A command buffer, with one short call for each thing that a scenario can do.
 #pragma once
 
+#include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -52,6 +54,9 @@ struct Rendering {
   Attachment stencil;
   VkRenderingFlags flags = 0;
   VkRect2D area{{0, 0}, {kImageSide, kImageSide}};
+  uint32_t layers = 1;
+  uint32_t view_mask = 0;
+  const void* chain = nullptr;
 };
 
 // Of a render pass object. It is cleared and stored.
@@ -65,16 +70,17 @@ struct ColorAttachment {
 struct Subpass {
   uint32_t color = 0;
   uint32_t input = VK_ATTACHMENT_UNUSED;
+  uint32_t view_mask = 0;  // only in the second form
 };
 
 inline constexpr uint32_t kExternal = VK_SUBPASS_EXTERNAL;
 
-// By region, unless one side is external.
 struct SubpassDependency {
   uint32_t from;
   uint32_t to;
   Scope source;
   Scope destination;
+  bool is_by_region = from != kExternal && to != kExternal;
 };
 
 struct RenderPass {
@@ -95,6 +101,8 @@ struct Draw {
   Image samples;
   Image input;  // such a draw writes no colour
   bool blends = false;
+  bool ignores_vertices = false;
+  std::optional<uint32_t> stencil_mask;  // a dynamic one, for replacing every value
 };
 
 // The shader does at most one of `reads`, `uniform` and `picks_from`. Given zeros, it writes zeros.
@@ -103,7 +111,8 @@ struct Dispatch {
   Buffer uniform;                 // of which it reads 64 bytes
   std::vector<Image> picks_from;  // two textures, of which a push constant picks one
   uint32_t pick = 0;
-  Buffer writes;  // by default, a buffer that nothing else uses
+  Buffer writes;                     // by default, a buffer that nothing else uses
+  std::span<const uint32_t> shader;  // by default, one that does as the others say
 };
 
 // It is begun when made and ended at its first submission, and may be pending many times at once.
@@ -111,6 +120,7 @@ class Commands {
  public:
   Commands(Scenario& scenario, Queue queue, VkCommandBufferLevel level = VK_COMMAND_BUFFER_LEVEL_PRIMARY);
 
+  VkCommandBuffer handle() const { return handle_; }
   VkCommandPool pool() const { return pool_; }
   bool is_recording() const { return is_recording_; }
 
@@ -141,7 +151,7 @@ class Commands {
   void begin_render_pass(const RenderPass& pass);
   void next_subpass();
   void end_render_pass();
-  void clear_color_attachment();
+  void clear_color_attachment(uint32_t layer = 0);
 
   // Whole instances, which only load and store.
   void render(const Rendering& rendering);
@@ -151,6 +161,8 @@ class Commands {
   void draw(const Draw& draw = {});
   // Returns the descriptor set that it binds.
   VkDescriptorSet dispatch(const Dispatch& dispatch);
+  // With one pushed write that runs on from the first binding into the second.
+  void dispatch_pushed(const Buffer& reads, const Buffer& writes);
   // Of a shader that touches no memory.
   void dispatch_indirect(const Buffer& arguments);
   // Copies one word, through device addresses.
@@ -164,6 +176,7 @@ class Commands {
     uint32_t subpass = 0;
     Image color;
     Image depth;
+    Image stencil;
   };
 
   VkPipeline graphics_pipeline(const Draw& draw) const;

@@ -58,6 +58,7 @@ std::vector<Description> describe_subpasses(const RenderPass& pass, const std::v
   std::vector<Description> descriptions;
   for (const Subpass& subpass : pass.subpasses) {
     const bool has_input = subpass.input != VK_ATTACHMENT_UNUSED;
+    if constexpr (requires { description.viewMask; }) description.viewMask = subpass.view_mask;
     description.colorAttachmentCount = 1;
     description.pColorAttachments = &references[subpass.color];
     description.inputAttachmentCount = has_input ? 1 : 0;
@@ -68,7 +69,7 @@ std::vector<Description> describe_subpasses(const RenderPass& pass, const std::v
 }
 
 VkDependencyFlags flags_of(const SubpassDependency& dependency) {
-  return dependency.from == kExternal || dependency.to == kExternal ? 0 : VK_DEPENDENCY_BY_REGION_BIT;
+  return dependency.is_by_region ? VK_DEPENDENCY_BY_REGION_BIT : 0;
 }
 
 VkRenderPass create_in_original_form(Scenario& scenario, const RenderPass& pass) {
@@ -142,16 +143,21 @@ void Commands::begin_rendering(const Rendering& rendering) {
   const VkRenderingAttachmentInfo stencil = attachment_info(scenario_, rendering.stencil);
   const VkRenderingInfo info{
       .sType = VK_STRUCTURE_TYPE_RENDERING_INFO,
+      .pNext = rendering.chain,
       .flags = rendering.flags,
       .renderArea = rendering.area,
-      .layerCount = 1,
+      .layerCount = rendering.layers,
+      .viewMask = rendering.view_mask,
       .colorAttachmentCount = rendering.color.image ? 1U : 0U,
       .pColorAttachments = &color,
       .pDepthAttachment = rendering.depth.image ? &depth : nullptr,
       .pStencilAttachment = rendering.stencil.image ? &stencil : nullptr,
   };
   vkCmdBeginRendering(handle_, &info);
-  target_ = {.is_open = true, .color = rendering.color.image, .depth = rendering.depth.image};
+  target_ = {.is_open = true,
+             .color = rendering.color.image,
+             .depth = rendering.depth.image,
+             .stencil = rendering.stencil.image};
 }
 
 void Commands::end_rendering() {
@@ -191,9 +197,9 @@ void Commands::end_render_pass() {
   target_ = {};
 }
 
-void Commands::clear_color_attachment() {
+void Commands::clear_color_attachment(uint32_t layer) {
   const VkClearAttachment attachment{VK_IMAGE_ASPECT_COLOR_BIT};
-  const VkClearRect rectangle{kWholeArea, 0, 1};
+  const VkClearRect rectangle{kWholeArea, layer, 1};
   vkCmdClearAttachments(handle_, 1, &attachment, 1, &rectangle);
 }
 

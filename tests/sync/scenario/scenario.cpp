@@ -24,8 +24,13 @@ void ask_for_queues_and_features(VkDeviceCreateInfo& info) {
         VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, nullptr, 0, family, kPriorities.size(), kPriorities.data()};
   }
 
+  static VkPhysicalDeviceVulkan11Features features11{
+      .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_1_FEATURES,
+      .multiview = VK_TRUE,
+  };
   static VkPhysicalDeviceVulkan13Features features13{
       .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
+      .pNext = &features11,
       .synchronization2 = VK_TRUE,
       .dynamicRendering = VK_TRUE,
   };
@@ -46,6 +51,7 @@ void ask_for_queues_and_features(VkDeviceCreateInfo& info) {
 kit::GpuOptions gpu_options(Output output) {
   kit::GpuOptions options{
       .instance_extensions = {VK_EXT_DEBUG_UTILS_EXTENSION_NAME},
+      .extensions = {VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME},
       .features = {.fragmentStoresAndAtomics = VK_TRUE, .shaderSampledImageArrayDynamicIndexing = VK_TRUE},
       .edit = ask_for_queues_and_features,
   };
@@ -159,10 +165,10 @@ Buffer Scenario::buffer(const std::string& name, const BufferOptions& options) {
 
   VkMemoryRequirements needs{};
   vkGetBufferMemoryRequirements(gpu_, buffer.handle, &needs);
-  const bool needs_contents = has_contents_ && options.heap == Heap::kDevice;
+  const bool needs_contents = has_contents_ && !options.alias && options.heap == Heap::kDevice;
   BufferOptions placed = options;
   if (needs_contents) placed.heap = Heap::kCoherent;
-  buffer.memory = allocate(name, needs, placed);
+  buffer.memory = options.alias ? options.alias.memory : allocate(name, needs, placed);
   check(vkBindBufferMemory(gpu_, buffer.handle, buffer.memory, 0));
 
   if (options.heap != Heap::kDevice) buffer.mapped = static_cast<decltype(buffer.mapped)>(map(buffer.memory));
@@ -203,7 +209,7 @@ Image Scenario::image(const std::string& name, VkImageLayout layout, const Image
 VkImageView Scenario::view(const Image& image) {
   return create(VkImageViewCreateInfo{
       .image = image.handle,
-      .viewType = VK_IMAGE_VIEW_TYPE_2D,
+      .viewType = image.range.layerCount > 1 ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : VK_IMAGE_VIEW_TYPE_2D,
       .format = image.format,
       .subresourceRange = image.range,
   });

@@ -17,6 +17,7 @@ struct BufferOptions {
   Heap heap = Heap::kDevice;  // the others are mapped
   bool is_concurrent = false;
   bool has_address = false;
+  Buffer alias;  // whose memory it shares
 };
 
 struct ImageOptions {

@@ -52,8 +52,8 @@ Screen::Screen(Scenario& scenario) : scenario_(scenario) {
   }
 }
 
-Frame Screen::acquire() {
-  VkSemaphore acquired = scenario_.semaphore("acquired");
+Frame Screen::acquire(VkSemaphore acquired) {
+  if (!acquired) acquired = scenario_.semaphore("acquired");
   uint32_t index = 0;
   check(vkAcquireNextImageKHR(scenario_.device(), swapchain_, UINT64_MAX, acquired, VK_NULL_HANDLE, &index));
 

@@ -9,7 +9,7 @@ namespace reprise::sync {
 struct Frame {
   uint32_t index = 0;
   Image image;
-  VkSemaphore acquired = VK_NULL_HANDLE;  // new for each frame
+  VkSemaphore acquired = VK_NULL_HANDLE;
   VkSemaphore rendered = VK_NULL_HANDLE;  // the image's own
 };
 
@@ -20,7 +20,8 @@ class Screen {
   // The scenario must have been made for Output::kSwapchain.
   explicit Screen(Scenario& scenario);
 
-  Frame acquire();
+  // With a new semaphore, unless it is given one.
+  Frame acquire(VkSemaphore acquired = VK_NULL_HANDLE);
   // On the first graphics queue. The semaphore may be null.
   void present(const Frame& frame, VkSemaphore wait) const;
 

@@ -24,7 +24,7 @@ namespace {
 constexpr uint32_t kVertexSize = 16;
 
 Shader vertex_shader(const Draw& draw) {
-  if (draw.vertices) return fetch_vert;
+  if (draw.vertices && !draw.ignores_vertices) return fetch_vert;
   return cover_vert;
 }
 
@@ -37,6 +37,7 @@ Shader fragment_shader(const Draw& draw) {
 }
 
 Shader compute_shader(const Dispatch& dispatch) {
+  if (!dispatch.shader.empty()) return dispatch.shader;
   if (dispatch.reads) return read_comp;
   if (dispatch.uniform) return uniform_comp;
   if (!dispatch.picks_from.empty()) return pick_comp;
@@ -79,11 +80,18 @@ VkPipeline Commands::graphics_pipeline(const Draw& draw) const {
   const std::array stages{bindings.stage(VK_SHADER_STAGE_VERTEX_BIT, vertex_shader(draw)),
                           bindings.stage(VK_SHADER_STAGE_FRAGMENT_BIT, fragment_shader(draw))};
 
+  const VkStencilOpState replace{.passOp = VK_STENCIL_OP_REPLACE, .compareOp = VK_COMPARE_OP_ALWAYS};
+  const VkDynamicState mask = VK_DYNAMIC_STATE_STENCIL_WRITE_MASK;
+  const VkPipelineDynamicStateCreateInfo dynamic{VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, nullptr, 0, 1,
+                                                 &mask};
   const VkPipelineDepthStencilStateCreateInfo depth{
       .sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
       .depthTestEnable = static_cast<bool>(target_.depth),
       .depthWriteEnable = target_.depth && target_.depth.layout != kDepthReadOnly,
       .depthCompareOp = VK_COMPARE_OP_GREATER_OR_EQUAL,
+      .stencilTestEnable = draw.stencil_mask.has_value(),
+      .front = replace,
+      .back = replace,
   };
 
   constexpr VkColorComponentFlags kEveryComponent = 0xf;
@@ -104,6 +112,7 @@ VkPipeline Commands::graphics_pipeline(const Draw& draw) const {
       .colorAttachmentCount = color_count,
       .pColorAttachmentFormats = &target_.color.format,
       .depthAttachmentFormat = target_.depth.format,
+      .stencilAttachmentFormat = target_.stencil.format,
   };
 
   const VkGraphicsPipelineCreateInfo info{
@@ -118,6 +127,7 @@ VkPipeline Commands::graphics_pipeline(const Draw& draw) const {
       .pMultisampleState = &kMultisample,
       .pDepthStencilState = &depth,
       .pColorBlendState = &blend,
+      .pDynamicState = draw.stencil_mask ? &dynamic : nullptr,
       .layout = bindings.layout(),
       .renderPass = target_.pass,
       .subpass = target_.subpass,
@@ -130,8 +140,9 @@ VkPipeline Commands::graphics_pipeline(const Draw& draw) const {
 void Commands::bind_for_draw(const Draw& draw) {
   Bindings& bindings = scenario_.bindings();
   VkPipeline own = VK_NULL_HANDLE;
-  VkPipeline& pipeline =
-      target_.color || target_.depth ? own : bindings.bare_pipeline(vertex_shader(draw), fragment_shader(draw));
+  VkPipeline& pipeline = target_.color || target_.depth || target_.stencil || draw.ignores_vertices
+                             ? own
+                             : bindings.bare_pipeline(vertex_shader(draw), fragment_shader(draw));
   if (pipeline == VK_NULL_HANDLE) pipeline = graphics_pipeline(draw);
   vkCmdBindPipeline(handle_, VK_PIPELINE_BIND_POINT_GRAPHICS, pipeline);
 
@@ -142,6 +153,7 @@ void Commands::bind_for_draw(const Draw& draw) {
   bindings.write(set, kInputBinding, draw.input);
   vkCmdBindDescriptorSets(handle_, VK_PIPELINE_BIND_POINT_GRAPHICS, bindings.layout(), 0, 1, &set, 0, nullptr);
 
+  if (draw.stencil_mask) vkCmdSetStencilWriteMask(handle_, VK_STENCIL_FACE_FRONT_AND_BACK, *draw.stencil_mask);
   if (draw.vertices) vkCmdBindVertexBuffers(handle_, 0, 1, &draw.vertices.handle, &draw.vertices.offset);
   if (draw.indices) vkCmdBindIndexBuffer(handle_, draw.indices.handle, draw.indices.offset, VK_INDEX_TYPE_UINT32);
 }
@@ -182,6 +194,27 @@ VkDescriptorSet Commands::dispatch(const Dispatch& dispatch) {
   vkCmdPushConstants(handle_, bindings.layout(), VK_SHADER_STAGE_COMPUTE_BIT, 0, sizeof(dispatch.pick), &dispatch.pick);
   vkCmdDispatch(handle_, 1, 1, 1);
   return set;
+}
+
+void Commands::dispatch_pushed(const Buffer& reads, const Buffer& writes) {
+  Bindings& bindings = scenario_.bindings();
+  const VkDescriptorBufferInfo both[] = {{reads.handle, reads.offset, reads.size},
+                                         {writes.handle, writes.offset, writes.size}};
+  const VkWriteDescriptorSet write{VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+                                   nullptr,
+                                   VK_NULL_HANDLE,
+                                   kReadBinding,
+                                   0,
+                                   2,
+                                   VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+                                   nullptr,
+                                   both};
+
+  vkCmdBindPipeline(handle_, VK_PIPELINE_BIND_POINT_COMPUTE,
+                    bindings.compute_pipeline(read_comp, bindings.push_layout()));
+  REPRISE_FIND(scenario_.device(), vkCmdPushDescriptorSetKHR)
+  (handle_, VK_PIPELINE_BIND_POINT_COMPUTE, bindings.push_layout(), 0, 1, &write);
+  vkCmdDispatch(handle_, 1, 1, 1);
 }
 
 void Commands::dispatch_indirect(const Buffer& arguments) {

@@ -86,5 +86,17 @@ REPRISE_TWIN(s43_host_write_after_submit) {
   s.signal(written, 1);
 }
 
+REPRISE_TWIN(host_write_over_a_pending_destination) {
+  const Buffer target = s.buffer("target", {Heap::kCoherent});
+  VkFence done = s.fence();
+  c.copy(s.a, target);
+  c.barrier(memory(kCopyWrite, kHostRead | kHostWrite));
+  c.submit({.fence = done});
+
+  if (good) s.wait(done);
+  s.write(target);
+  if (!good) s.wait(done);
+}
+
 }  // namespace
 }  // namespace reprise::sync

@@ -102,5 +102,20 @@ REPRISE_PRESENTING_TWIN(s37_present_semaphore_reuse) {
   }
 }
 
+REPRISE_PRESENTING_TWIN(acquire_semaphore_reuse) {
+  Screen screen(s);
+  VkFence done = s.fence();
+  const Frame first = screen.acquire();
+  Submission submission = between_semaphores(first);
+  submission.fence = done;
+  paint_in_pass(s, first, {kAfterAcquire}).submit(submission);
+  screen.present(first, first.rendered);
+
+  if (good) s.wait(done);
+  const Frame second = screen.acquire(first.acquired);
+  paint_in_pass(s, second, {kAfterAcquire}).submit(between_semaphores(second));
+  screen.present(second, second.rendered);
+}
+
 }  // namespace
 }  // namespace reprise::sync

@@ -58,5 +58,29 @@ REPRISE_TWIN(hostile_names) {
   pass_through(s, c, s.buffer(kHostileName), kHostileName, good);
 }
 
+// Its barrier is needless, unless the structure that `check` cannot follow needs it.
+REPRISE_TWIN(unfollowed_structure) {
+  const VkRenderingFragmentDensityMapAttachmentInfoEXT map{
+      VK_STRUCTURE_TYPE_RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_INFO_EXT, nullptr, s.view(s.image("map", kGeneral)),
+      kGeneral};
+  c.fill(s.x);
+  c.barrier(memory(kClearWrite, kCopyRead));
+  c.render({.chain = good ? nullptr : &map});
+}
+
+// Labels that differ in more than digits make findings of their own.
+REPRISE_TWIN(error_after_many_warnings) {
+  for (int number = 0; number < 10'100; ++number) {
+    std::string label = std::to_string(number);
+    for (char& each : label) each += 'a' - '0';
+    c.begin_label(label);
+    c.copy(s.a, s.x);
+    c.barrier(memory(kCopyWrite, {kCopy}));
+    c.end_label();
+  }
+  c.copy(s.a, s.y);
+  if (!good) c.copy(s.y, s.c);
+}
+
 }  // namespace
 }  // namespace reprise::sync
