@@ -44,6 +44,7 @@ include(scripts/cmake/shaders.cmake)
 
 add_subdirectory(format)
 add_subdirectory(state)
+add_subdirectory(snapshot)
 add_subdirectory(analysis/stacks)
 add_subdirectory(analysis)
 add_subdirectory(capture_layer)

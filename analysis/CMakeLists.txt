@@ -8,7 +8,7 @@ add_library(reprise-analysis STATIC
   commands/draws.cpp
   commands/dynamic_state.cpp
   commands/execution.cpp
-  commands/imprints.cpp
+  commands/logged_accesses.cpp
   commands/passes.cpp
   commands/recording.cpp
   commands/shader_resources.cpp
@@ -39,7 +39,7 @@ add_library(reprise-analysis STATIC
   order/dependency_log.cpp
   order/limited_scopes.cpp
   order/stages.cpp
-  outcomes/leeway.cpp
+  outcomes/nondeterminism.cpp
   queues/events.cpp
   queues/presentation.cpp
   queues/queries.cpp

@@ -10,7 +10,7 @@ add_library(reprise-layer-parts STATIC
   memory/write_builder.cpp
   memory/write_protection.cpp
   stacks/frame_rule.cpp)
-target_link_libraries(reprise-layer-parts PUBLIC reprise-state)
+target_link_libraries(reprise-layer-parts PUBLIC reprise-snapshot)
 
 add_library(reprise-layer MODULE
   call.cpp
@@ -34,8 +34,8 @@ add_library(reprise-layer MODULE
   memory/transfer_queue.cpp
   memory/watch.cpp
   memory/watches.cpp
+  partial/capture_trigger.cpp
   partial/queue_gate.cpp
-  partial/shutter.cpp
   recorder.cpp
   settings.cpp
   stacks/call_origins.cpp

@@ -1,7 +1,7 @@
 #include "capture_layer/call.h"
 
 #include "capture_layer/memory/watches.h"
-#include "capture_layer/partial/shutter.h"
+#include "capture_layer/partial/capture_trigger.h"
 #include "state/device_loss.h"
 #include "state/submit_info.h"
 
@@ -119,7 +119,7 @@ void Call::forward() {
 
 Watches& watches_of(const Call& call, const ThreadLog& log) {
   const auto* device = log.model().find<state::Device>(call.device().device_id);
-  if (!device || !device->companion) throw Error("the layer has lost track of a device");
+  if (!device || !device->private_data) throw Error("the layer has lost track of a device");
   return Watches::of(*device);
 }
 
@@ -136,7 +136,7 @@ void Call::publish_outcome(uint8_t flags) {
 }
 
 uint8_t Call::end_frame() {
-  if (Shutter* shutter = link_.recorder->shutter()) shutter->count_frame();
+  if (CaptureTrigger* capture_trigger = link_.recorder->capture_trigger()) capture_trigger->count_frame();
   is_between_frames = true;
   return format::EntryHeader::kEndsFrame;
 }
@@ -171,14 +171,14 @@ void intercept(const RecordType& type, void* args, const void* return_address) {
   if (!dispatchable) return;  // destroying nothing
 
   Link& link = link_of(dispatchable);
-  Shutter* shutter = link.recorder ? link.recorder->shutter() : nullptr;
+  CaptureTrigger* capture_trigger = link.recorder ? link.recorder->capture_trigger() : nullptr;
   Call call(type, args, link, return_address);
-  if (!shutter) return run_hook(call, args);
+  if (!capture_trigger) return run_hook(call, args);
 
   QueueGate* gate = type.level == format::Level::kDevice ? call.device().gate.get() : nullptr;
   gate ? run_through_gate(call, args, *gate) : run_hook(call, args);
   if (call.is_between_frames && link.recorder->is_on())
-    call.unlocked([&](ThreadLog& log) { shutter->between_frames(log); });
+    call.unlocked([&](ThreadLog& log) { capture_trigger->between_frames(log); });
 }
 
 }  // namespace reprise::layer

@@ -2,12 +2,12 @@
 
 #include <pthread.h>
 
-#include "capture_layer/partial/shutter.h"
+#include "capture_layer/partial/capture_trigger.h"
 #include "capture_layer/thread_log.h"
 #include "format/spool/handoff.h"
 #include "format/text/escape.h"
 #include "format/thread.h"
-#include "state/snapshot/waiting_room.h"
+#include "snapshot/waiting_room.h"
 
 namespace reprise::layer {
 namespace {
@@ -56,7 +56,7 @@ Recorder::Recorder(Settings settings)
       start_(std::chrono::steady_clock::now()),
       start_time_(std::time(nullptr)) {
   if (settings_.waits || !settings_.frames.empty()) {
-    shutter_ = std::make_shared<Shutter>(settings_, segment_.control());
+    capture_trigger_ = std::make_shared<CaptureTrigger>(settings_, segment_.control());
     model.follows_effects = true;
   }
   if (!settings_.recorder_socket.empty() && format::hand_over(segment_, settings_.recorder_socket)) return;
@@ -77,7 +77,7 @@ void Recorder::drain_here() {
       .process_id = static_cast<uint32_t>(getpid()),
       .hotkey = settings_.hotkey,
   };
-  guard([&] { state::drain(segment_, job); });
+  guard([&] { snapshot::drain(segment_, job); });
 }
 
 void Recorder::make_durable() {

@@ -12,7 +12,7 @@
 
 namespace reprise::layer {
 
-class Shutter;
+class CaptureTrigger;
 class ThreadLog;
 
 // Prints one line for the user.
@@ -43,7 +43,7 @@ class Recorder {
 
   bool is_on() const { return is_on_; }
   // Null if the whole run is captured.
-  Shutter* shutter() const { return shutter_.get(); }
+  CaptureTrigger* capture_trigger() const { return capture_trigger_.get(); }
 
   // Blocks until what has been published would survive an _exit.
   void make_durable();
@@ -84,7 +84,7 @@ class Recorder {
   const std::chrono::steady_clock::time_point start_;
   const uint64_t start_time_;
   format::Segment segment_;
-  std::shared_ptr<Shutter> shutter_;
+  std::shared_ptr<CaptureTrigger> capture_trigger_;
   format::LaneWriter::Reader reader_ = format::LaneWriter::Reader::kAnotherProcess;
   std::atomic<bool> is_on_ = true;
   bool is_inherited_ = false;

@@ -26,7 +26,7 @@ analysis::Report check_without_driver(const format::Capture& capture, analysis::
   analysis::Analyzer analyzer(frames);
   analyzer.set_baseline(baseline);
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
-  for (format::Batch batch; stream.read(batch);) {
+  for (format::RecordBatch batch; stream.read(batch);) {
     if (edits) edits->apply(batch);
     for (const format::Record& record : batch.records) analyzer.add(record);
     on_progress(batch.records.back().call);

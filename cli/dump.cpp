@@ -68,7 +68,7 @@ int dump(const DumpOptions& options) {
 
   Progress progress("dumping", isatty(STDOUT_FILENO) ? 0 : capture.calls());
   std::string line;
-  for (format::Batch batch; stream.read(batch);) {
+  for (format::RecordBatch batch; stream.read(batch);) {
     for (const format::Record& record : batch.records) {
       if (record.frame > frames.last) return kFine;
       if (!options.shaders.empty()) write_shaders(options.shaders, record);

@@ -8,11 +8,11 @@
 #include "cli/subcommands.h"
 #include "cli/unrecorded_reason.h"
 #include "format/spool/handoff.h"
-#include "format/spool/hotkey.h"
 #include "format/text/escape.h"
 #include "format/thread.h"
 #include "replayer/driver.h"
-#include "state/snapshot/waiting_room.h"
+#include "snapshot/hotkey.h"
+#include "snapshot/waiting_room.h"
 
 namespace reprise::cli {
 namespace {
@@ -60,9 +60,9 @@ void prepare_environment(const RecordOptions& options, const fs::path& output, c
 void check_hotkey(RecordOptions& options) {
   if (options.hotkey.empty()) return;
 
-  format::Hotkey::keysym_of(options.hotkey);
+  snapshot::Hotkey::keysym_of(options.hotkey);
   try {
-    const format::Hotkey trial(options.hotkey);
+    const snapshot::Hotkey trial(options.hotkey);
   } catch (const Error& error) {
     say(error.what());
     options.hotkey.clear();
@@ -143,7 +143,7 @@ class Recordings {
         .hotkey = hotkey_,
     };
     try {
-      state::drain(segment, job);
+      snapshot::drain(segment, job);
     } catch (const std::exception& error) {
       say(fmt::format("recording stopped, and the program goes on: {}", error.what()));
     }

@@ -148,19 +148,19 @@ struct Steered {
 
     Progress progress("checking", capture.calls());
     const auto update = [&](CallIndex call) { progress.update(number(call)); };
-    edited = analysis::Leeway::of(capture, edits, update);
+    edited = analysis::Nondeterminism::of(capture, edits, update);
     refuse_deadlock(capture, edited.report);
-    if (edits && names_finding) unedited = analysis::Leeway::of(capture, nullptr, update);
+    if (edits && names_finding) unedited = analysis::Nondeterminism::of(capture, nullptr, update);
 
-    const analysis::Leeway& recorded = edits ? unedited : edited;
+    const analysis::Nondeterminism& recorded = edits ? unedited : edited;
     if (options.poison) course.poison_all(edited);
     if (!options.overtake.empty()) course.provoke(replayer::Means::kOvertaking, options.overtake, recorded, edited);
     if (!options.poison_finding.empty())
       course.provoke(replayer::Means::kPoison, options.poison_finding, recorded, edited);
   }
 
-  analysis::Leeway edited;
-  analysis::Leeway unedited;
+  analysis::Nondeterminism edited;
+  analysis::Nondeterminism unedited;
   replayer::Course course;
 };
 

@@ -138,7 +138,7 @@ set(sources
   texture/block_compression.cpp
   texture/cube.cpp
   texture/filter.cpp
-  texture/footprint.cpp
+  texture/sampled_texels.cpp
   texture/lazy_decoder.cpp
   texture/sampling.cpp
   texture/surface.cpp

@@ -51,7 +51,6 @@ add_library(reprise-format STATIC
   file/writer.cpp
   spool/drain.cpp
   spool/handoff.cpp
-  spool/hotkey.cpp
   spool/lane_writer.cpp
   spool/merger.cpp
   spool/segment.cpp

@@ -35,5 +35,5 @@ add_library(reprise-replayer STATIC
   steering/command_orders.cpp
   steering/course.cpp
   steering/steering.cpp)
-target_link_libraries(reprise-replayer PUBLIC reprise-analysis PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)
+target_link_libraries(reprise-replayer PUBLIC reprise-analysis reprise-snapshot PRIVATE Vulkan::Vulkan PNG::PNG PkgConfig::xcb)
 add_subdirectory(experiments)

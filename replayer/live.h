@@ -7,13 +7,13 @@
 #include "replayer/fit/permissions.h"
 #include "replayer/fit/queue_map.h"
 #include "replayer/own_work.h"
+#include "snapshot/restorer.h"
 #include "state/held_work.h"
 #include "state/image_reader.h"
-#include "state/snapshot/restorer.h"
 
 namespace reprise::replayer {
 
-struct LiveInstance : state::Companion {
+struct LiveInstance : state::PrivateData {
   ~LiveInstance() override;
 
   VkInstance instance = VK_NULL_HANDLE;
@@ -22,8 +22,8 @@ struct LiveInstance : state::Companion {
   VkDebugUtilsMessengerEXT messenger = VK_NULL_HANDLE;
 };
 
-struct LiveDevice : state::Companion {
-  static LiveDevice& of(const state::Object& object) { return *object.device->companion_as<LiveDevice>(); }
+struct LiveDevice : state::PrivateData {
+  static LiveDevice& of(const state::Object& object) { return *object.device->private_data_as<LiveDevice>(); }
   ~LiveDevice() override;
 
   state::DeviceAccess access() const;
@@ -52,7 +52,7 @@ struct LiveDevice : state::Companion {
   state::HeldWork held_work;
   std::optional<OwnWork> own_work;
   std::optional<state::ImageReader> image_reader;
-  std::optional<state::Restorer> restorer;  // during a snapshot
+  std::optional<snapshot::Restorer> restorer;  // during a snapshot
 };
 
 // Whether the replay stands in for an extension or has no use for it, so that the driver need not have it.

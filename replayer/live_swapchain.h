@@ -5,7 +5,7 @@
 namespace reprise::replayer {
 
 // Stands in for a swapchain with ordinary images, so that a replay needs no display and gets the recorded indices.
-class LiveSwapchain : public state::Companion {
+class LiveSwapchain : public state::PrivateData {
  public:
   struct Image {
     VkImage image = VK_NULL_HANDLE;

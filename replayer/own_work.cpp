@@ -100,7 +100,7 @@ bool OwnWork::release_one(state::Model& model) const {
   for (const state::Queue* queue : device_.queues) {
     if (!queue->is_blocked()) continue;
 
-    const state::Batch& batch = queue->pending[queue->runnable + 1 - queue->pending.front().number];
+    const state::SubmittedBatch& batch = queue->pending[queue->runnable + 1 - queue->pending.front().number];
     for (const ObjectId id : batch.host_events) {
       auto* event = model.find<state::Event>(id);
       if (!event || std::exchange(event->is_set_by_host, true)) continue;

@@ -5,8 +5,8 @@
 #include "format/api/catalog.h"
 #include "format/text/escape.h"
 #include "replayer/steering/steering.h"
+#include "snapshot/copyable.h"
 #include "state/command_buffer.h"
-#include "state/snapshot/copyable.h"
 
 namespace reprise::replayer {
 namespace {
@@ -106,7 +106,7 @@ void Player::finish() {
 void Player::destroy_instance(state::Object& instance) {
   for (state::Object* physical = instance.first_child; physical; physical = physical->next_sibling) {
     for (state::Object* device = physical->first_child; device; device = device->next_sibling) {
-      if (device->device && device->companion) LiveDevice::of(*device).own_work->release_and_idle(model_);
+      if (device->device && device->private_data) LiveDevice::of(*device).own_work->release_and_idle(model_);
     }
   }
   model_.destroy(instance);
@@ -168,7 +168,7 @@ inline void Player::play_command() {
 void Player::play_device_loss() {
   warn("the program's device was lost, so nothing is defined from there on; 'reprise info' says what was in flight");
   for (const state::Device* device : model_.devices()) {
-    if (device->companion) LiveDevice::of(*device).own_work->wait_for_all();
+    if (device->private_data) LiveDevice::of(*device).own_work->wait_for_all();
   }
 }
 
@@ -182,7 +182,7 @@ void Player::play_other() {
       record.type->level == format::Level::kInstance || record.type->level == format::Level::kDevice;
   if (is_dispatched && !format::load<const void*>(record.args)) throw Error("it has no handle to be dispatched on");
 
-  if (has_snapshot_) state::change_usages(record);
+  if (has_snapshot_) snapshot::change_usages(record);
 
   static const Handlers kHandlers =
       Handlers::joining({&kQueueHandlers, &kMemoryHandlers, &kPipelineHandlers, &kSwapchainHandlers, &kResourceHandlers,
@@ -214,7 +214,7 @@ void Player::run() {
 
 bool Player::resolve() {
   if (const state::Object* first = model_.find(record_->handles.front().id);
-      first && first->device && first->device->companion) {
+      first && first->device && first->device->private_data) {
     LiveDevice::of(*first).depth_formats.translate(*record_);
     LiveDevice::of(*first).permissions.translate(*record_);
   }

@@ -36,7 +36,7 @@ class Player {
   template <class T>
   T& get(ObjectId id) const {
     T* object = model_.find<T>(id);
-    if (!object || (object->handle == 0 && !object->companion)) dead_object(id, T::kType);
+    if (!object || (object->handle == 0 && !object->private_data)) dead_object(id, T::kType);
     return *object;
   }
 

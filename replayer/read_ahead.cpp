@@ -22,7 +22,7 @@ ReadAhead::~ReadAhead() {
   thread_.join();
 }
 
-format::Batch* ReadAhead::next() {
+format::RecordBatch* ReadAhead::next() {
   if (taken_ != 0) batches_[(taken_ - 1) % kDepth].clear();
 
   std::unique_lock lock(mutex_);

@@ -16,7 +16,7 @@ class ReadAhead {
   ~ReadAhead();
 
   // Blocks for the next batch, which is the caller's until it asks again. Null at the end. Throws what reading threw.
-  format::Batch* next();
+  format::RecordBatch* next();
 
  private:
   static constexpr size_t kDepth = 16;
@@ -25,7 +25,7 @@ class ReadAhead {
   bool is_far_ahead() const;
 
   Route stream_;
-  std::array<format::Batch, kDepth> batches_;  // a ring
+  std::array<format::RecordBatch, kDepth> batches_;  // a ring
 
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -9,7 +9,7 @@ namespace reprise::replayer {
 Summary replay(const format::Capture& capture, const Options& options, Observer& observer) {
   ReadAhead reader(capture, options.shortcut);
   Player player(capture, options, observer);
-  while (format::Batch* batch = reader.next()) {
+  while (format::RecordBatch* batch = reader.next()) {
     if (options.edits) options.edits->apply(*batch);
     player.play(batch->records);
     if (!observer.on_progress(batch->records.back().call)) {

@@ -18,7 +18,7 @@ Route::Route(const format::Capture& capture, const format::Capture* shortcut) : 
   rest_.seek(first_frame_);
 }
 
-bool Route::read(format::Batch& batch) {
+bool Route::read(format::RecordBatch& batch) {
   if (shortcut_ && shortcut_->read(batch)) {
     restore_numbers(batch);
     return true;
@@ -33,7 +33,7 @@ bool Route::read(format::Batch& batch) {
   return false;
 }
 
-void Route::restore_numbers(format::Batch& batch) {
+void Route::restore_numbers(format::RecordBatch& batch) {
   for (format::Record& record : batch.records) {
     if (const auto* former = record.get_if<format::FormerCall>()) call_ = CallIndex{former->call};
     record.call = call_;

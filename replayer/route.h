@@ -14,10 +14,10 @@ class Route {
   Route(const format::Capture& capture, const format::Capture* shortcut);
 
   // As RecordStream::read.
-  bool read(format::Batch& batch);
+  bool read(format::RecordBatch& batch);
 
  private:
-  void restore_numbers(format::Batch& batch);
+  void restore_numbers(format::RecordBatch& batch);
 
   std::optional<format::RecordStream> shortcut_;
   format::RecordStream rest_;

@@ -8,10 +8,11 @@ import sys
 from pathlib import Path
 
 # Each of these may include those before it.
-ORDER = ["format", "state", "analysis", "replayer", "viewer", "cli"]
+ORDER = ["format", "state", "snapshot", "analysis", "replayer", "viewer", "cli"]
 ALLOWED = {
     **{folder: [f"{each}/" for each in ORDER[: place + 1]] for place, folder in enumerate(ORDER)},
-    "capture_layer": ["capture_layer/", "format/", "state/"],
+    "analysis": ["analysis/", "format/", "state/"],
+    "capture_layer": ["capture_layer/", "format/", "state/", "snapshot/"],
     # The description of the API, and four small headers that have nothing to do with captures.
     "executor": [
         "executor/",

@@ -7,7 +7,7 @@ build=$(realpath -m "${REPRISE_BUILD_DIR:-$root/build}")
 build_packages=(
   g++ cmake ninja-build ccache pkg-config python3 libvulkan-dev libflatbuffers-dev flatbuffers-compiler libzstd-dev
   libxxhash-dev glslang-tools spirv-headers libcli11-dev libfmt-dev nlohmann-json3-dev libpng-dev libxcb1-dev
-  llvm-19-dev spirv-tools libx11-xcb-dev libxcb-shm0-dev libwayland-dev libdw-dev
+  llvm-19-dev spirv-tools libx11-xcb-dev libxcb-shm0-dev libwayland-dev libdw-dev libxcb-xinput-dev libxkbcommon-dev
   libimgui-dev libstb-dev libglfw3-dev libfontconfig-dev libfreetype-dev
 )
 run_packages=(mesa-vulkan-drivers xvfb xauth fonts-dejavu-core)

@@ -23,7 +23,7 @@ class SubmitDescriber {
  public:
   SubmitDescriber(const Model& model, DeviceLoss::Submit& submit) : model_(model), submit_(submit) {}
 
-  void add_batch(const Batch& batch) {
+  void add_batch(const SubmittedBatch& batch) {
     for (const std::string& label : batch.labels) add_label(label);
     for (const ObjectId id : batch.command_buffers) {
       const auto* buffer = model_.find<CommandBuffer>(id);
@@ -136,7 +136,7 @@ DeviceLoss DeviceLoss::of(const Model& model, const Device& device, const format
   DeviceLoss loss{.call_name = failed.name()};
   for (const Queue* queue : device.queues) {
     std::optional<SubmitDescriber> describer;
-    for (const Batch& batch : queue->pending) {
+    for (const SubmittedBatch& batch : queue->pending) {
       if (!describer || batch.starts_submit)
         describer.emplace(model, loss.in_flight.emplace_back(Submit{batch.call, queue->id, queue->name}));
       describer->add_batch(batch);

@@ -29,11 +29,11 @@ size_t subresource_count(const Image& image) {
   return size_t{image.mips} * image.layers;
 }
 
-void hold(Image* image, VkImageSubresourceRange range, const Holding& holding) {
+void hold(Image* image, VkImageSubresourceRange range, const LayoutAndOwner& part_state) {
   if (!image || image->mips > kMostMips || image->layers > kMostLayers) return;
 
   const bool has_two = barrier_aspects(image->format) == kDepthAndStencil;
-  image->holdings.resize(subresource_count(*image) * (has_two ? 2 : 1));
+  image->part_states.resize(subresource_count(*image) * (has_two ? 2 : 1));
   image->changed_at = ++image->device->layout_changes;
 
   // The layers that a flat view names in a 3D image are slices of its one layer.
@@ -42,19 +42,19 @@ void hold(Image* image, VkImageSubresourceRange range, const Holding& holding) {
   const Range layers = Range::of(range.baseArrayLayer, range.layerCount) & Range{0, image->layers};
   const auto fill = [&](size_t first) {
     for (uint64_t mip = mips.begin; mip < mips.end && !layers.empty(); ++mip)
-      std::fill_n(&image->holdings[first + mip * image->layers + layers.begin], layers.size(), holding);
+      std::fill_n(&image->part_states[first + mip * image->layers + layers.begin], layers.size(), part_state);
   };
   if (!has_two || (range.aspectMask & ~kStencil)) fill(0);
   if (has_two && (range.aspectMask & kStencil)) fill(subresource_count(*image));
 }
 
 // VK_WHOLE_SIZE stays as it was written, since a release has to match its acquire.
-void hold(Buffer* buffer, Range range, const Holding& holding) {
+void hold(Buffer* buffer, Range range, const LayoutAndOwner& part_state) {
   if (!buffer || range.begin >= buffer->size) return;
 
   if (range.end != VK_WHOLE_SIZE) range.end = std::min(range.end, buffer->size);
-  std::erase_if(buffer->holdings, [&](const auto& earlier) { return !(earlier.first & range).empty(); });
-  if (!range.empty()) buffer->holdings.emplace_back(range, holding);
+  std::erase_if(buffer->part_states, [&](const auto& earlier) { return !(earlier.first & range).empty(); });
+  if (!range.empty()) buffer->part_states.emplace_back(range, part_state);
 }
 
 template <class Barrier>
@@ -64,24 +64,23 @@ bool changes_owner(const Barrier& barrier) {
 }
 
 template <class Barrier>
-Holding holding_after(const Run& run, const Barrier& barrier, VkImageLayout from = {}, VkImageLayout to = {}) {
+LayoutAndOwner state_after(const Run& run, const Barrier& barrier, VkImageLayout from = {}, VkImageLayout to = {}) {
   const bool releases = changes_owner(barrier) && barrier.srcQueueFamilyIndex == run.family;
-  return releases ? Holding{to, run.family, barrier.dstQueueFamilyIndex, from} : Holding{to, run.family};
+  return releases ? LayoutAndOwner{to, run.family, barrier.dstQueueFamilyIndex, from} : LayoutAndOwner{to, run.family};
 }
 
 template <class Info>
 void run_barriers(Run& run, Info& info) {
   for (const auto& barrier : elements(info.pBufferMemoryBarriers, info.bufferMemoryBarrierCount)) {
     if (changes_owner(barrier))
-      hold(run.model.find<Buffer>(barrier.buffer), Range::of(barrier.offset, barrier.size),
-           holding_after(run, barrier));
+      hold(run.model.find<Buffer>(barrier.buffer), Range::of(barrier.offset, barrier.size), state_after(run, barrier));
   }
 
   // With equal layouts a barrier preserves the one that there is, whatever it calls it.
   for (const auto& barrier : elements(info.pImageMemoryBarriers, info.imageMemoryBarrierCount)) {
     if (barrier.oldLayout == barrier.newLayout && (!changes_owner(barrier) || barrier.newLayout == 0)) continue;
     hold(run.model.find<Image>(barrier.image), barrier.subresourceRange,
-         holding_after(run, barrier, barrier.oldLayout, barrier.newLayout));
+         state_after(run, barrier, barrier.oldLayout, barrier.newLayout));
   }
 }
 
@@ -155,23 +154,24 @@ void restore_parts(Model& model, format::ResourceState& state) {
   if (!model.follows_effects) return;
 
   for (const format::PartState& part : elements(state.parts, state.part_count)) {
-    const Holding holding{part.layout, part.family, part.released_to, part.released_from};
-    hold(model.find<Image>(state.resource), part.subresources, holding);
-    hold(model.find<Buffer>(state.resource), Range::of(part.offset, part.size), holding);
+    const LayoutAndOwner part_state{part.layout, part.family, part.released_to, part.released_from};
+    hold(model.find<Image>(state.resource), part.subresources, part_state);
+    hold(model.find<Buffer>(state.resource), Range::of(part.offset, part.size), part_state);
   }
 }
 
-format::PartState part_of(Range bytes, const VkImageSubresourceRange& range, const Holding& holding) {
+format::PartState part_of(Range bytes, const VkImageSubresourceRange& range, const LayoutAndOwner& part_state) {
   const uint64_t size = bytes.end == VK_WHOLE_SIZE ? VK_WHOLE_SIZE : bytes.size();
-  return {bytes.begin, size, range, holding.layout, holding.family, holding.released_to, holding.released_from};
+  return {
+      bytes.begin, size, range, part_state.layout, part_state.family, part_state.released_to, part_state.released_from};
 }
 
 void add_parts(std::vector<format::PartState>& parts, const Image& image, VkImageAspectFlags aspects,
-               std::span<const Holding> holdings) {
-  const auto layers_of = [&](uint32_t mip) { return holdings.subspan(size_t{mip} * image.layers, image.layers); };
+               std::span<const LayoutAndOwner> part_states) {
+  const auto layers_of = [&](uint32_t mip) { return part_states.subspan(size_t{mip} * image.layers, image.layers); };
 
   for (uint32_t mip = 0, mips = 1; mip < image.mips; mip += std::exchange(mips, 1)) {
-    const std::span<const Holding> layers = layers_of(mip);
+    const std::span<const LayoutAndOwner> layers = layers_of(mip);
     while (mip + mips < image.mips && std::ranges::equal(layers, layers_of(mip + mips))) ++mips;
 
     for (uint32_t layer = 0, count = 1; layer < image.layers; layer += std::exchange(count, 1)) {
@@ -205,7 +205,7 @@ bool has_effects(format::RecordId command) {
   return kEffects.has(command);
 }
 
-void run_effects(Model& model, const Queue& queue, const Batch& batch) {
+void run_effects(Model& model, const Queue& queue, const SubmittedBatch& batch) {
   if (!model.follows_effects) return;
   for (const ObjectId buffer : batch.command_buffers) run_buffer({model, queue.family, true}, buffer);
 }
@@ -213,16 +213,16 @@ void run_effects(Model& model, const Queue& queue, const Batch& batch) {
 std::vector<format::PartState> parts_of(const Resource& resource) {
   std::vector<format::PartState> parts;
   if (resource.type == Buffer::kType) {
-    for (const auto& [range, holding] : static_cast<const Buffer&>(resource).holdings)
-      parts.push_back(part_of(range, {}, holding));
+    for (const auto& [range, part_state] : static_cast<const Buffer&>(resource).part_states)
+      parts.push_back(part_of(range, {}, part_state));
     return parts;
   }
 
   const Image* image = last_holder(static_cast<const Image&>(resource));
-  if (!image || image->holdings.empty()) return parts;
+  if (!image || image->part_states.empty()) return parts;
 
-  const auto first = std::span(image->holdings).first(subresource_count(*image));
-  const auto stencil = std::span(image->holdings).last(first.size());
+  const auto first = std::span(image->part_states).first(subresource_count(*image));
+  const auto stencil = std::span(image->part_states).last(first.size());
   if (std::ranges::equal(first, stencil)) {
     add_parts(parts, *image, barrier_aspects(image->format), first);
   } else {

@@ -12,7 +12,7 @@ namespace reprise::state {
 // Whether a CommandBuffer must keep such a command for that.
 bool has_effects(format::RecordId command);
 
-void run_effects(Model& model, const Queue& queue, const Batch& batch);
+void run_effects(Model& model, const Queue& queue, const SubmittedBatch& batch);
 
 // As few parts as say how a resource is held. They leave out subresources that have no layout, as all do whose memory
 // another image has taken over.

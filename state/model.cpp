@@ -173,7 +173,7 @@ void Model::destroy(Object& object) {
   while (object.first_child) destroy(*object.first_child);
   if (before_destroy_) before_destroy_(object);
 
-  object.companion.reset();
+  object.private_data.reset();
   disown(object);
   objects_.erase(ObjectId{object.id});
 }

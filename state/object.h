@@ -12,8 +12,8 @@ namespace reprise::state {
 struct Device;
 
 // What the user of a model keeps with an object. It is destroyed with the object, after the object's children.
-struct Companion {
-  virtual ~Companion() = default;
+struct PrivateData {
+  virtual ~PrivateData() = default;
 };
 
 // A live Vulkan object. Types that the model knows more about derive from it, and name their type in `kType`.
@@ -31,8 +31,8 @@ struct Object {
   }
 
   template <class T>
-  T* companion_as() const {
-    return static_cast<T*>(companion.get());
+  T* private_data_as() const {
+    return static_cast<T*>(private_data.get());
   }
 
   ObjectId id{};
@@ -41,7 +41,7 @@ struct Object {
   uint64_t handle = 0;        // the driver's, in this process; the model's user sets it
   Device* device = nullptr;   // of a device: itself
   std::string name;           // from the debug extensions
-  std::unique_ptr<Companion> companion;
+  std::unique_ptr<PrivateData> private_data;
 
   // What destroys it implicitly: an instance, a device, a pool or a swapchain. Siblings go from newest to oldest.
   Object* parent = nullptr;

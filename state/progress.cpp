@@ -14,7 +14,7 @@ void find_signalers(const Semaphore& timeline, uint64_t value, std::vector<Miles
   bool is_explained = timeline.reached >= value || timeline.is_external;
 
   for (const Queue* queue : timeline.device->queues) {
-    for (const Batch& batch : queue->pending) {
+    for (const SubmittedBatch& batch : queue->pending) {
       for (const TimelineValue& signal : batch.signals) {
         if (signal.semaphore != timeline.id) continue;
         if (signal.value <= value) found.push_back({queue->id, batch.number, batch.binds_sparsely});
@@ -35,7 +35,7 @@ void raise(Semaphore& timeline, uint64_t value) {
 }
 
 // Takes what the batch waits for and signals, now that it is over.
-void settle(Model& model, Batch& batch, std::vector<Milestone>& milestones) {
+void settle(Model& model, SubmittedBatch& batch, std::vector<Milestone>& milestones) {
   std::ranges::copy(std::exchange(batch.after, {}), std::back_inserter(milestones));
   for (const TimelineValue& wait : std::exchange(batch.waits, {})) {
     if (const auto* timeline = model.find<Semaphore>(wait.semaphore)) find_signalers(*timeline, wait.value, milestones);
@@ -53,7 +53,7 @@ void finish(Model& model, std::vector<Milestone> milestones) {
     if (!queue) continue;
 
     if (milestone.is_alone && milestone.batch > queue->done + 1) {
-      const auto batch = std::ranges::lower_bound(queue->pending, milestone.batch, {}, &Batch::number);
+      const auto batch = std::ranges::lower_bound(queue->pending, milestone.batch, {}, &SubmittedBatch::number);
       if (batch != queue->pending.end() && batch->number == milestone.batch) settle(model, *batch, milestones);
       continue;
     }
@@ -61,7 +61,7 @@ void finish(Model& model, std::vector<Milestone> milestones) {
     queue->done = std::max(queue->done, milestone.batch);
     const uint64_t was_runnable = std::exchange(queue->runnable, std::max(queue->runnable, queue->done));
     while (!queue->pending.empty() && queue->pending.front().number <= milestone.batch) {
-      Batch batch = std::move(queue->pending.front());
+      SubmittedBatch batch = std::move(queue->pending.front());
       queue->pending.pop_front();
       if (batch.number > was_runnable) run_effects(model, *queue, batch);
 
@@ -70,7 +70,7 @@ void finish(Model& model, std::vector<Milestone> milestones) {
   }
 }
 
-bool can_run(const Model& model, const Batch& batch) {
+bool can_run(const Model& model, const SubmittedBatch& batch) {
   const auto is_runnable = [&](Milestone milestone) {
     const auto* queue = model.find<Queue>(milestone.queue);
     return !queue || queue->runnable >= milestone.batch;
@@ -92,7 +92,7 @@ bool can_run(const Model& model, const Batch& batch) {
 bool advance(Model& model, Queue& queue) {
   const uint64_t before = queue.runnable;
   const auto first = std::partition_point(queue.pending.begin(), queue.pending.end(),
-                                          [&](const Batch& batch) { return batch.number <= queue.runnable; });
+                                          [&](const SubmittedBatch& batch) { return batch.number <= queue.runnable; });
   for (auto batch = first; batch != queue.pending.end() && can_run(model, *batch); ++batch) {
     queue.runnable = batch->number;
     batch->turn = ++queue.device->turns;

@@ -66,7 +66,7 @@ void export_semaphore(Model& model, args::vkGetSemaphoreFdKHR& call) {
   if (auto* semaphore = model.find<Semaphore>(call.pGetFdInfo->semaphore)) semaphore->is_external = true;
 }
 
-void add_semaphore(Semaphore& semaphore, uint64_t value, SemaphoreUse use, const Queue& queue, Batch& batch) {
+void add_semaphore(Semaphore& semaphore, uint64_t value, SemaphoreUse use, const Queue& queue, SubmittedBatch& batch) {
   if (semaphore.is_timeline) {
     (use == SemaphoreUse::kWait ? batch.waits : batch.signals).push_back({semaphore.id, value});
   } else if (use == SemaphoreUse::kWait) {
@@ -77,14 +77,14 @@ void add_semaphore(Semaphore& semaphore, uint64_t value, SemaphoreUse use, const
   }
 }
 
-void add_host_events(const CommandBuffer* buffer, Batch& batch) {
+void add_host_events(const CommandBuffer* buffer, SubmittedBatch& batch) {
   if (buffer) batch.host_events.insert(batch.host_events.end(), buffer->host_events.begin(), buffer->host_events.end());
 }
 
 template <class Info>
 void add_batch(Model& model, Queue& queue, const Info& info) {
-  Batch& batch = queue.pending.emplace_back(
-      Batch{.number = ++queue.submitted, .call = model.current_call(), .labels = queue.labels});
+  SubmittedBatch& batch = queue.pending.emplace_back(
+      SubmittedBatch{.number = ++queue.submitted, .call = model.current_call(), .labels = queue.labels});
   batch.binds_sparsely = std::is_same_v<Info, VkBindSparseInfo>;
   for_each_semaphore(info, [&](VkSemaphore decoded, uint64_t value, SemaphoreUse use) {
     if (auto* semaphore = model.find<Semaphore>(decoded)) add_semaphore(*semaphore, value, use, queue, batch);

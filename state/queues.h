@@ -22,7 +22,7 @@ struct TimelineValue {
 };
 
 // One VkSubmitInfo or VkBindSparseInfo.
-struct Batch {
+struct SubmittedBatch {
   uint64_t number;  // from 1, on its queue
   std::vector<ObjectId> command_buffers;
   std::vector<Milestone> after;  // what signals its binary semaphores
@@ -45,11 +45,11 @@ struct Queue : Object {
   bool is_blocked() const { return runnable < submitted; }
 
   uint32_t family = 0;
-  // Batch numbers, each at most the one before.
+  // SubmittedBatch numbers, each at most the one before.
   uint64_t submitted = 0;
   uint64_t runnable = 0;
   uint64_t done = 0;  // as far as the host has learned
-  std::deque<Batch> pending;
+  std::deque<SubmittedBatch> pending;
 
   std::vector<std::string> labels;  // the outermost of those that are open
   uint64_t label_depth = 0;

@@ -48,8 +48,8 @@ struct Binding {
 };
 
 // The layout of a subresource, and who owns it. See format::PartState.
-struct Holding {
-  bool operator==(const Holding&) const = default;
+struct LayoutAndOwner {
+  bool operator==(const LayoutAndOwner&) const = default;
 
   VkImageLayout layout = VK_IMAGE_LAYOUT_UNDEFINED;
   uint32_t family = VK_QUEUE_FAMILY_IGNORED;
@@ -78,7 +78,7 @@ struct Buffer : Resource {
   static constexpr VkObjectType kType = VK_OBJECT_TYPE_BUFFER;
   uint64_t size = 0;
   VkBufferUsageFlags usage = 0;
-  std::vector<std::pair<Range, Holding>> holdings;  // see effects.h; only of what has changed owner
+  std::vector<std::pair<Range, LayoutAndOwner>> part_states;  // see effects.h; only of what has changed owner
 };
 
 // Calls `visit(memory, range, shift)` for each bound piece of some bytes. Less `shift`, that range is the buffer's.
@@ -104,7 +104,7 @@ struct Image : Resource {
   bool is_for_swapchain = false;  // it is bound to the memory of a swapchain's image
 
   // See effects.h. By mip and then by layer, and again for stencil beside depth. Empty until one has changed.
-  std::vector<Holding> holdings;
+  std::vector<LayoutAndOwner> part_states;
   uint64_t changed_at = 0;  // the device's `layout_changes`
 };
 

@@ -135,7 +135,7 @@ std::optional<state::Descriptor> use_descriptor(Execution& execution, state::Bin
   return bound.offset(point.descriptors(set)->of(*found)[element], *found, element);
 }
 
-// Those that have descriptors of their own leave no imprint.
+// Those that have descriptors of their own log no access.
 void use_samplers(Execution& execution, state::BindPoint& point) {
   for (const ShaderAccess& use : tracked<TrackedPipeline>(*point.pipeline).descriptors) {
     const state::SetLayout::Binding* binding = binding_of(point, use.set, use.binding);

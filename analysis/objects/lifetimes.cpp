@@ -53,7 +53,7 @@ void report_pending(World& world, Kind kind, const Subject& subject, const Comma
 
 void report_leaks(World& world, const state::Object& device) {
   for (const state::Object* child = device.first_child; child; child = child->next_sibling) {
-    if (child->is_retrieved || !child->companion) continue;
+    if (child->is_retrieved || !child->private_data) continue;
 
     // Each counts, though one call finds them all.
     Command destruction = *world.host_command();
@@ -136,13 +136,13 @@ const Graveyard::Grave* Graveyard::find(ObjectId id) const {
 void track_outputs(World& world) {
   for (const HandleSlot& slot : world.record->handles) {
     state::Object* object = slot.use == HandleUse::kOutput ? world.model.find(slot.id) : nullptr;
-    if (!object || object->companion) continue;
+    if (!object || object->private_data) continue;
 
     // A device has this even if the rest of its call was malformed.
     if (auto* device = object->as<state::Device>()) device->device = device;
     auto kept = make_tracked(*object);
     kept->creation = world.host_command();
-    object->companion = std::move(kept);
+    object->private_data = std::move(kept);
   }
 }
 

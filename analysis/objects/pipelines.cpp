@@ -127,7 +127,7 @@ void describe(World& world, const VkGraphicsPipelineCreateInfo& info, TrackedPip
   for (const VkPipeline handle :
        linked ? elements(linked->pLibraries, linked->libraryCount) : std::span<const VkPipeline>()) {
     const auto* library = world.model.find<state::Pipeline>(handle);
-    if (library && library->companion.get() != &pipeline) add_library(tracked<TrackedPipeline>(*library), pipeline);
+    if (library && library->private_data.get() != &pipeline) add_library(tracked<TrackedPipeline>(*library), pipeline);
   }
 }
 

@@ -6,13 +6,13 @@
 
 namespace reprise::analysis {
 
-struct Tracked : state::Companion {
+struct Tracked : state::PrivateData {
   struct PendingUse {
     Ref<const Command> command;
     Certainty certainty;
   };
 
-  static Tracked& of(const state::Object& object) { return *object.companion_as<Tracked>(); }
+  static Tracked& of(const state::Object& object) { return *object.private_data_as<Tracked>(); }
 
   // Whether `add_use` would change nothing.
   bool has_use(Lane lane, Tick batch, Certainty certainty) const;
@@ -31,7 +31,7 @@ struct Tracked : state::Companion {
 // `Kept` must be what make_tracked gives an object of that type.
 template <class Kept>
 Kept& tracked(const state::Object& object) {
-  return *object.companion_as<Kept>();
+  return *object.private_data_as<Kept>();
 }
 
 }  // namespace reprise::analysis

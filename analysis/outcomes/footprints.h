@@ -27,7 +27,7 @@ class Footprints {
     return std::move(pending_.extract(found).mapped());
   }
 
-  // As Leeway has them.
+  // As Nondeterminism has them.
   std::set<ObjectId> suspects;
   std::set<ObjectId> host_allocations;
 

@@ -143,7 +143,7 @@ Edits::Edits(const std::vector<Edit>& edits) {
   for (const Edit& edit : edits) by_call_.emplace(edit.call, edit);
 }
 
-void Edits::apply(format::Batch& batch) const {
+void Edits::apply(format::RecordBatch& batch) const {
   std::vector<format::Record> edited;
   for (const format::Record& record : batch.records) {
     // Two findings may each add a bit to one mask.

@@ -13,7 +13,7 @@ class Edits {
   explicit Edits(const std::vector<Edit>& edits);
 
   // Throws Error for an edit that its call cannot take. A barrier that is inserted has the number of the call after it.
-  void apply(format::Batch& batch) const;
+  void apply(format::RecordBatch& batch) const;
   // Throws Error if one is for a call that the capture lacks.
   void check_within(const format::Capture& capture) const;
 

@@ -5,8 +5,8 @@
 #include "capture_layer/call.h"
 #include "capture_layer/hooks/chain_copy.h"
 #include "format/api/chain.h"
+#include "snapshot/copyable.h"
 #include "state/resources.h"
-#include "state/snapshot/copyable.h"
 
 namespace reprise::layer {
 namespace {
@@ -73,7 +73,7 @@ void create_view(Call& call, args::vkCreateImageView& args) {
   format::Arena arena;
   VkImageViewCreateInfo info = *args.pCreateInfo;
   if (auto* own = edit_chained<VkImageViewUsageCreateInfo>(call.device(), info.pNext, arena))
-    own->usage = state::copyable_image(own->usage);
+    own->usage = snapshot::copyable_image(own->usage);
   forward_with(call, args.pCreateInfo, info);
 }
 
@@ -83,7 +83,7 @@ void create_framebuffer(Call& call, args::vkCreateFramebuffer& args) {
   std::vector<VkFramebufferAttachmentImageInfo> images;
   if (auto* imageless = edit_chained<VkFramebufferAttachmentsCreateInfo>(call.device(), info.pNext, arena)) {
     for (const auto& given : elements(imageless->pAttachmentImageInfos, imageless->attachmentImageInfoCount))
-      images.emplace_back(given).usage = state::copyable_image(given.usage);
+      images.emplace_back(given).usage = snapshot::copyable_image(given.usage);
     imageless->pAttachmentImageInfos = images.data();
   }
   forward_with(call, args.pCreateInfo, info);
@@ -92,7 +92,7 @@ void create_framebuffer(Call& call, args::vkCreateFramebuffer& args) {
 }  // namespace
 
 DriverRequest<VkBufferCreateInfo> request_for(const DeviceLink& link, VkBufferCreateInfo info, format::Arena& arena) {
-  if (link.gate) info.usage = state::copyable_buffer(info.usage);
+  if (link.gate) info.usage = snapshot::copyable_buffer(info.usage);
 
   const bool has_address = link.replays_addresses && (info.usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) &&
                            !format::find_in_chain<VkExternalMemoryBufferCreateInfo>(info.pNext);
@@ -103,9 +103,9 @@ DriverRequest<VkBufferCreateInfo> request_for(const DeviceLink& link, VkBufferCr
 }
 
 DriverRequest<VkImageCreateInfo> request_for(const DeviceLink& link, VkImageCreateInfo info, format::Arena& arena) {
-  if (link.gate) info.usage = state::copyable_image(info.usage);
+  if (link.gate) info.usage = snapshot::copyable_image(info.usage);
   if (auto* stencil = edit_chained<VkImageStencilUsageCreateInfo>(link, info.pNext, arena))
-    stencil->stencilUsage = state::copyable_image(stencil->stencilUsage);
+    stencil->stencilUsage = snapshot::copyable_image(stencil->stencilUsage);
 
   const uint32_t barred_types = link.host_import.make_external(info, arena);
   return {info, barred_types};

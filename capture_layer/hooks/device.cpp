@@ -3,7 +3,7 @@
 #include "capture_layer/hooks/chain_copy.h"
 #include "capture_layer/hooks/instance.h"
 #include "capture_layer/memory/watches.h"
-#include "capture_layer/partial/shutter.h"
+#include "capture_layer/partial/capture_trigger.h"
 #include "format/api/catalog.h"
 #include "format/text/escape.h"
 
@@ -142,7 +142,7 @@ void create_device(Call& call, args::vkCreateDevice& args) {
       link.host_import =
           HostImport({&link.instance->next, &link.next, link.physical_device, link.device}, importable_types);
     if (transfer_place) open_transfer_queue(link, *transfer_place);
-    if (link.recorder && link.recorder->shutter())
+    if (link.recorder && link.recorder->capture_trigger())
       link.gate = std::make_shared<QueueGate>(*link.recorder, link.access(), link.transfer_queue.get());
     add_link(link.device, std::move(owned));
   }
@@ -150,9 +150,9 @@ void create_device(Call& call, args::vkCreateDevice& args) {
   call.record([&](ThreadLog& log) {
     auto* device = log.find<state::Device>(link.device);
     link.device_id = device->id;
-    device->companion = std::make_unique<Watches>(log.recorder(), *device);
+    device->private_data = std::make_unique<Watches>(log.recorder(), *device);
     link.poll_timer.emplace(tick_of(log.recorder(), Watches::of(*device)));
-    if (link.gate) log.recorder().shutter()->add_device(device->id, link.gate);
+    if (link.gate) log.recorder().capture_trigger()->add_device(device->id, link.gate);
     is_first = !log.recorder().has_header;
     add_header(log, *link.instance);
   });

@@ -23,7 +23,7 @@ std::vector<const char*> pointers_to(const std::vector<std::string>& texts) {
 }
 
 // Owns what a DeviceDescription points to.
-struct Description : state::Companion {
+struct Description : state::PrivateData {
   format::DeviceDescription record{};
   std::vector<VkQueueFamilyProperties> queue_families;
   std::string driver;
@@ -93,12 +93,12 @@ void enumerate_devices(Call& call, Args& args) {
   call.record([&](ThreadLog& log) {
     const auto* instance = log.find<state::Instance>(args.instance);
     for (state::Object* child = instance ? instance->first_child : nullptr; child; child = child->next_sibling) {
-      if (child->type != VK_OBJECT_TYPE_PHYSICAL_DEVICE || child->companion) continue;
+      if (child->type != VK_OBJECT_TYPE_PHYSICAL_DEVICE || child->private_data) continue;
 
       std::unique_ptr<Description> description = describe(call.instance(), *child);
       log.add_event(description->record);
       log.model().apply({.type = &format::record_type(format::DeviceDescription::kId), .args = &description->record});
-      child->companion = std::move(description);
+      child->private_data = std::move(description);
     }
   });
 }
@@ -219,8 +219,8 @@ void add_header(ThreadLog& log, const InstanceLink& link) {
   std::vector<format::DeviceDescription> devices;
   for (state::Object* instance = log.model().first_root(); instance; instance = instance->next_sibling) {
     for (state::Object* child = instance->first_child; child; child = child->next_sibling) {
-      if (child->type != VK_OBJECT_TYPE_PHYSICAL_DEVICE || !child->companion) continue;
-      devices.insert(devices.begin(), child->companion_as<Description>()->record);
+      if (child->type != VK_OBJECT_TYPE_PHYSICAL_DEVICE || !child->private_data) continue;
+      devices.insert(devices.begin(), child->private_data_as<Description>()->record);
     }
   }
 

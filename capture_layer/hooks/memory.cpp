@@ -123,19 +123,19 @@ void allocate_memory(Call& call, args::vkAllocateMemory& args) {
     state::Memory& memory = *log.find<state::Memory>(*args.pMemory);
     if (pages) {
       const ByteSource view{pages->bytes()};
-      memory.companion = std::make_unique<DirectWatch>(Watches::of(*memory.device), memory,
-                                                       DirectWatch::Kind::kOwnPages, view, std::move(pages));
+      memory.private_data = std::make_unique<DirectWatch>(Watches::of(*memory.device), memory,
+                                                          DirectWatch::Kind::kOwnPages, view, std::move(pages));
     } else if (is_external(info)) {
-      memory.companion = watch_shared(log, memory, link, args);
+      memory.private_data = watch_shared(log, memory, link, args);
     } else if (memory.is_host_visible()) {
-      memory.companion = watch_staged(log, memory, link, args);
+      memory.private_data = watch_staged(log, memory, link, args);
     }
   });
 }
 
 Watch* watch_of(const ThreadLog& log, VkDeviceMemory handle) {
   const auto* memory = log.find<state::Memory>(handle);
-  return memory ? memory->companion_as<Watch>() : nullptr;
+  return memory ? memory->private_data_as<Watch>() : nullptr;
 }
 
 void free_memory(Call& call, args::vkFreeMemory& args) {

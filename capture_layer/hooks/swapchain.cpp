@@ -2,10 +2,10 @@
 #include "state/swapchain.h"
 
 #include "capture_layer/call.h"
-#include "capture_layer/partial/shutter.h"
+#include "capture_layer/partial/capture_trigger.h"
 #include "format/file/layout.h"
+#include "snapshot/copyable.h"
 #include "state/resources.h"
-#include "state/snapshot/copyable.h"
 
 namespace reprise::layer {
 namespace {
@@ -14,7 +14,7 @@ namespace args = format::args;
 using format::EntryHeader;
 
 // Marks a swapchain whose images can be copied.
-struct Readable : state::Companion {};
+struct Readable : state::PrivateData {};
 
 bool allows(const DeviceLink& link, const VkSwapchainCreateInfoKHR& info, VkImageUsageFlags usage) {
   VkSurfaceCapabilitiesKHR capabilities{};
@@ -26,14 +26,14 @@ bool allows(const DeviceLink& link, const VkSwapchainCreateInfoKHR& info, VkImag
 void create_swapchain(Call& call, args::vkCreateSwapchainKHR& args) {
   VkSwapchainCreateInfoKHR info = *args.pCreateInfo;
   const VkImageUsageFlags added =
-      call.device().gate ? state::copyable_image(0) : VkImageUsageFlags{VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
+      call.device().gate ? snapshot::copyable_image(0) : VkImageUsageFlags{VK_IMAGE_USAGE_TRANSFER_SRC_BIT};
   const bool is_wanted = call.log() && (call.log()->recorder().settings().checksums || call.device().gate);
   const bool is_readable = is_wanted && allows(call.device(), info, added);
   if (is_readable) info.imageUsage |= added;
 
   args.result = call.next().vkCreateSwapchainKHR(args.device, &info, args.pAllocator, args.pSwapchain);
   call.record([&](ThreadLog& log) {
-    if (is_readable) log.find<state::Swapchain>(*args.pSwapchain)->companion = std::make_unique<Readable>();
+    if (is_readable) log.find<state::Swapchain>(*args.pSwapchain)->private_data = std::make_unique<Readable>();
   });
 }
 
@@ -52,15 +52,15 @@ bool can_copy_on(const state::Queue& queue) {
 Copies plan_copies(ThreadLog& log, const args::vkQueuePresentKHR& args) {
   const VkPresentInfoKHR& info = *args.pPresentInfo;
   const auto* queue = log.find<state::Queue>(args.queue);
-  const Shutter* shutter = log.recorder().shutter();
-  const bool is_capturing = log.recorder().is_on() && (!shutter || shutter->is_open());
+  const CaptureTrigger* capture_trigger = log.recorder().capture_trigger();
+  const bool is_capturing = log.recorder().is_on() && (!capture_trigger || capture_trigger->is_open());
   if (!queue || !log.recorder().settings().checksums || !is_capturing) return {};
 
   Copies copies{queue->family, {}};
   copies.sources.resize(info.swapchainCount);
   for (uint32_t i = 0; i < info.swapchainCount; ++i) {
     const auto* swapchain = log.find<state::Swapchain>(info.pSwapchains[i]);
-    const bool is_known = swapchain && swapchain->companion && info.pImageIndices[i] < swapchain->images.size();
+    const bool is_known = swapchain && swapchain->private_data && info.pImageIndices[i] < swapchain->images.size();
     if (is_known && can_copy_on(*queue)) {
       copies.sources[i] =
           swapchain->source(log.model().find(swapchain->images[info.pImageIndices[i]])->handle_as<VkImage>());
@@ -121,9 +121,9 @@ template <class Info>
 void acquire_image(Call& call, const Info& info, const VkResult& result, const uint32_t* index) {
   call.forward_and_record();
   call.unlocked([&](ThreadLog& log) {
-    Shutter* shutter = log.recorder().shutter();
-    if (shutter && log.recorder().is_on() && state::is_acquired(result))
-      shutter->after_acquire(log, info.swapchain, *index, info.semaphore, info.fence);
+    CaptureTrigger* capture_trigger = log.recorder().capture_trigger();
+    if (capture_trigger && log.recorder().is_on() && state::is_acquired(result))
+      capture_trigger->after_acquire(log, info.swapchain, *index, info.semaphore, info.fence);
   });
 }
 

@@ -13,7 +13,7 @@ class Watches;
 //
 // This part follows what is bound and what is pending. StagedWatch and DirectWatch have the two ways in which the
 // program's bytes reach the device. Under an optimal image, bytes mean nothing to the host, and neither looks there.
-class Watch : public state::Companion {
+class Watch : public state::PrivateData {
  public:
   ~Watch() override;
 

@@ -2,7 +2,7 @@
 
 #include "capture_layer/memory/direct_watch.h"
 #include "capture_layer/memory/staged_watch.h"
-#include "capture_layer/partial/shutter.h"
+#include "capture_layer/partial/capture_trigger.h"
 
 namespace reprise::layer {
 namespace {
@@ -46,7 +46,7 @@ Watches::Watches(Recorder& recorder, state::Device& device)
 }
 
 bool Watches::is_storing() const {
-  return recorder_.is_on() && (!recorder_.shutter() || recorder_.shutter()->watches_memory());
+  return recorder_.is_on() && (!recorder_.capture_trigger() || recorder_.capture_trigger()->watches_memory());
 }
 
 PagePool& Watches::program_pages() {
@@ -70,7 +70,7 @@ void Watches::mention_large_download(const RangeSet& ranges) const {
 
 Watch* Watches::find(ObjectId memory) const {
   const state::Object* object = recorder_.model.find(memory);
-  return object ? object->companion_as<Watch>() : nullptr;
+  return object ? object->private_data_as<Watch>() : nullptr;
 }
 
 void Watches::add_untracked(Watch& watch) {
@@ -106,7 +106,7 @@ void Watches::look(ThreadLog& log, const Uses& uses) {
   next_idle_look_ = end + std::max<Clock::duration>(kIdleLookDelay, 10 * (end - start));
 }
 
-Watches::Uses Watches::uses_of(const state::Batch& batch) const {
+Watches::Uses Watches::uses_of(const state::SubmittedBatch& batch) const {
   uint64_t mapped = 0;
   for (const auto& [memory, watch] : untracked_) {
     mapped += std::max(watch->memory().mapped.size(), kPageSize);
@@ -133,7 +133,7 @@ bool Watches::before_submit(ThreadLog& log, const state::Queue& queue, uint64_t 
 
   // It may release earlier work too.
   Uses uses = was_blocked ? Uses() : state::DeviceUses();
-  for (const state::Batch& batch : batches) {
+  for (const state::SubmittedBatch& batch : batches) {
     if (untracked_.empty()) break;
     if (pending_uses_.size() == kMostPendingUses) pending_uses_.pop_front();
     add_to(uses, pending_uses_.emplace_back(BatchUses{{queue.id, batch.number}, uses_of(batch)}).uses);
@@ -142,7 +142,7 @@ bool Watches::before_submit(ThreadLog& log, const state::Queue& queue, uint64_t 
   look(log, uses);
   last_release_ = Clock::now();
 
-  for (const state::Batch& batch : batches) {
+  for (const state::SubmittedBatch& batch : batches) {
     for (auto& [memory, written] : state::find_device_writes(log.model(), batch.command_buffers)) {
       Watch* watch = find(memory);
       if (!watch) continue;
@@ -209,7 +209,7 @@ bool Watches::is_progress_mark(ObjectId object, Range indices) const {
     return !buffer || is_in(id) || std::ranges::any_of(buffer->secondaries, is_in);
   };
   return std::ranges::any_of(device_.queues, [&](const state::Queue* queue) {
-    return std::ranges::any_of(queue->pending, [&](const state::Batch& batch) {
+    return std::ranges::any_of(queue->pending, [&](const state::SubmittedBatch& batch) {
       return std::ranges::any_of(batch.command_buffers, is_in_or_under);
     });
   });
@@ -274,7 +274,7 @@ bool Watches::tick(ThreadLog& log) {
 
 void Watches::sleep() {
   for (state::Object* object = device_.first_child; object; object = object->next_sibling) {
-    if (Watch* watch = object->as<state::Memory>() ? object->companion_as<Watch>() : nullptr) watch->sleep();
+    if (Watch* watch = object->as<state::Memory>() ? object->private_data_as<Watch>() : nullptr) watch->sleep();
   }
 }
 

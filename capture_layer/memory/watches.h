@@ -8,10 +8,10 @@
 namespace reprise::layer {
 
 // The watches of one device's host-visible allocations, and when each has to look. All of it needs the recorder's lock.
-class Watches : public state::Companion {
+class Watches : public state::PrivateData {
  public:
   Watches(Recorder& recorder, state::Device& device);
-  static Watches& of(const state::Device& device) { return *device.companion_as<Watches>(); }
+  static Watches& of(const state::Device& device) { return *device.private_data_as<Watches>(); }
 
   // The model has a submit, which the driver is about to get. Its batches are those after number `last_known`.
   // `was_blocked` is what `has_blocked_work` said before. Returns whether the program could poll what it writes.
@@ -65,7 +65,7 @@ class Watches : public state::Companion {
 
   Watch* find(ObjectId memory) const;
   void look(ThreadLog& log, const Uses& uses);
-  Uses uses_of(const state::Batch& batch) const;
+  Uses uses_of(const state::SubmittedBatch& batch) const;
   void notice_direct_results();
   void show_results_so_far(Clock::time_point now);
 

@@ -17,7 +17,7 @@ bool waits_for_the_unseen(const state::Model& model, const state::Queue* queue) 
     const auto* timeline = model.find<state::Semaphore>(wait.semaphore);
     return timeline && timeline->is_external;
   };
-  return queue->is_blocked() && std::ranges::any_of(queue->pending, [&](const state::Batch& batch) {
+  return queue->is_blocked() && std::ranges::any_of(queue->pending, [&](const state::SubmittedBatch& batch) {
            return batch.number > queue->runnable &&
                   (!batch.host_events.empty() || std::ranges::any_of(batch.waits, is_external));
          });

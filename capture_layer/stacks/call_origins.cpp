@@ -7,7 +7,7 @@
 namespace reprise::layer {
 namespace {
 
-struct LayersBuffer : state::Companion {
+struct LayersBuffer : state::PrivateData {
   std::vector<const void*> frames;  // in the layers, when it was allocated
   const OtherLayer* owner = nullptr;
 };
@@ -36,7 +36,7 @@ const OtherLayer* CallOrigins::of_call(format::RecordId command, const void* ret
 }
 
 const OtherLayer* CallOrigins::of_buffer(const state::CommandBuffer* buffer) {
-  const auto* marked = buffer ? buffer->companion_as<LayersBuffer>() : nullptr;
+  const auto* marked = buffer ? buffer->private_data_as<LayersBuffer>() : nullptr;
   return marked ? marked->owner : nullptr;
 }
 
@@ -77,13 +77,13 @@ void CallOrigins::find_intercepted_commands() {
 void CallOrigins::mark(state::CommandBuffer& buffer, std::vector<const void*> layer_frames) {
   auto marked = std::make_unique<LayersBuffer>();
   marked->frames = std::move(layer_frames);
-  buffer.companion = std::move(marked);
+  buffer.private_data = std::move(marked);
 }
 
 // Of the layers on the stack, those below the owner passed its allocation on, and those above it passed on the call in
 // which it allocated.
 void CallOrigins::settle_owner(const state::CommandBuffer* buffer) {
-  auto* marked = buffer ? buffer->companion_as<LayersBuffer>() : nullptr;
+  auto* marked = buffer ? buffer->private_data_as<LayersBuffer>() : nullptr;
   if (!marked) return;
 
   const std::lock_guard lock(mutex_);

@@ -24,7 +24,7 @@ class CallOrigins {
   static const OtherLayer* of_buffer(const state::CommandBuffer* buffer);
 
   // Inside vkAllocateCommandBuffers, and not under the recorder's lock. Returns what each buffer is to keep as its
-  // companion, or nothing for the program's.
+  // private data, or nothing for the program's.
   std::vector<const void*> note_allocation();
   static void mark(state::CommandBuffer& buffer, std::vector<const void*> layer_frames);
   // Inside vkBeginCommandBuffer.

@@ -50,7 +50,7 @@ void begin_feedback(CommandBuffer& commands, uint32_t first, uint32_t count, con
 
 void note_captured(Execution& execution, uint32_t binding, const TransformFeedback::Buffer& buffer) {
   if (buffer.written == buffer.resumed_at) return;
-  AccessSite site = site_of(Imprint::Source::kCaptured, Imprint::Action::kWrite);
+  AccessSite site = site_of(LoggedAccess::Source::kCaptured, LoggedAccess::Action::kWrite);
   site.binding = binding;
   execution.crew.runtime.log.entry(site.bits(), 0).mark(buffer.resumed_at, buffer.written - buffer.resumed_at);
 }

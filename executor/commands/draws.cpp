@@ -38,7 +38,7 @@ void set_arguments(Draw& draw, const VkDrawIndexedIndirectCommand& given) {
   draw.base_vertex = given.vertexOffset;
 }
 
-AccessLog::Entry& log_entry(const Execution& execution, Imprint::Source source) {
+AccessLog::Entry& log_entry(const Execution& execution, LoggedAccess::Source source) {
   return execution.crew.runtime.log.entry(site_of(source).bits(), 0);
 }
 
@@ -49,7 +49,7 @@ void note_draw(Execution& execution, const Draw& draw) {
   if (size == 0) return;
 
   const uint64_t end = uint64_t{draw.first} + draw.count;
-  AccessLog::Entry& entry = log_entry(execution, Imprint::Source::kIndices);
+  AccessLog::Entry& entry = log_entry(execution, LoggedAccess::Source::kIndices);
   if (draw.first < draw.indices.count)
     entry.mark(size * draw.first, size * (std::min<uint64_t>(end, draw.indices.count) - draw.first));
   if (end <= draw.indices.count) return;
@@ -139,7 +139,7 @@ void draw_with_count(CommandBuffer& commands, VkBuffer handle, VkDeviceSize offs
     for (uint32_t i = 0; i < count && !execution.crew.is_lost(); ++i) {
       const uint64_t place = offset + uint64_t{i} * stride;
       run_draw(execution, draw, buffer->read<Arguments>(place), i);
-      if (execution.is_watched) log_entry(execution, Imprint::Source::kArguments).mark(place, sizeof(Arguments));
+      if (execution.is_watched) log_entry(execution, LoggedAccess::Source::kArguments).mark(place, sizeof(Arguments));
     }
   });
 }

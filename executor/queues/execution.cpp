@@ -14,7 +14,7 @@ Footprint Execution::take_footprint() {
     other.forget_noted();
   });
 
-  Footprint footprint{own.log.take_imprints(), std::exchange(has_drawn, false)};
+  Footprint footprint{own.log.take_accesses(), std::exchange(has_drawn, false)};
   if (own.first_pixel != UINT32_MAX)
     footprint.written_pixel = {static_cast<int32_t>(own.first_pixel & 0xffff),
                                static_cast<int32_t>(own.first_pixel >> 16)};

@@ -75,7 +75,7 @@ class VertexGenerator {
     // So that the offset of an element past the end does not wrap round.
     element = min_unsigned(element, region.size / max_unsigned(stride, 1) + 1);
     const Value offsets = element * stride + uint32_t{attribute.offset};
-    AccessSite site = site_of(Imprint::Source::kVertices);
+    AccessSite site = site_of(LoggedAccess::Source::kVertices);
     site.binding = attribute.binding;
     note_bytes(translation, site, 0, region.size, offsets, layout->bytes, translation.mask);
     return unpack(*layout, load_words(region, offsets, layout->bytes));

@@ -29,22 +29,22 @@ void for_each_marked_run(const AccessLog::Entry& entry, Visit visit) {
   }
 }
 
-void list_bytes(const AccessLog::Entry& entry, Imprint& imprint) {
+void list_bytes(const AccessLog::Entry& entry, LoggedAccess& logged) {
   for_each_marked_run(entry, [&](uint64_t begin, uint64_t end) {
-    if (imprint.bytes.size() < kMostByteRuns) {
-      imprint.bytes.push_back({begin, end});
+    if (logged.bytes.size() < kMostByteRuns) {
+      logged.bytes.push_back({begin, end});
       return true;
     }
-    imprint.rest = {begin, 64 * entry.end_word - std::countl_zero(entry.marks[entry.end_word - 1])};
+    logged.rest = {begin, 64 * entry.end_word - std::countl_zero(entry.marks[entry.end_word - 1])};
     return false;
   });
 }
 
 // Runs of a row become boxes, each of which grows for as long as the next row has the same run.
-void list_texels(const AccessLog::Entry& entry, Imprint& imprint) {
+void list_texels(const AccessLog::Entry& entry, LoggedAccess& logged) {
   const Texture& texture = *entry.texture;
-  const auto add_row = [&](Imprint::Texels row) {
-    for (Imprint::Texels& box : imprint.texels) {
+  const auto add_row = [&](LoggedAccess::Texels row) {
+    for (LoggedAccess::Texels& box : logged.texels) {
       VkRect2D& area = box.area;
       if (box.level != row.level || box.slice != row.slice || area.offset.x != row.area.offset.x ||
           area.extent.width != row.area.extent.width)
@@ -56,12 +56,12 @@ void list_texels(const AccessLog::Entry& entry, Imprint& imprint) {
       area.extent.height = std::max(area.extent.height, within + 1);
       return;
     }
-    imprint.has_more_texels = imprint.texels.size() == kMostBoxes;
-    if (!imprint.has_more_texels) imprint.texels.push_back(row);
+    logged.has_more_texels = logged.texels.size() == kMostBoxes;
+    if (!logged.has_more_texels) logged.texels.push_back(row);
   };
 
   for_each_marked_run(entry, [&](uint64_t begin, uint64_t end) {
-    while (begin < end && !imprint.has_more_texels) {
+    while (begin < end && !logged.has_more_texels) {
       const uint32_t level =
           std::upper_bound(texture.offsets, texture.offsets + texture.levels, begin) - texture.offsets - 1;
       const uint64_t in_level = begin - texture.offsets[level];
@@ -77,7 +77,7 @@ void list_texels(const AccessLog::Entry& entry, Imprint& imprint) {
                {corner, {static_cast<uint32_t>(count / entry.texel_bytes), 1}}});
       begin += count;
     }
-    return !imprint.has_more_texels;
+    return !logged.has_more_texels;
   });
 }
 
@@ -170,35 +170,35 @@ void AccessLog::take_from(AccessLog& other) {
   other.clear();
 }
 
-std::vector<Imprint> AccessLog::take_imprints() {
+std::vector<LoggedAccess> AccessLog::take_accesses() {
   // The threads come upon them in any order.
   const std::span used = std::span(entries_).first(used_);
   std::ranges::sort(used, {}, [](const Entry& each) { return std::pair(each.site, each.which); });
 
-  std::vector<Imprint> imprints;
-  imprints.reserve(used_);
+  std::vector<LoggedAccess> accesses;
+  accesses.reserve(used_);
   for (const Entry& each : used) {
     const auto site = std::bit_cast<AccessSite>(each.site);
-    Imprint& imprint = imprints.emplace_back(Imprint{.source = static_cast<Imprint::Source>(site.source),
-                                                     .action = static_cast<Imprint::Action>(site.action),
-                                                     .stage = static_cast<VkShaderStageFlagBits>(site.stage),
-                                                     .set = static_cast<uint32_t>(site.set),
-                                                     .binding = static_cast<uint32_t>(site.binding),
-                                                     .element = static_cast<uint32_t>(each.which),
-                                                     .address = each.which,
-                                                     .is_out_of_bounds = each.is_out_of_bounds,
-                                                     .outside_at = each.outside_at});
+    LoggedAccess& logged = accesses.emplace_back(LoggedAccess{.source = static_cast<LoggedAccess::Source>(site.source),
+                                                              .action = static_cast<LoggedAccess::Action>(site.action),
+                                                              .stage = static_cast<VkShaderStageFlagBits>(site.stage),
+                                                              .set = static_cast<uint32_t>(site.set),
+                                                              .binding = static_cast<uint32_t>(site.binding),
+                                                              .element = static_cast<uint32_t>(each.which),
+                                                              .address = each.which,
+                                                              .is_out_of_bounds = each.is_out_of_bounds,
+                                                              .outside_at = each.outside_at});
     if (each.texture && each.texel_bytes == 0) {
-      imprint.has_more_texels = true;
+      logged.has_more_texels = true;
     } else if (each.texture && each.texture->row_pitches[0] != 0) {
-      imprint.is_at_own_pixels = !each.has_strayed;
-      list_texels(each, imprint);
+      logged.is_at_own_pixels = !each.has_strayed;
+      list_texels(each, logged);
     } else {
-      list_bytes(each, imprint);
+      list_bytes(each, logged);
     }
   }
   clear();
-  return imprints;
+  return accesses;
 }
 
 }  // namespace reprise::executor

@@ -18,7 +18,7 @@ struct AccessSite {
   uint64_t action : 8 = 0;
 };
 
-constexpr AccessSite site_of(Imprint::Source source, Imprint::Action action = Imprint::Action::kRead) {
+constexpr AccessSite site_of(LoggedAccess::Source source, LoggedAccess::Action action = LoggedAccess::Action::kRead) {
   return {.source = static_cast<uint64_t>(source), .action = static_cast<uint64_t>(action)};
 }
 
@@ -49,7 +49,7 @@ class AccessLog {
   bool follows_texels() const;
   // Both leave their source empty.
   void take_from(AccessLog& other);
-  std::vector<Imprint> take_imprints();
+  std::vector<LoggedAccess> take_accesses();
 
  private:
   struct Hash {

@@ -26,9 +26,9 @@ Value pair_bytes(Value left, Value right, int byte) {
 //
 // The weights are 14-bit fractions, so that they fit signed halves. Only one is rounded and the others follow from it,
 // so they add up to exactly 1 and a flat colour stays as it is.
-Color filter_bytes(const TexelCall& call, std::span<const Footprint::Texel> texels, Value across, Value down) {
+Color filter_bytes(const TexelCall& call, std::span<const SampledTexels::Texel> texels, Value across, Value down) {
   constexpr int kWhole = 1 << 14;
-  constexpr int kShift = 14 - Footprint::kFractionBits;
+  constexpr int kShift = 14 - SampledTexels::kFractionBits;
   const Value far_corner = (multiply_halves(across, down) + 2) >> 2;
   const Value upper_right = (across << kShift) - far_corner;
   const Value lower_left = (down << kShift) - far_corner;
@@ -36,7 +36,7 @@ Color filter_bytes(const TexelCall& call, std::span<const Footprint::Texel> texe
   const Value lower_weights = lower_left | far_corner << 16;
 
   Values words;
-  for (const Footprint::Texel& texel : texels) words.push_back(call.read(texel.offset)[0]);
+  for (const SampledTexels::Texel& texel : texels) words.push_back(call.read(texel.offset)[0]);
 
   Color color = {0.0f, 0.0f, 0.0f, 1.0f};
   for (int i = 0; i < 4; ++i) {
@@ -53,7 +53,7 @@ Color filter_bytes(const TexelCall& call, std::span<const Footprint::Texel> texe
 
 // The near side always has some weight.
 Color mix(const TexelKey& key, const Color& near, const Color& far, Value fraction) {
-  const Value weight = to_float(fraction) * (1.0f / Footprint::kOne);
+  const Value weight = to_float(fraction) * (1.0f / SampledTexels::kOne);
   Color color = near;
   for (int i = 0; i < 4; ++i) {
     if (near[i].is_constant()) continue;
@@ -63,7 +63,8 @@ Color mix(const TexelKey& key, const Color& near, const Color& far, Value fracti
   return color;
 }
 
-Color filter_axes(const TexelCall& call, std::span<const Footprint::Texel> texels, std::span<const Value> fractions) {
+Color filter_axes(const TexelCall& call, std::span<const SampledTexels::Texel> texels,
+                  std::span<const Value> fractions) {
   if (fractions.empty()) return read_texel(call, texels[0]);
   if (fractions.size() == 2 && call.layout.is_unorm8() && !texels[0].is_border && !call.key.compares &&
       !call.key.reduction) {
@@ -78,7 +79,7 @@ Color filter_axes(const TexelCall& call, std::span<const Footprint::Texel> texel
 
 }  // namespace
 
-Color read_texel(const TexelCall& call, const Footprint::Texel& texel) {
+Color read_texel(const TexelCall& call, const SampledTexels::Texel& texel) {
   Color color = unpack(call.layout, call.read(texel.offset));
   for (int i = 0; i < 4 && texel.is_border; ++i) {
     if (call.layout.channels[i].bits == 0) continue;
@@ -99,7 +100,7 @@ Value reduce(const TexelKey& key, Value a, Value b) {
   return key.reduction == VK_SAMPLER_REDUCTION_MODE_MIN ? min(a, b) : max(a, b);
 }
 
-Color filter_texels(const TexelCall& call, const Footprint& footprint) {
+Color filter_texels(const TexelCall& call, const SampledTexels& footprint) {
   return filter_axes(call, footprint.texels, footprint.fractions);
 }
 

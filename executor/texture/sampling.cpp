@@ -122,7 +122,7 @@ Value Sampling::level_of(Value lod) const {
 }
 
 Color Sampling::sample_at(const Level& level, const Position& position) const {
-  return filter_texels(call_, Footprint(call_, level, position, filter_, is_nearest_));
+  return filter_texels(call_, SampledTexels(call_, level, position, filter_, is_nearest_));
 }
 
 void Sampling::add_level(const Variables& sums, Value index, Value weight) const {
@@ -176,7 +176,7 @@ Color Sampling::sample() {
   if (blends_levels) {
     Value fraction = level - to_float(finer);
     // In 256ths the two weights add up to exactly 1, and so do comparisons that all pass.
-    if (key_.compares) fraction = floor(fraction * Footprint::kOne) * (1.0f / Footprint::kOne);
+    if (key_.compares) fraction = floor(fraction * SampledTexels::kOne) * (1.0f / SampledTexels::kOne);
     const Value coarser = finer + convert_unsigned(Kind::kInt32, fraction > 0);
     repeat(select(mask_of(fraction > 0) != 0, 2, 1), [&](Value turn) {
       add_level(sums, select(turn == 0, finer, coarser), select(turn == 0, 1 - fraction, fraction));
@@ -190,7 +190,7 @@ Color Sampling::sample() {
 }
 
 Color Sampling::gather() const {
-  const Footprint footprint(call_, call_.open_level(0), position_, Filter::kLinear, {});
+  const SampledTexels footprint(call_, call_.open_level(0), position_, Filter::kLinear, {});
   constexpr int kOrder[] = {2, 3, 1, 0};
   Color result;
   for (int i = 0; i < 4; ++i) {

@@ -9,8 +9,8 @@
 
 namespace reprise {
 
-// All that one command did in one way to one thing.
-struct Imprint {
+// The bytes or texels of one resource that one command read, or wrote.
+struct LoggedAccess {
   enum class Source : uint8_t {
     kDescriptor,  // bytes are from the start of its range, dynamic offset included
     kAddress,     // from the start of the buffer at `address`
@@ -53,7 +53,7 @@ struct Imprint {
 };
 
 struct Footprint {
-  std::vector<Imprint> imprints;
+  std::vector<LoggedAccess> accesses;
   bool has_drawn = false;  // it was a draw with vertices, and no condition left it out
   // The first pixel at which a fragment shader's output passed the tests. It stands for all that the draw has covered.
   std::optional<VkOffset2D> written_pixel;

@@ -136,7 +136,7 @@ Contents Contents::of(const Capture& capture, const std::function<void(uint64_t)
 
   Gatherer gatherer;
   RecordStream stream(capture, Purpose::kInspect, Payloads::kSkip);
-  for (Batch batch; stream.read(batch);) {
+  for (RecordBatch batch; stream.read(batch);) {
     for (const Record& record : batch.records) gatherer.add(record);
     progress(number(batch.records.back().call));
   }

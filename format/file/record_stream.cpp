@@ -21,7 +21,7 @@ void check_runs(const MemoryWrite& write) {
 
 }  // namespace
 
-void Batch::clear() {
+void RecordBatch::clear() {
   records.clear();
   arena.reset();
   chunks.clear();
@@ -36,7 +36,7 @@ void RecordStream::seek(uint64_t frame) {
   for (size_t i = next_chunk_; i < chunks.size() && chunks[i].first_frame < frame; ++i) next_chunk_ = i;
 }
 
-bool RecordStream::read(Batch& batch) {
+bool RecordStream::read(RecordBatch& batch) {
   batch.clear();
   if (refusal_) throw *refusal_;
 
@@ -64,7 +64,7 @@ bool RecordStream::read(Batch& batch) {
 }
 
 // The program may well have made such a call, and crashed in it. The calls before it are still of use.
-bool RecordStream::stop_before_last(Batch& batch) {
+bool RecordStream::stop_before_last(RecordBatch& batch) {
   const Record& record = batch.records.back();
   refusal_ = Error(
       "'{}', call {} ({}) in frame {}: its {} is null, which Vulkan forbids; run the program with the validation "
@@ -139,7 +139,7 @@ inline Record RecordStream::decode_next(Decoder& decoder) {
 }
 
 template <class Bulky>
-void RecordStream::gather_data(Bulky& record, Batch& batch) {
+void RecordStream::gather_data(Bulky& record, RecordBatch& batch) {
   const std::span<const PayloadPlace> pieces = elements(record.pieces, record.piece_count);
   uint64_t size = 0;
   for (const PayloadPlace& piece : pieces) size += piece.size;

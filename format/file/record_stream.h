@@ -10,7 +10,7 @@
 namespace reprise::format {
 
 // Some consecutive records, with all that they point to.
-struct Batch {
+struct RecordBatch {
   void clear();
 
   std::vector<Record> records;
@@ -34,11 +34,11 @@ class RecordStream {
 
   // Replaces what `batch` holds, and returns false at the end. Throws Error at a damaged chunk and, for
   // Purpose::kCall, at a record that lacks a pointer.
-  bool read(Batch& batch);
+  bool read(RecordBatch& batch);
 
   template <class Visit>
   void for_each(Visit visit) {
-    for (Batch batch; read(batch);) {
+    for (RecordBatch batch; read(batch);) {
       for (const Record& record : batch.records) visit(record);
     }
   }
@@ -54,12 +54,12 @@ class RecordStream {
     bool is_revisited;
   };
 
-  bool stop_before_last(Batch& batch);
+  bool stop_before_last(RecordBatch& batch);
   void check_chunk_end() const;
   bool open_next_chunk();
   Record decode_next(Decoder& decoder);
   template <class Bulky>
-  void gather_data(Bulky& record, Batch& batch);
+  void gather_data(Bulky& record, RecordBatch& batch);
   void drop_stale_payloads();
   const std::shared_ptr<const Chunk>& payload_chunk(uint32_t number);
 

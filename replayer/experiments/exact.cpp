@@ -55,7 +55,7 @@ class Scout final : Observer {
   void play(const format::Capture& capture) {
     ReadAhead reader(capture);
     Player player(capture, options_, *this);
-    while (format::Batch* batch = reader.next()) {
+    while (format::RecordBatch* batch = reader.next()) {
       if (!wait_for_room()) return;
       if (options_.edits) options_.edits->apply(*batch);
       player.play(batch->records);
@@ -93,10 +93,10 @@ bool stops_a_replay(const analysis::Finding& finding) {
 analysis::Report check_exactly(const format::Capture& capture, analysis::Range frames,
                                const std::set<std::string>& baseline, const analysis::Edits* edits,
                                const std::function<void(CallIndex)>& on_progress) {
-  analysis::Leeway leeway = analysis::Leeway::of(capture, edits, {});
+  analysis::Nondeterminism nondeterminism = analysis::Nondeterminism::of(capture, edits, {});
   analysis::Footprints footprints;
-  footprints.suspects = std::move(leeway.suspects);
-  footprints.host_allocations = std::move(leeway.host_allocations);
+  footprints.suspects = std::move(nondeterminism.suspects);
+  footprints.host_allocations = std::move(nondeterminism.host_allocations);
 
   const Course course{.footprints = &footprints};
   std::optional<Scout> scout(std::in_place, capture, Options{.edits = edits, .course = &course});
@@ -105,12 +105,12 @@ analysis::Report check_exactly(const format::Capture& capture, analysis::Range f
   analysis::Analyzer analyzer(frames, nullptr, &footprints);
   analyzer.set_baseline(baseline);
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
-  for (format::Batch batch; stream.read(batch);) {
+  for (format::RecordBatch batch; stream.read(batch);) {
     try {
       if (scout) scout->pass(batch.records.back().call);
     } catch (const Error& error) {
       // The finding is then of more use than the failure.
-      if (std::ranges::none_of(leeway.report.findings, stops_a_replay)) throw;
+      if (std::ranges::none_of(nondeterminism.report.findings, stops_a_replay)) throw;
       failure = error.what();
       scout.reset();
     }

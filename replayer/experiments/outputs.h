@@ -51,7 +51,7 @@ class OutputStream final : Observer {
   const Options options_;
   const std::function<void(CallIndex)> on_progress_;
   Route stream_;
-  format::Batch batch_;
+  format::RecordBatch batch_;
   size_t played_ = 0;  // of the batch
   bool is_over_ = false;
   std::deque<Output> outputs_;

@@ -12,8 +12,8 @@ using analysis::Race;
 // Watches a schedule for the first race that it really turns round: barriers may forbid that for whole commands.
 class OrderWatch {
  public:
-  OrderWatch(const analysis::Leeway& leeway, const std::string& finding) {
-    for (const Race& race : leeway.races) {
+  OrderWatch(const analysis::Nondeterminism& nondeterminism, const std::string& finding) {
+    for (const Race& race : nondeterminism.races) {
       if (race.finding != finding) continue;
       by_first_.emplace(key_of(race.first), &race);
       has_second_run_.emplace(key_of(race.second), false);
@@ -60,7 +60,8 @@ struct SteeringFailure {
 Prover::Prover(const format::Capture& capture, OnProgress on_progress)
     : capture_(capture),
       on_progress_(std::move(on_progress)),
-      leeway_(analysis::Leeway::of(capture, nullptr, [this](CallIndex call) { on_progress_("checking", call); })) {}
+      nondeterminism_(
+          analysis::Nondeterminism::of(capture, nullptr, [this](CallIndex call) { on_progress_("checking", call); })) {}
 
 Prover::~Prover() = default;
 
@@ -109,7 +110,7 @@ Output Prover::usual_output(size_t index) {
 }
 
 std::optional<size_t> Prover::attempt(Course& course, const Finding& finding, Proof& proof) {
-  OrderWatch watch(leeway_, finding.id);
+  OrderWatch watch(nondeterminism_, finding.id);
   course.on_run = [&](ExecutedCall executed, CallIndex host_is_at) { watch.on_run(executed, host_is_at); };
   std::unique_ptr<OutputStream> other = start("replaying", &course, nullptr);
 
@@ -145,12 +146,13 @@ Proof::Cure Prover::try_fix(const Finding& finding, Means means, size_t index) c
   if (finding.explanation.edits.empty()) return Proof::Cure::kNoEdits;
 
   const analysis::Edits edits(finding.explanation.edits);
-  const analysis::Leeway edited =
+  const analysis::Nondeterminism edited =
       means == Means::kPoison
-          ? analysis::Leeway::of(capture_, &edits, [this](CallIndex call) { on_progress_("checking the fix", call); })
-          : analysis::Leeway();
+          ? analysis::Nondeterminism::of(capture_, &edits,
+                                         [this](CallIndex call) { on_progress_("checking the fix", call); })
+          : analysis::Nondeterminism();
   Course course;
-  course.provoke(means, finding.id, leeway_, edited);
+  course.provoke(means, finding.id, nondeterminism_, edited);
 
   const std::unique_ptr<OutputStream> usual = start("replaying the fix", nullptr, &edits);
   const std::unique_ptr<OutputStream> other = start("replaying the fix", &course, &edits);
@@ -165,11 +167,11 @@ Proof Prover::prove(const Finding& finding) {
   Proof best{.verdict = Proof::Verdict::kNothingToForce};
   for (const Means means : {Means::kOvertaking, Means::kPoison}) {
     Course course;
-    course.provoke(means, finding.id, leeway_, leeway_);
+    course.provoke(means, finding.id, nondeterminism_, nondeterminism_);
     if (course.overtakes.empty() && course.undefined.empty()) continue;
     if (best.verdict == Proof::Verdict::kNothingToForce) best.verdict = Proof::Verdict::kNoVisibleEffect;
 
-    jump_to(leeway_.first_frames.at(finding.id));
+    jump_to(nondeterminism_.first_frames.at(finding.id));
     try {
       Proof proof{.verdict = Proof::Verdict::kProved, .means = means};
       const std::optional<size_t> index = attempt(course, finding, proof);

@@ -44,7 +44,7 @@ class Prover {
   Proof prove(const analysis::Finding& finding);
   ~Prover();
 
-  const analysis::Report& report() const { return leeway_.report; }
+  const analysis::Report& report() const { return nondeterminism_.report; }
 
  private:
   void jump_to(uint64_t frame);
@@ -57,7 +57,7 @@ class Prover {
 
   const format::Capture& capture_;
   const OnProgress on_progress_;
-  const analysis::Leeway leeway_;
+  const analysis::Nondeterminism nondeterminism_;
 
   Shortcuts shortcuts_;
   std::unique_ptr<format::Capture> shortcut_;  // that replays now start with; may be null

@@ -61,9 +61,9 @@ bool is_worth_a_shortcut(const format::Capture& capture, const format::Capture* 
 void make_shortcut(const format::Capture& capture, const format::Capture* from, uint64_t frame, const Descriptor& file,
                    Observer& observer) {
   Snapshot snapshot(capture, from, frame, observer);
-  state::Excerpt excerpt(format::Output::into(file), snapshot.header(), format::Pace::kFastest);
-  snapshot.write(excerpt, nullptr);
-  excerpt.finish();
+  snapshot::PartialWriter partial(format::Output::into(file), snapshot.header(), format::Pace::kFastest);
+  snapshot.write(partial, nullptr);
+  partial.finish();
 }
 
 std::unique_ptr<format::Capture> open_shortcut(const Descriptor& file) {

@@ -17,7 +17,7 @@ using state::Range;
 Snapshot::Snapshot(const format::Capture& capture, const format::Capture* from, uint64_t frame, Observer& observer)
     : frame_(frame), options_{.shortcut = from, .takes_snapshot = true}, player_(capture, options_, observer) {
   ReadAhead reader(capture, from);
-  while (const format::Batch* batch = reader.next()) {
+  while (const format::RecordBatch* batch = reader.next()) {
     for (const format::Record& record : batch->records) {
       if (record.frame >= frame) return;
       play(record);
@@ -55,24 +55,24 @@ format::Header Snapshot::header() {
   return header;
 }
 
-void Snapshot::write(state::Excerpt& excerpt, const Needs* needs) {
-  sink_ = &excerpt;
+void Snapshot::write(snapshot::PartialWriter& partial, const Needs* needs) {
+  sink_ = &partial;
   needs_ = needs;
   if (needs) used_ = journal_.with_all_they_use(needs->used);
-  const state::Journal::Choice choice =
-      needs ? state::Journal::Choice{&used_, &needs->named} : state::Journal::Choice{.has_numbers = true};
+  const snapshot::Journal::Choice choice =
+      needs ? snapshot::Journal::Choice{&used_, &needs->named} : snapshot::Journal::Choice{.has_numbers = true};
 
-  journal_.write_objects(excerpt, choice);
+  journal_.write_objects(partial, choice);
   for (const state::Device* device : player_.model().devices()) {
     const LiveDevice& live = LiveDevice::of(*device);
     {
       const StallWatchdog::Watched watched(player_.watchdog());
       format::check(live.table.vkDeviceWaitIdle(live.device), "wait for the work before the snapshot");
     }
-    state::Saver(live.access(), *device, excerpt).save_all(*this);
+    snapshot::Saver(live.access(), *device, partial).save_all(*this);
   }
-  journal_.write_waiting_work(excerpt, choice);
-  excerpt.end_snapshot(number(last_call_));
+  journal_.write_waiting_work(partial, choice);
+  partial.end_snapshot(number(last_call_));
 }
 
 bool Snapshot::wants(const state::Object& object) const {
@@ -89,7 +89,7 @@ bool Snapshot::wants_texels(const state::Image& image) const {
 }
 
 state::RangeSet Snapshot::save_host_view(state::Memory& memory) {
-  LiveMemory& live = *memory.companion_as<LiveMemory>();
+  LiveMemory& live = *memory.private_data_as<LiveMemory>();
   if (!live.bytes()) return Range{0, memory.size};
 
   state::RangeSet linear;

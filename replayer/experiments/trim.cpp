@@ -15,20 +15,20 @@ void leave_out_checksums(const format::Record& record) {
   }
 }
 
-void copy_range(const format::Capture& capture, format::FrameRange frames, Checksums checksums, state::Excerpt& excerpt,
-                Observer& observer) {
+void copy_range(const format::Capture& capture, format::FrameRange frames, Checksums checksums,
+                snapshot::PartialWriter& partial, Observer& observer) {
   format::Encoder encoder;
   format::RecordStream stream(capture, format::Purpose::kInspect);
   stream.seek(frames.first);
 
-  for (format::Batch batch; excerpt.takes_more() && stream.read(batch);) {
+  for (format::RecordBatch batch; partial.takes_more() && stream.read(batch);) {
     for (const format::Record& record : batch.records) {
       const bool is_of_file = record.id() == format::RecordId::Header || record.id() == format::RecordId::Boundary;
       if (record.frame < frames.first || is_of_file) continue;
 
       if (checksums == Checksums::kLeftOut) leave_out_checksums(record);
-      excerpt.add(*record.type, encoder.encode(*record.type, record.args), record.thread, record.ends_frame);
-      if (record.ends_frame && record.frame == frames.last) excerpt.end_range();
+      partial.add(*record.type, encoder.encode(*record.type, record.args), record.thread, record.ends_frame);
+      if (record.ends_frame && record.frame == frames.last) partial.end_range();
     }
     observer.on_progress(batch.records.back().call);
   }
@@ -43,10 +43,10 @@ std::string trim(const format::Capture& capture, format::FrameRange frames, Chec
 
   format::Header header = snapshot.header();
   if (checksums == Checksums::kLeftOut) header.checksums = VK_FALSE;
-  state::Excerpt excerpt(open(), header, format::Pace::kThorough);
-  snapshot.write(excerpt, &needs);
-  copy_range(capture, frames, checksums, excerpt, observer);
-  return excerpt.finish();
+  snapshot::PartialWriter partial(open(), header, format::Pace::kThorough);
+  snapshot.write(partial, &needs);
+  copy_range(capture, frames, checksums, partial, observer);
+  return partial.finish();
 }
 
 }  // namespace reprise::replayer

@@ -69,7 +69,7 @@ LiveMemory::~LiveMemory() {
 
 // What the recording device asked for is taken as met, so that a program's own mistakes are replayed as they are.
 bool LiveMemory::fits(const state::Resource& resource, uint64_t offset) const {
-  const LiveResource& live = *resource.companion_as<LiveResource>();
+  const LiveResource& live = *resource.private_data_as<LiveResource>();
   const VkMemoryRequirements& needs = live.needs;
   const VkMemoryRequirements& had = resource.requirements;
   if (needs.alignment > had.alignment && offset % needs.alignment != 0) return false;
@@ -88,7 +88,7 @@ bool LiveMemory::fits(const state::Resource& resource, uint64_t offset) const {
 }
 
 LiveMemory::Place LiveMemory::place(const state::Resource& resource, uint64_t offset) {
-  auto* live = resource.companion_as<LiveResource>();
+  auto* live = resource.private_data_as<LiveResource>();
   if (!live || fits(resource, offset)) return {recorded_.handle_as<VkDeviceMemory>(), offset, false};
   if (live->block_) throw Error("it binds a resource a second time, which no valid program does");
 
@@ -106,7 +106,7 @@ LiveMemory::Place LiveMemory::place(const state::Resource& resource, uint64_t of
 }
 
 std::shared_ptr<LiveResource::Block> LiveMemory::find_block(const state::Resource& resource, uint64_t offset) const {
-  const LiveResource& live = *resource.companion_as<LiveResource>();
+  const LiveResource& live = *resource.private_data_as<LiveResource>();
   for (auto [entry, end] = displaced_.equal_range(offset); entry != end && !live.needs_own_allocation; ++entry) {
     const LiveResource& alias = *entry->second;
     const bool suits = alias.block_->size >= live.needs.size && (live.needs.memoryTypeBits >> alias.block_->type & 1);
@@ -138,9 +138,9 @@ std::shared_ptr<LiveResource::Block> LiveMemory::find_block(const state::Resourc
 }
 
 bool LiveMemory::loses_aliasing(const state::Resource& resource) const {
-  const LiveResource& live = *resource.companion_as<LiveResource>();
+  const LiveResource& live = *resource.private_data_as<LiveResource>();
   const auto is_parted = [&](const state::RangeIndex::Entry& alias) {
-    const auto* other = alias.resource->companion_as<LiveResource>();
+    const auto* other = alias.resource->private_data_as<LiveResource>();
     return alias.resource->is_linear && other && other->block_ != live.block_;
   };
   return resource.is_linear && std::ranges::any_of(recorded_.resources.overlapping(live.recorded_), is_parted);

@@ -16,7 +16,7 @@ namespace reprise::replayer {
 class LiveMemory;
 
 // The replay's side of a buffer or an image.
-class LiveResource : public state::Companion {
+class LiveResource : public state::PrivateData {
  public:
   ~LiveResource() override;
 
@@ -36,7 +36,7 @@ class LiveResource : public state::Companion {
 };
 
 // The replay's side of an allocation.
-class LiveMemory : public state::Companion {
+class LiveMemory : public state::PrivateData {
  public:
   struct Place {
     VkDeviceMemory memory;

@@ -19,15 +19,15 @@ struct PushLayout {
   VkDescriptorSetLayout handle = VK_NULL_HANDLE;
 };
 
-// The companion of a set layout for pushes, and of a pipeline layout that has one.
-struct PushLayoutHolder : state::Companion {
+// The private data of a set layout for pushes, and of a pipeline layout that has one.
+struct PushLayoutHolder : state::PrivateData {
   explicit PushLayoutHolder(std::shared_ptr<const PushLayout> layout) : layout(std::move(layout)) {}
 
   std::shared_ptr<const PushLayout> layout;
 };
 
-// The companion of a command buffer that has pushed.
-class PushedSets : public state::Companion {
+// The private data of a command buffer that has pushed.
+class PushedSets : public state::PrivateData {
  public:
   struct Push {
     VkCommandBuffer commands;

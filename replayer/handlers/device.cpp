@@ -37,7 +37,7 @@ void check_group(const VkDeviceCreateInfo& info) {
 
 void create_device(Player& player, args::vkCreateDevice& call) {
   const auto& physical = player.get<state::PhysicalDevice>(call.physicalDevice);
-  const LiveInstance& instance = *physical.parent->companion_as<LiveInstance>();
+  const LiveInstance& instance = *physical.parent->private_data_as<LiveInstance>();
   player.apply();
   auto& device = player.model().created<state::Device>(call.pDevice);
 
@@ -71,7 +71,7 @@ void create_device(Player& player, args::vkCreateDevice& call) {
   }
   format::check(result, "make the device");
   device.handle = bits_of(handle);
-  device.companion = std::move(owned);
+  device.private_data = std::move(owned);
   player.summary().device = name;
   player.summary().is_on_recording_driver = is_same_driver(physical.properties, support.properties());
 

@@ -140,7 +140,7 @@ void create_instance(Player& player, args::vkCreateInstance& call) {
 
   auto& instance = player.model().created<state::Instance>(call.pInstance);
   instance.handle = bits_of(handle);
-  instance.companion = std::move(live);
+  instance.private_data = std::move(live);
 }
 
 int likeness(const VkPhysicalDeviceProperties& recorded, const VkPhysicalDeviceProperties& offered) {
@@ -155,7 +155,7 @@ void match_device(Player& player, format::DeviceDescription& description) {
   auto* physical = player.model().find<state::PhysicalDevice>(description.physical_device);
   if (!physical || !physical->parent->as<state::Instance>()) throw Error("it describes a device that no call returned");
 
-  const LiveInstance& live = *physical->parent->companion_as<LiveInstance>();
+  const LiveInstance& live = *physical->parent->private_data_as<LiveInstance>();
   const auto devices = list<VkPhysicalDevice>(live.table.get<args::vkEnumeratePhysicalDevices>(), live.instance);
   if (devices.empty())
     throw Error("the driver has no device; install mesa-vulkan-drivers, or name a driver with --driver");

@@ -44,7 +44,7 @@ uint32_t types_to_dedicate(Player& player, const VkMemoryAllocateInfo& info) {
   const state::Object* owner =
       player.model().find(dedicated->image ? id_of(dedicated->image) : id_of(dedicated->buffer));
   const bool is_resource = owner && (owner->type == state::Image::kType || owner->type == state::Buffer::kType);
-  const LiveResource* live = is_resource ? owner->companion_as<LiveResource>() : nullptr;
+  const LiveResource* live = is_resource ? owner->private_data_as<LiveResource>() : nullptr;
   return live && live->needs.size == info.allocationSize ? live->needs.memoryTypeBits : 0;
 }
 
@@ -71,7 +71,7 @@ void allocate_memory(Player& player, args::vkAllocateMemory& call) {
   if (!player.resolve()) return;
 
   memory.handle = bits_of(state::allocate_in_first(device.table, device.device, info, types, "the program"));
-  memory.companion = std::make_unique<LiveMemory>(device, memory, info);
+  memory.private_data = std::make_unique<LiveMemory>(device, memory, info);
 }
 
 // The replay keeps its own mapping, and flushes and invalidates it where it writes and reads.
@@ -82,7 +82,7 @@ void only_note(Player& player, Args&) {
 
 LiveMemory& host_memory(Player& player, ObjectId id, Range range) {
   const auto* memory = player.model().find<state::Memory>(id);
-  LiveMemory* live = memory ? memory->companion_as<LiveMemory>() : nullptr;
+  LiveMemory* live = memory ? memory->private_data_as<LiveMemory>() : nullptr;
   if (!live || !live->bytes() || range.end > memory->size) {
     throw Error("bytes {} to {} of {} cannot be mapped; the capture is damaged, or needs the driver that recorded it",
                 range.begin, range.end, describe(player.model(), id, state::Memory::kType));

@@ -59,7 +59,7 @@ void create_set_layout(Player& player, args::vkCreateDescriptorSetLayout& call) 
   auto& made = player.model().created<state::DescriptorSetLayout>(call.pSetLayout);
   if (!player.resolve()) return;
   player.invoke();
-  made.companion =
+  made.private_data =
       std::make_unique<PushLayoutHolder>(std::make_shared<PushLayout>(device, *call.pCreateInfo, made.layout));
 }
 
@@ -68,8 +68,8 @@ void create_pipeline_layout(Player& player, args::vkCreatePipelineLayout& call) 
   auto& made = player.model().created<state::PipelineLayout>(call.pPipelineLayout);
   for (VkDescriptorSetLayout decoded : elements(call.pCreateInfo->pSetLayouts, call.pCreateInfo->setLayoutCount)) {
     const auto* set = player.model().find<state::DescriptorSetLayout>(decoded);
-    if (set && set->companion)
-      made.companion = std::make_unique<PushLayoutHolder>(set->companion_as<PushLayoutHolder>()->layout);
+    if (set && set->private_data)
+      made.private_data = std::make_unique<PushLayoutHolder>(set->private_data_as<PushLayoutHolder>()->layout);
   }
   if (player.resolve()) player.invoke();
 }
@@ -78,9 +78,9 @@ void create_pipeline_layout(Player& player, args::vkCreatePipelineLayout& call) 
 void create_template(Player& player, args::vkCreateDescriptorUpdateTemplate& call) {
   VkDescriptorUpdateTemplateCreateInfo& info = *format::editable(call.pCreateInfo);
   const auto* layout = player.model().find<state::PipelineLayout>(info.pipelineLayout);
-  if (info.templateType != VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET && layout && layout->companion) {
+  if (info.templateType != VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET && layout && layout->private_data) {
     info.templateType = VK_DESCRIPTOR_UPDATE_TEMPLATE_TYPE_DESCRIPTOR_SET;
-    info.descriptorSetLayout = layout->companion_as<PushLayoutHolder>()->layout->handle;
+    info.descriptorSetLayout = layout->private_data_as<PushLayoutHolder>()->layout->handle;
   }
   player.run();
 }
@@ -88,14 +88,14 @@ void create_template(Player& player, args::vkCreateDescriptorUpdateTemplate& cal
 void begin_recording(Player& player, args::vkBeginCommandBuffer& call) {
   const auto* buffer = player.model().find<state::CommandBuffer>(call.commandBuffer);
   player.run();
-  if (buffer && buffer->companion) buffer->companion_as<PushedSets>()->reset();
+  if (buffer && buffer->private_data) buffer->private_data_as<PushedSets>()->reset();
 }
 
 template <class Args>
 void push_descriptors(Player& player, Args& call) {
   const LiveDevice& device = player.device();
   auto& buffer = player.get<state::CommandBuffer>(call.commandBuffer);
-  const auto* holder = player.get<state::PipelineLayout>(call.layout).template companion_as<PushLayoutHolder>();
+  const auto* holder = player.get<state::PipelineLayout>(call.layout).template private_data_as<PushLayoutHolder>();
   const auto writes = elements(call.pDescriptorWrites, call.descriptorWriteCount);
   if (!player.resolve() || writes.empty()) return;
 
@@ -104,8 +104,8 @@ void push_descriptors(Player& player, Args& call) {
                                                   call.descriptorWriteCount, call.pDescriptorWrites);
   }
   if (!holder) throw Error("its layout has no set to push to; run the program with the validation layers");
-  if (!buffer.companion) buffer.companion = std::make_unique<PushedSets>(device);
-  buffer.template companion_as<PushedSets>()->push(
+  if (!buffer.private_data) buffer.private_data = std::make_unique<PushedSets>(device);
+  buffer.template private_data_as<PushedSets>()->push(
       {call.commandBuffer, call.pipelineBindPoint, call.layout, call.set, writes}, holder->layout);
 }
 

@@ -48,7 +48,7 @@ void create_buffer(Player& player, args::vkCreateBuffer& call) {
                                                          device.table.get<args::vkGetBufferMemoryRequirements>(),
                                                          device.table.get<args::vkGetBufferMemoryRequirements2>());
   live->rows = RowMap(info.size);
-  buffer.companion = std::move(live);
+  buffer.private_data = std::move(live);
 }
 
 RowMap map_rows(const LiveDevice& device, const args::vkCreateImage& call) {
@@ -82,7 +82,7 @@ void create_image(Player& player, args::vkCreateImage& call) {
                                                         device.table.get<args::vkGetImageMemoryRequirements>(),
                                                         device.table.get<args::vkGetImageMemoryRequirements2>());
   live->rows = map_rows(device, call);
-  image.companion = std::move(live);
+  image.private_data = std::move(live);
 }
 
 // It takes the ids, and so comes before `resolve`.
@@ -90,7 +90,7 @@ template <class Resource, class Handle>
 LiveMemory::Place find_place(Player& player, Handle decoded, VkDeviceMemory memory, uint64_t offset) {
   const Resource& resource = player.get<Resource>(decoded);
   const LiveMemory::Place place =
-      player.get<state::Memory>(memory).template companion_as<LiveMemory>()->place(resource, offset);
+      player.get<state::Memory>(memory).template private_data_as<LiveMemory>()->place(resource, offset);
   if (place.loses_aliasing) {
     player.warn(
         "resources that shared memory cannot on this device, so what it writes through one is not seen through the "
@@ -108,8 +108,9 @@ LiveMemory::Place find_place(Player& player, VkBindImageMemoryInfo& info) {
   if (!alias) return find_place<state::Image>(player, info.image, info.memory, info.memoryOffset);
 
   format::remove_from_chain<VkBindImageMemorySwapchainInfoKHR>(info);
-  return {player.get<state::Swapchain>(alias->swapchain).companion_as<LiveSwapchain>()->image(alias->imageIndex).memory,
-          0};
+  return {
+      player.get<state::Swapchain>(alias->swapchain).private_data_as<LiveSwapchain>()->image(alias->imageIndex).memory,
+      0};
 }
 
 template <class Args>

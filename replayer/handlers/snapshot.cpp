@@ -11,7 +11,7 @@ namespace {
 
 using format::check;
 
-state::Restorer& restorer_of(const Player& player, const state::Object& object) {
+snapshot::Restorer& restorer_of(const Player& player, const state::Object& object) {
   if (player.record().frame != 0) throw Error("it belongs in a snapshot; the capture is damaged");
 
   LiveDevice& device = LiveDevice::of(object);
@@ -89,7 +89,7 @@ void cross(Player& player, format::Boundary& boundary) {
   if (boundary.kind != format::BoundaryKind::kSnapshotEnd) return;
 
   for (const state::Device* device : player.model().devices()) {
-    if (!device->companion) continue;
+    if (!device->private_data) continue;
     LiveDevice::of(*device).finish_restoring();
     LiveDevice::of(*device).own_work->wait_for_own();
   }

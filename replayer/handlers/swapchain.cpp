@@ -13,7 +13,7 @@ namespace {
 namespace args = format::args;
 
 LiveSwapchain& live_of(const Player& player, VkSwapchainKHR decoded) {
-  return *player.get<state::Swapchain>(decoded).companion_as<LiveSwapchain>();
+  return *player.get<state::Swapchain>(decoded).private_data_as<LiveSwapchain>();
 }
 
 void stand_in(Player& player, const VkSwapchainCreateInfoKHR& info, VkSwapchainKHR* output) {
@@ -22,7 +22,7 @@ void stand_in(Player& player, const VkSwapchainCreateInfoKHR& info, VkSwapchainK
       swapchain.device->enabled.has("VK_VERSION_1_1") || swapchain.device->enabled.has("VK_KHR_bind_memory2");
   VkSwapchainCreateInfoKHR& edited = *format::editable(&info);
   player.device().queues.translate(edited.imageSharingMode, edited.queueFamilyIndexCount, info.pQueueFamilyIndices);
-  swapchain.companion = std::make_unique<LiveSwapchain>(player.device(), info, can_alias);
+  swapchain.private_data = std::make_unique<LiveSwapchain>(player.device(), info, can_alias);
 }
 
 void create_swapchain(Player& player, args::vkCreateSwapchainKHR& call) {
@@ -82,7 +82,7 @@ void show_frame(Player& player, const args::vkQueuePresentKHR& call, uint32_t po
   const auto& swapchain = player.get<state::Swapchain>(call.pPresentInfo->pSwapchains[position]);
   const uint32_t index = call.pPresentInfo->pImageIndices[position];
   const state::ImageReader::Source source =
-      swapchain.source(swapchain.companion_as<LiveSwapchain>()->image(index).image);
+      swapchain.source(swapchain.private_data_as<LiveSwapchain>()->image(index).image);
   const auto checksums = elements(call.pChecksums, call.checksumCount);
   const bool has_checksum = position < checksums.size() && checksums[position].present;
   Frame frame{

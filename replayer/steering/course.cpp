@@ -16,13 +16,13 @@ void Course::set_schedule(const std::string& text) {
     throw Error("--schedule cannot be '{}'; give 'in-order', 'reverse' or a number as a seed", format::printable(text));
 }
 
-void Course::poison_all(const analysis::Leeway& leeway) {
-  for (const auto& [call, contents] : leeway.undefined) undefined.emplace(call, &contents);
-  host_allocations = &leeway.host_allocations;
+void Course::poison_all(const analysis::Nondeterminism& nondeterminism) {
+  for (const auto& [call, contents] : nondeterminism.undefined) undefined.emplace(call, &contents);
+  host_allocations = &nondeterminism.host_allocations;
 }
 
-void Course::provoke(Means means, const std::string& finding, const analysis::Leeway& recorded,
-                     const analysis::Leeway& edited) {
+void Course::provoke(Means means, const std::string& finding, const analysis::Nondeterminism& recorded,
+                     const analysis::Nondeterminism& edited) {
   std::set<std::string_view> others;
   for (const analysis::Finding& each : recorded.report.findings) others.insert(each.id);
   if (others.erase(finding) == 0)

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "analysis/outcomes/leeway.h"
+#include "analysis/outcomes/nondeterminism.h"
 
 namespace reprise::analysis {
 class Footprints;
@@ -20,11 +20,11 @@ enum class Means : uint8_t {
 struct Course {
   // "in-order", "reverse" or a seed. Throws Error for anything else.
   void set_schedule(const std::string& text);
-  // A leeway must outlast the replay.
-  void poison_all(const analysis::Leeway& leeway);
+  // What it is given must outlast the replay.
+  void poison_all(const analysis::Nondeterminism& nondeterminism);
   // `edited` is that of the capture as it is replayed, which may be `recorded` itself.
-  void provoke(Means means, const std::string& finding, const analysis::Leeway& recorded,
-               const analysis::Leeway& edited);
+  void provoke(Means means, const std::string& finding, const analysis::Nondeterminism& recorded,
+               const analysis::Nondeterminism& edited);
 
   bool is_usual() const { return !order && undefined.empty() && !host_allocations && !footprints; }
 

@@ -17,7 +17,7 @@ function(reprise_precompile first)
 endfunction()
 
 reprise_precompile(reprise-format HEADERS ${standard_headers}
-  FOR reprise-state reprise-stacks reprise-analysis reprise-layer reprise-replayer reprise-experiments reprise-viewer
+  FOR reprise-state reprise-snapshot reprise-stacks reprise-analysis reprise-layer reprise-replayer reprise-experiments reprise-viewer
       reprise-subcommands)
 reprise_precompile(reprise-executor-objects HEADERS ${standard_headers})
 reprise_precompile(reprise-demo HEADERS ${standard_headers})

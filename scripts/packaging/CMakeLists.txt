@@ -37,7 +37,7 @@ set(CPACK_DEBIAN_COMPRESSION_TYPE gzip)
 set(CPACK_DEBIAN_PACKAGE_SECTION devel)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # dpkg-shlibdeps cannot see what is loaded later.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libllvm19, fonts-dejavu-core")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libllvm19, fonts-dejavu-core, libxcb-xinput0, libxkbcommon0")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "vulkan-icd, vulkan-validationlayers")
 set(CPACK_OUTPUT_CONFIG_FILE ${PROJECT_BINARY_DIR}/CPackConfig.cmake)
 include(CPack)

@@ -178,6 +178,7 @@ const Expected kTwins[] = {
 
     {"view_mask_with_a_gap", kWaw, "color", "vkCmdClearColorImage", kBegin},
     {"view_with_more_layers_than_are_drawn", kWaw, "color", "vkCmdClearColorImage", kBegin},
+    {"some_slices_of_a_volume", kWar, "volume", kDownload, kBegin},
     {"clear_of_some_layers", kWar, "color", kDownload, "vkCmdClearAttachments"},
     {"dynamic_stencil_mask", kWar, "stencil", kDownload, kDraw, kLikely},
     {"attachment_without_an_output", kWar, "color", kDownload, kDraw, kLikely},
@@ -199,6 +200,7 @@ const Expected kTwins[] = {
 
     {"store_through_modf", kRaw, "X", kDispatch, kCopy, kLikely},
     {"slots_from_an_atomic_counter", kWaw, "X", kDispatch, kDispatch, kPossible},
+    {"partially_bound_in_a_branch", kRaw, "T", "vkCmdClearColorImage", kDispatch, kPossible},
     {"attribute_that_is_never_read", kRaw, "X", kCopy, kDraw, kDependsOnData},
 
     {"needless_barrier", "needless-barrier", "*", "*", "*", kAdvice, kNoEdit},
@@ -353,6 +355,18 @@ TEST(TwinDetails, OnlyTheUncoveredBytesAreNamed) {
     EXPECT_EQ(faults[0].offset, 128U) << name;
     EXPECT_EQ(faults[0].size, 128U) << name;
   }
+}
+
+// The layout has VK_SHADER_STAGE_ALL, and flags that were an extension's before they were core.
+TEST(TwinDetails, AReplayEnablesNoExtensionThatTheProgramDidWithout) {
+  const support::ScratchFolder scratch;
+  const support::Capture capture = record(scratch / "good.rpr", twin("partially_bound_in_a_branch", true));
+  EXPECT_EQ(capture.find("Requirement").dump().find("mesh_shader"), std::string::npos);
+
+  const support::Capture again = record(scratch / "again.rpr", support::reprise({"replay", capture.path()}));
+  const std::string device = again.find("vkCreateDevice").dump();
+  EXPECT_NE(device.find("VK_KHR_push_descriptor"), std::string::npos);
+  EXPECT_EQ(device.find("VK_EXT_descriptor_indexing"), std::string::npos);
 }
 
 TEST(TwinDetails, EachWrongMipIsNamed) {

@@ -244,7 +244,7 @@ TEST_F(File, APayloadThatTheNextChunkRepeatsIsDecompressedOnce) {
   RecordStream stream(capture, Purpose::kCall);
   // The batches keep their chunks, so a second copy would have another address.
   std::vector<const void*> addresses;
-  for (std::deque<Batch> batches; stream.read(batches.emplace_back());) {
+  for (std::deque<RecordBatch> batches; stream.read(batches.emplace_back());) {
     for (const Record& record : batches.back().records) {
       if (const auto* write = record.get_if<MemoryWrite>()) addresses.push_back(write->data);
     }
@@ -294,7 +294,7 @@ TEST_F(File, SeekingSkipsOnlyEarlierFrames) {
   RecordStream stream(capture, Purpose::kInspect);
   stream.seek(5);
 
-  Batch batch;
+  RecordBatch batch;
   ASSERT_TRUE(stream.read(batch));
   EXPECT_EQ(batch.records.front().frame, 4U);
   EXPECT_EQ(number(batch.records.back().call), 40U);

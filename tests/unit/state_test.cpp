@@ -1,5 +1,8 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
+#include <spirv/unified1/GLSL.std.450.h>
+
+#include <spirv/unified1/spirv.hpp>
 
 #include "addresses.comp.h"
 #include "format/codec/decoder.h"
@@ -38,12 +41,80 @@ TEST(Spirv, CodeThatIsCutInsideAnInstructionMayWriteAnything) {
   EXPECT_TRUE(entry->may_write());
 }
 
+// A store of Frexp through a pointer that a function returns, after that many copies of the pointer.
+std::vector<uint32_t> store_through_a_returned_pointer(uint32_t copies) {
+  enum : uint32_t {
+    kMain = 1,
+    kGlsl,
+    kVoid,
+    kInt,
+    kFloat,
+    kBlock,
+    kToBlock,
+    kToInt,
+    kOfVoid,
+    kOfPointer,
+    kZero,
+    kOne,
+    kBuffer,
+    kGetter,
+    kFirstFree
+  };
+  uint32_t id = kFirstFree;
+  std::vector<uint32_t> words{spv::MagicNumber, 0x10300, 0, kFirstFree + copies + 8, 0};
+  const auto add = [&](spv::Op op, std::initializer_list<uint32_t> operands) {
+    words.push_back((operands.size() + 1) << 16 | op);
+    words.insert(words.end(), operands);
+  };
+  const auto text = [](const char* letters) { return format::load<uint32_t>(letters); };
+
+  add(spv::OpExtInstImport, {kGlsl, text("GLSL"), text(".std"), text(".450"), 0});
+  add(spv::OpEntryPoint, {spv::ExecutionModelGLCompute, kMain, text("main"), 0});
+  add(spv::OpDecorate, {kBuffer, spv::DecorationDescriptorSet, 0});
+  add(spv::OpDecorate, {kBuffer, spv::DecorationBinding, 7});
+  add(spv::OpTypeVoid, {kVoid});
+  add(spv::OpTypeInt, {kInt, 32, 1});
+  add(spv::OpTypeFloat, {kFloat, 32});
+  add(spv::OpTypeStruct, {kBlock, kInt});
+  add(spv::OpTypePointer, {kToBlock, spv::StorageClassStorageBuffer, kBlock});
+  add(spv::OpTypePointer, {kToInt, spv::StorageClassStorageBuffer, kInt});
+  add(spv::OpTypeFunction, {kOfVoid, kVoid});
+  add(spv::OpTypeFunction, {kOfPointer, kToInt});
+  add(spv::OpConstant, {kInt, kZero, 0});
+  add(spv::OpConstant, {kFloat, kOne, 0x3f800000});
+  add(spv::OpVariable, {kToBlock, kBuffer, spv::StorageClassStorageBuffer});
+
+  add(spv::OpFunction, {kToInt, kGetter, 0, kOfPointer});
+  add(spv::OpLabel, {id++});
+  add(spv::OpAccessChain, {kToInt, id, kBuffer, kZero});
+  add(spv::OpReturnValue, {id++});
+  add(spv::OpFunctionEnd, {});
+
+  add(spv::OpFunction, {kVoid, kMain, 0, kOfVoid});
+  add(spv::OpLabel, {id++});
+  add(spv::OpFunctionCall, {kToInt, id, kGetter});
+  for (; copies != 0; --copies, ++id) add(spv::OpCopyObject, {kToInt, id + 1, id});
+  add(spv::OpExtInst, {kFloat, id + 1, kGlsl, GLSLstd450Frexp, kOne, id});
+  add(spv::OpReturn, {});
+  add(spv::OpFunctionEnd, {});
+  return words;
+}
+
+TEST(Spirv, FollowsAPointerHoweverLongItsWay) {
+  for (const uint32_t copies : {0, 200'000}) {
+    const auto entry = reflect(store_through_a_returned_pointer(copies)).find(VK_SHADER_STAGE_COMPUTE_BIT, "main");
+    EXPECT_EQ(entry->obstacle, "");
+    ASSERT_EQ(entry->descriptors.size(), 1U);
+    EXPECT_EQ(entry->descriptors[0].binding, 7U);
+    EXPECT_EQ(entry->descriptors[0].action, DescriptorUse::Action::kWrite);
+  }
+}
+
 TEST(Spirv, AnUnknownInstructionIsAnObstacle) {
-  constexpr uint32_t kStore = 62;
   constexpr uint32_t kUnknown = 0xfff0;
   std::vector<uint32_t> words(std::begin(writes_comp), std::end(writes_comp));
   for (size_t at = 5; at < words.size(); at += words[at] >> 16) {
-    if ((words[at] & 0xffff) == kStore) words[at] += kUnknown - kStore;
+    if ((words[at] & 0xffff) == spv::OpStore) words[at] += kUnknown - spv::OpStore;
   }
   EXPECT_THAT(reflect(words).find(VK_SHADER_STAGE_COMPUTE_BIT, "main")->obstacle, testing::HasSubstr("65520"));
 }

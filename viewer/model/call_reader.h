@@ -26,7 +26,7 @@ class CallReader {
 
     size_t chunk;
     format::RecordStream stream;
-    std::deque<format::Batch> batches;
+    std::deque<format::RecordBatch> batches;
     std::vector<const format::Record*> calls;
     bool is_over = false;
   };

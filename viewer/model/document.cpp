@@ -39,7 +39,7 @@ void Document::read() {
     capture_ = std::move(opened);
   }
 
-  for (format::Batch batch; !is_closing_ && stream.read(batch);) {
+  for (format::RecordBatch batch; !is_closing_ && stream.read(batch);) {
     const auto turn = take_turn();
     for (const format::Record& record : batch.records) analysis_.add(record);
     index_.catch_up();

@@ -201,9 +201,9 @@ class TexelRequest {
             sampler = field(find_descriptor(translation_, image_.origin.sampler, indices[1]), &Descriptor::sampler);
             key = key | field(sampler, &SamplerState::key);
           }
-          const Imprint::Action action = key_.operation == TexelOperation::kLocate ? Imprint::Action::kAtomic
-                                         : writes                                  ? Imprint::Action::kWrite
-                                                                                   : Imprint::Action::kRead;
+          const LoggedAccess::Action action = key_.operation == TexelOperation::kLocate ? LoggedAccess::Action::kAtomic
+                                              : writes                                  ? LoggedAccess::Action::kWrite
+                                                                                        : LoggedAccess::Action::kRead;
           if (key_.operation != TexelOperation::kQueryLod) {
             note_texture(translation_, descriptor_site(translation_, image_.origin.variable, action), indices[0],
                          texture, arguments_, lanes & translation_.writing_mask());

@@ -139,8 +139,8 @@ void translate_atomic(Translation& translation, const Instruction& instruction) 
     return Values{load(kind, results, kLanes)};
   };
   const Leaf leaf{0, kind};
-  const Values old =
-      access_region(translation, instruction[0], {constant(kind, 0)}, update, Imprint::Action::kAtomic, {&leaf, 1});
+  const Values old = access_region(translation, instruction[0], {constant(kind, 0)}, update,
+                                   LoggedAccess::Action::kAtomic, {&leaf, 1});
   if (op != spv::OpAtomicStore) translation.define(instruction, {as(pointee, old[0])});
 }
 

@@ -96,7 +96,7 @@ int words_in(Kind kind) {
 }
 
 Values access_addresses(const Translation& translation, Value addresses, const Values& zeros,
-                        const RegionAccess& access, Imprint::Action action, std::span<const Leaf> leaves) {
+                        const RegionAccess& access, LoggedAccess::Action action, std::span<const Leaf> leaves) {
   const Value runtime = translation.surroundings.runtime;
   const auto turn = [&](Value remaining, Value leader) -> Turn {
     const Value address = lane_of(addresses, leader);
@@ -107,8 +107,8 @@ Values access_addresses(const Translation& translation, Value addresses, const V
     // An address that is in no buffer has an empty region.
     const Value lanes =
         remaining & mask_of(below(offsets, convert_unsigned(Kind::kInt64, region.size)) | (addresses == address));
-    note_bytes(translation, site_of(Imprint::Source::kAddress, action), field(range, &AddressRange::first), region.size,
-               convert_unsigned(Kind::kInt32, offsets), leaves, lanes);
+    note_bytes(translation, site_of(LoggedAccess::Source::kAddress, action), field(range, &AddressRange::first),
+               region.size, convert_unsigned(Kind::kInt32, offsets), leaves, lanes);
     return {lanes, access(region, convert_unsigned(Kind::kInt32, offsets), lanes)};
   };
   return addresses.is_uniform() ? turn(translation.mask, 0).results : take_turns(translation, zeros, turn);
@@ -201,7 +201,7 @@ Value fits(const Region& region, Value offset, uint32_t bytes) {
 }
 
 Values access_region(const Translation& translation, SpirvId pointer, const Values& zeros, const RegionAccess& access,
-                     Imprint::Action action, std::span<const Leaf> leaves) {
+                     LoggedAccess::Action action, std::span<const Leaf> leaves) {
   const Values parts = translation.get(pointer);
   const SpirvId variable = origin_of(translation, pointer).variable;
   switch (const spv::StorageClass storage = translation.module.type_of(pointer).storage) {
@@ -244,7 +244,7 @@ Values load_through(const Translation& translation, SpirvId pointer) {
     const auto read = [&](const Region& region, Value offset, Value) {
       return load_leaves(region, offset, leaves, is_fixed(translation, pointer));
     };
-    return access_region(translation, pointer, zeros, read, Imprint::Action::kRead, leaves);
+    return access_region(translation, pointer, zeros, read, LoggedAccess::Action::kRead, leaves);
   }
 
   const PrivateWords memory(translation, pointer);
@@ -269,7 +269,7 @@ void store_through(const Translation& translation, SpirvId pointer, const Values
       store_leaves(region, offset, leaves, scalars, lanes & translation.writing_mask());
       return Values();
     };
-    access_region(translation, pointer, {}, write, Imprint::Action::kWrite, leaves);
+    access_region(translation, pointer, {}, write, LoggedAccess::Action::kWrite, leaves);
     return;
   }
 

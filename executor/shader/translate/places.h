@@ -26,7 +26,8 @@ uint32_t enter_member(const Module& module, const Type& structure, uint32_t memb
 // `action` and `leaves` say what it does there, for a stage that is watched.
 using RegionAccess = std::function<jit::Values(const Region& region, jit::Value offset, jit::Value lanes)>;
 jit::Values access_region(const Translation& translation, SpirvId pointer, const jit::Values& zeros,
-                          const RegionAccess& access, Imprint::Action action = {}, std::span<const Leaf> leaves = {});
+                          const RegionAccess& access, LoggedAccess::Action action = {},
+                          std::span<const Leaf> leaves = {});
 
 // Whether `bytes` bytes at `offset` are in the region.
 jit::Value fits(const Region& region, jit::Value offset, uint32_t bytes);

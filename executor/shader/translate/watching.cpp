@@ -24,8 +24,8 @@ void unless_repeated(const Translation& translation, AccessSite site, Value key,
 
 }  // namespace
 
-AccessSite descriptor_site(const Translation& translation, SpirvId variable, Imprint::Action action) {
-  AccessSite site = site_of(Imprint::Source::kDescriptor, action);
+AccessSite descriptor_site(const Translation& translation, SpirvId variable, LoggedAccess::Action action) {
+  AccessSite site = site_of(LoggedAccess::Source::kDescriptor, action);
   site.binding = translation.module.decoration(variable, spv::DecorationBinding).value_or(0);
   site.set = translation.module.decoration(variable, spv::DecorationDescriptorSet).value_or(0);
   return site;

@@ -6,7 +6,7 @@
 
 namespace reprise::executor {
 
-AccessSite descriptor_site(const Translation& translation, SpirvId variable, Imprint::Action action);
+AccessSite descriptor_site(const Translation& translation, SpirvId variable, LoggedAccess::Action action);
 
 // `which` is a scalar: the element, or the address of the region. `offsets` are in the region, whose size is `size`.
 void note_bytes(const Translation& translation, AccessSite site, jit::Value which, jit::Value size, jit::Value offsets,

@@ -5,7 +5,7 @@
 #include "format/api/catalog.h"
 #include "replayer/experiments/contents/bad_request.h"
 #include "replayer/live.h"
-#include "state/snapshot/samples.h"
+#include "snapshot/samples.h"
 #include "state/texels.h"
 
 namespace reprise::replayer::contents {
@@ -111,7 +111,7 @@ void ImageCopy::check_subresource() const {
 void ImageCopy::require_feature(VkFormatFeatureFlags feature, const char* action) const {
   const state::PhysicalDevice& physical = source_.resource.device->physical();
   VkFormatProperties offered{};
-  physical.parent->companion_as<LiveInstance>()->table.vkGetPhysicalDeviceFormatProperties(
+  physical.parent->private_data_as<LiveInstance>()->table.vkGetPhysicalDeviceFormatProperties(
       physical.handle_as<VkPhysicalDevice>(), info_.format, &offered);
   if (((source_.resource.is_linear ? offered.linearTilingFeatures : offered.optimalTilingFeatures) & feature) == 0)
     throw Error("the driver cannot {} images of format {}", action, format::name_of(info_.format));
@@ -167,8 +167,8 @@ void ImageCopy::read_first_samples() {
   const VkSampleCountFlagBits samples = image_of(source_).samples;
   const size_t count = size_t{extent().width} * extent().height;
   const state::Scratch::Staging output =
-      scratch_.make_staging(count * state::SampleMover::texel_size(info_.format, samples));
-  state::SampleMover(scratch_, output.buffer)
+      scratch_.make_staging(count * snapshot::SampleMover::texel_size(info_.format, samples));
+  snapshot::SampleMover(scratch_, output.buffer)
       .read({handle_, info_.format, samples, {subject_.aspect, 0, subject_.layer}, {{}, extent()}}, 0);
   scratch_.run();
   contents_.bytes.assign(output.bytes.begin(), output.bytes.begin() + count * sizeof(uint32_t));

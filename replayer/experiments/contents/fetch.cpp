@@ -98,7 +98,7 @@ class Fetch::Replay {
 
 void Fetch::Replay::play_to_moment() {
   ReadAhead reader(player_.capture(), options_.shortcut);
-  while (const format::Batch* batch = reader.next()) {
+  while (const format::RecordBatch* batch = reader.next()) {
     for (const format::Record& record : batch->records) {
       if (step(record)) return;
       // Work on the device takes the time, and a batch of records may hold much of it.

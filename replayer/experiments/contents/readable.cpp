@@ -1,8 +1,8 @@
 #include "replayer/experiments/contents/readable.h"
 
 #include "format/api/chain.h"
+#include "snapshot/copyable.h"
 #include "state/render_passes.h"
-#include "state/snapshot/copyable.h"
 
 namespace reprise::replayer::contents {
 namespace {
@@ -12,7 +12,7 @@ using format::editable;
 
 // Every image gets the same treatment, since aliases and imageless framebuffers must agree with it on the usage.
 VkImageUsageFlags lasting_image(VkImageUsageFlags usage) {
-  return state::copyable_image(usage & ~VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
+  return snapshot::copyable_image(usage & ~VK_IMAGE_USAGE_TRANSIENT_ATTACHMENT_BIT);
 }
 
 void keep(const VkAttachmentStoreOp& decoded) {
@@ -34,7 +34,7 @@ void begin_rendering(args::vkCmdBeginRendering& call) {
 }  // namespace
 
 void make_readable(const format::Record& record) {
-  state::change_usages(record, state::copyable_buffer, lasting_image);
+  snapshot::change_usages(record, snapshot::copyable_buffer, lasting_image);
 
   if (auto* call = record.get_if<args::vkCreateRenderPass>()) create_render_pass(*call);
   if (auto* call = record.get_if<args::vkCreateRenderPass2>()) create_render_pass(*call);

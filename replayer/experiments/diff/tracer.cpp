@@ -106,7 +106,7 @@ class Tracer {
 Tracer::Tracer(const format::Capture& capture, const DiffRequest& request, const Output& output)
     : request_(request), output_(output) {
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
-  for (format::Batch batch; stream.read(batch) && batch.records.front().call <= output.call;) {
+  for (format::RecordBatch batch; stream.read(batch) && batch.records.front().call <= output.call;) {
     for (const format::Record& record : batch.records) {
       if (record.call <= output.call) analysis_.add(record);
     }

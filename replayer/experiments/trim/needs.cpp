@@ -121,19 +121,20 @@ class NeedsFinder final : public analysis::Observer {
   const uint64_t first_frame_;
   const state::Model* model_ = nullptr;  // once the range has begun
   Needs needs_;
-  state::ObjectSet recorded_anew_;
+  snapshot::ObjectSet recorded_anew_;
   std::map<ObjectId, Coverage> coverages_;
   ObjectId just_covered_{};
   bool has_unfollowed_ = false;  // something may read an image unseen
 };
 
-// The last call that an Excerpt takes: the one that ends the frame, or after a submit, the wait for its last readback.
+// The last call that a PartialWriter takes: the one that ends the frame, or after a submit, the wait for its last
+// readback.
 CallIndex last_call_of(const format::Capture& capture, uint64_t frame) {
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
   stream.seek(frame);
 
   CallIndex last{UINT64_MAX};
-  for (format::Batch batch; stream.read(batch);) {
+  for (format::RecordBatch batch; stream.read(batch);) {
     for (const format::Record& record : batch.records) {
       if (record.frame > frame && record.id() == RecordId::Readback) last = record.call;
       if (!record.ends_frame || record.frame < frame) continue;
@@ -155,7 +156,7 @@ Needs Needs::of(const format::Capture& capture, format::FrameRange frames,
   const CallIndex last = last_call_of(capture, frames.last);
   bool is_over = false;
   format::RecordStream stream(capture, format::Purpose::kInspect, format::Payloads::kSkip);
-  for (format::Batch batch; !is_over && stream.read(batch);) {
+  for (format::RecordBatch batch; !is_over && stream.read(batch);) {
     for (const format::Record& record : batch.records) {
       is_over = record.call > last;
       if (is_over) break;

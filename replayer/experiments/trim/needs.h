@@ -5,7 +5,7 @@
 
 #include "format/file/capture.h"
 #include "format/file/frame_range.h"
-#include "state/snapshot/journal.h"
+#include "snapshot/journal.h"
 
 namespace reprise::replayer {
 
@@ -15,9 +15,9 @@ struct Needs {
   static Needs of(const format::Capture& capture, format::FrameRange frames,
                   const std::function<void(CallIndex)>& on_progress);
 
-  state::ObjectSet used;
-  state::ObjectSet named;                     // it only destroys, names or writes to them, or records them anew
-  state::ObjectSet overwritten;               // images that it clears or fills whole before anything else
+  snapshot::ObjectSet used;
+  snapshot::ObjectSet named;                  // it only destroys, names or writes to them, or records them anew
+  snapshot::ObjectSet overwritten;            // images that it clears or fills whole before anything else
   std::map<ObjectId, state::RangeSet> bytes;  // by memory: those that it reads back, or binds something to
 };
 

@@ -11,8 +11,8 @@ uint64_t reach_of_hidden(const std::string& statements) {
   Gpu gpu({.is_replayer = true});
   uint64_t reach = 0;
   const TakeFootprint take = [](void* taker, ExecutedCall, Footprint* footprint) {
-    for (const Imprint& imprint : footprint->imprints) {
-      if (imprint.source == Imprint::Source::kDescriptor) *static_cast<uint64_t*>(taker) = imprint.bytes.back().end;
+    for (const LoggedAccess& logged : footprint->accesses) {
+      if (logged.source == LoggedAccess::Source::kDescriptor) *static_cast<uint64_t*>(taker) = logged.bytes.back().end;
     }
   };
   REPRISE_COMMAND(gpu, vkWatchDeviceREPRISE)(gpu.device, take, &reach);

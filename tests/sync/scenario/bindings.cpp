@@ -16,7 +16,7 @@ constexpr std::array<VkDescriptorSetLayoutBinding, kBindingCount> kBindings{{
     {kTextureBinding, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 1, kShaderStages},
     {kTextureArrayBinding, VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER, 2, kShaderStages},
     {kInputBinding, VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT, 1, VK_SHADER_STAGE_FRAGMENT_BIT},
-    {kSpareBinding, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, kShaderStages},
+    {kSpareBinding, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, VK_SHADER_STAGE_ALL},
     {kUpdatableSpareBinding, VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER, 1, kShaderStages},
 }};
 
@@ -28,6 +28,7 @@ VkWriteDescriptorSet write_of(VkDescriptorSet set, Binding binding, uint32_t ele
 
 Bindings::Bindings(Scenario& scenario) : scenario_(scenario) {
   std::array<VkDescriptorBindingFlags, kBindingCount> flags{};
+  flags[kTextureArrayBinding] = VK_DESCRIPTOR_BINDING_PARTIALLY_BOUND_BIT;
   flags[kUpdatableSpareBinding] = VK_DESCRIPTOR_BINDING_UPDATE_UNUSED_WHILE_PENDING_BIT;
   const VkDescriptorSetLayoutBindingFlagsCreateInfo flags_info{
       VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO, nullptr, kBindingCount, flags.data()};

@@ -39,6 +39,7 @@ void ask_for_queues_and_features(VkDeviceCreateInfo& info) {
       .pNext = &features13,
       .drawIndirectCount = VK_TRUE,
       .descriptorBindingUpdateUnusedWhilePending = VK_TRUE,
+      .descriptorBindingPartiallyBound = VK_TRUE,
       .timelineSemaphore = VK_TRUE,
       .bufferDeviceAddress = VK_TRUE,
   };
@@ -88,9 +89,10 @@ VkImageCreateInfo image_info(const ImageOptions& options) {
       options.format == kColorFormat ? VK_IMAGE_USAGE_COLOR_ATTACHMENT_BIT | VK_IMAGE_USAGE_INPUT_ATTACHMENT_BIT
                                      : VK_IMAGE_USAGE_DEPTH_STENCIL_ATTACHMENT_BIT;
   const VkImageCreateInfo info{
-      .imageType = VK_IMAGE_TYPE_2D,
+      .flags = options.slices > 1 ? VkImageCreateFlags{VK_IMAGE_CREATE_2D_ARRAY_COMPATIBLE_BIT} : 0,
+      .imageType = options.slices > 1 ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D,
       .format = options.format,
-      .extent = {kImageSide, kImageSide, 1},
+      .extent = {kImageSide, kImageSide, options.slices},
       .mipLevels = options.mips,
       .arrayLayers = options.layers,
       .samples = options.samples,

@@ -24,6 +24,7 @@ struct ImageOptions {
   VkFormat format = kColorFormat;
   uint32_t mips = 1;
   uint32_t layers = 1;
+  uint32_t slices = 1;  // with more, it is a volume whose views have them as layers
   VkSampleCountFlagBits samples = VK_SAMPLE_COUNT_1_BIT;
   bool is_concurrent = false;
   Image alias;  // whose memory it shares

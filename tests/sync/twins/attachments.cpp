@@ -18,6 +18,13 @@ REPRISE_TWIN(view_with_more_layers_than_are_drawn) {
   c.render({.color = {color}, .layers = good ? 2U : 3U});
 }
 
+// The copy reads slice 0.
+REPRISE_TWIN(some_slices_of_a_volume) {
+  const Image volume = s.image("volume", kGeneral, {.slices = 4});
+  c.copy(volume, s.c);
+  c.render({.color = {volume.layers(good ? 1 : 0, 2)}, .layers = 2});
+}
+
 REPRISE_TWIN(clear_of_some_layers) {
   const Image color = s.image("color", kGeneral, {.layers = 2});
   c.copy(color.layers(1, 1), s.c);

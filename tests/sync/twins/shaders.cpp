@@ -2,6 +2,7 @@
 #include "tests/sync/twins/twin.h"
 
 #include "append.comp.h"
+#include "branch.comp.h"
 #include "fraction.comp.h"
 #include "unused.comp.h"
 
@@ -25,6 +26,13 @@ REPRISE_TWIN(slots_from_an_atomic_counter) {
   c.dispatch({.reads = s.y, .writes = s.x, .shader = append_comp});
   if (good) c.barrier(memory(kComputeWrite, kComputeRead | kComputeWrite));
   c.dispatch({.reads = s.y, .writes = s.x, .shader = append_comp});
+}
+
+REPRISE_TWIN(partially_bound_in_a_branch) {
+  const Image texture = s.image("T", kGeneral);
+  c.clear(texture);
+  if (good) c.barrier(memory(kClearWrite, kComputeSample));
+  c.dispatch({.picks_from = {texture}, .shader = branch_comp});
 }
 
 REPRISE_TWIN(attribute_that_is_never_read) {
