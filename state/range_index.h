@@ -32,7 +32,7 @@ class RangeIndex {
 
  private:
   struct Key {
-    auto operator<=>(const Key&) const = default;
+    auto operator<=>(const Key&) const = default;  // NOLINT(modernize-use-nullptr): a fault of clang-tidy 14
 
     uint32_t size_bits;
     uint64_t begin = 0;

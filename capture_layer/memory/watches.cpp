@@ -128,8 +128,8 @@ void Watches::notice_direct_results() {
 }
 
 bool Watches::before_submit(ThreadLog& log, const state::Queue& queue, uint64_t last_known, bool was_blocked) {
-  const auto batches = std::ranges::subrange(queue.pending.end() - static_cast<ptrdiff_t>(queue.submitted - last_known),
-                                             queue.pending.end());
+  const std::vector<std::reference_wrapper<const state::SubmittedBatch>> batches(
+      queue.pending.end() - static_cast<ptrdiff_t>(queue.submitted - last_known), queue.pending.end());
 
   // It may release earlier work too.
   Uses uses = was_blocked ? Uses() : state::DeviceUses();

@@ -13,7 +13,7 @@ std::vector<uint32_t> Heaps::types_for(uint64_t size, uint32_t allowed, VkMemory
 
   std::vector<uint32_t> types =
       state::memory_types_with(memory_, allowed, {wanted, wanted & kLocal, wanted & kCached, wanted & kVisible});
-  std::ranges::stable_partition(types, [&](uint32_t type) { return has_room(type, size); });
+  std::stable_partition(types.begin(), types.end(), [&](uint32_t type) { return has_room(type, size); });
   return types;
 }
 

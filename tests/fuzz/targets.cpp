@@ -44,7 +44,8 @@ void trim_to_last_frame(const std::string& path) {
   replayer::Bystander bystander([](CallIndex) {});
   replayer::select_driver(replayer::kExecutor);
   replayer::trim(
-      capture, {capture.last_frame(), capture.last_frame()}, [&] { return trimmed.output(); }, bystander);
+      capture, {capture.last_frame(), capture.last_frame()}, replayer::Checksums::kKept,
+      [&] { return trimmed.output(); }, bystander);
 }
 
 // A replay is slow, so the size of a file chooses one of the jobs that are made of it.
