@@ -67,12 +67,12 @@ void warn_if_incomplete(const format::Capture& capture) {
 
 format::FrameRange frames_within(const format::Capture& capture, const std::string& text, const char* option,
                                  bool needs_all) {
-  const std::string part_states = fmt::format("'{}' has {}", capture.name(), capture.frames_text());
+  const std::string what_it_has = fmt::format("'{}' has {}", capture.name(), capture.frames_text());
   format::FrameRange frames;
   try {
     frames = format::FrameRange::parse(text, option);
   } catch (const Error& error) {
-    throw Error("{}; {}", error.what(), part_states);
+    throw Error("{}; {}", error.what(), what_it_has);
   }
   if (text == "all") frames.first = capture.first_frame();
 
@@ -80,7 +80,7 @@ format::FrameRange frames_within(const format::Capture& capture, const std::stri
   const bool has_some = frames.first <= last && frames.last >= capture.first_frame();
   const bool has_all =
       frames.first >= capture.first_frame() && (frames.last <= capture.last_frame() || frames.last == UINT64_MAX);
-  if (!has_some || (needs_all && !has_all)) throw Error("{}; give {} a range within them", part_states, option);
+  if (!has_some || (needs_all && !has_all)) throw Error("{}; give {} a range within them", what_it_has, option);
   return frames;
 }
 

@@ -128,12 +128,12 @@ void Watches::notice_direct_results() {
 }
 
 bool Watches::before_submit(ThreadLog& log, const state::Queue& queue, uint64_t last_known, bool was_blocked) {
-  const std::vector<std::reference_wrapper<const state::SubmittedBatch>> batches(
-      queue.pending.end() - static_cast<ptrdiff_t>(queue.submitted - last_known), queue.pending.end());
+  const size_t first_new = queue.pending.size() - (queue.submitted - last_known);
 
   // It may release earlier work too.
   Uses uses = was_blocked ? Uses() : state::DeviceUses();
-  for (const state::SubmittedBatch& batch : batches) {
+  for (size_t i = first_new; i < queue.pending.size(); ++i) {
+    const state::SubmittedBatch& batch = queue.pending[i];
     if (untracked_.empty()) break;
     if (pending_uses_.size() == kMostPendingUses) pending_uses_.pop_front();
     add_to(uses, pending_uses_.emplace_back(BatchUses{{queue.id, batch.number}, uses_of(batch)}).uses);
@@ -142,7 +142,8 @@ bool Watches::before_submit(ThreadLog& log, const state::Queue& queue, uint64_t 
   look(log, uses);
   last_release_ = Clock::now();
 
-  for (const state::SubmittedBatch& batch : batches) {
+  for (size_t i = first_new; i < queue.pending.size(); ++i) {
+    const state::SubmittedBatch& batch = queue.pending[i];
     for (auto& [memory, written] : state::find_device_writes(log.model(), batch.command_buffers)) {
       Watch* watch = find(memory);
       if (!watch) continue;
